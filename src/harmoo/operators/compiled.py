@@ -1,12 +1,14 @@
 """Kernels that numba compiles on first use, so that importing harmoo stays cheap."""
 
-import gc
+import contextlib
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 Function = TypeVar("Function", bound=Callable[..., Any])
-_KNOWN_NUMBA = {(0, 68)}
 
 
 def kernel(function: Function) -> Function:
@@ -21,50 +23,44 @@ def inlined(function: Function) -> Function:
 
 class _Kernel:
     def __init__(self, function: Callable[..., Any], inline: str) -> None:
-        self.function = function
-        self.inline = inline
+        self.function, self.inline = function, inline
 
     def __call__(self, *args: Any) -> Any:
-        return self.compiled(*args)
+        try:
+            return self.cached(*args)
+        except Exception:
+            # numba reads and writes its cache before the kernel runs, and lets any error through.
+            # An error that is the kernel's own comes again from the uncached one.
+            if self.cached is self.uncached:
+                raise
+        with contextlib.suppress(Exception):
+            self.cached.recompile()  # This starts a new index, in place of a damaged one.
+            return self.cached(*args)
+        self.cached = self.uncached
+        return self.cached(*args)
 
     @cached_property
-    def compiled(self) -> Any:
-        numba = _import_numba()
-        # numba can only call its own kind, so the kernels that this one names go first.
-        scope = self.function.__globals__
-        for name in self.function.__code__.co_names:
-            if isinstance(scope.get(name), _Kernel):
-                scope[name] = scope[name].compiled
-        options = {"error_model": "numpy", "inline": self.inline}
+    def cached(self) -> Any:
+        """What Python calls. Its machine code holds that of the kernels that it calls."""
         try:
-            dispatcher = numba.njit(cache=True, **options)(self.function)
+            return self._compile(cache=True)
         except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
-            return numba.njit(**options)(self.function)
-        if numba.version_info.short in _KNOWN_NUMBA:
-            dispatcher._cache.load_overload = partial(_load_quickly, dispatcher._cache)
-        return dispatcher
+            return self.uncached
 
+    @cached_property
+    def uncached(self) -> Any:
+        """What other kernels call."""
+        return self._compile(cache=False)
 
-def _import_numba() -> Any:
-    # The import makes no garbage, yet sets off collections that take a quarter of its time.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
+    def _compile(self, cache: bool) -> Any:
         import numba
-    finally:
-        if was_collecting:
-            gc.enable()
-    return numba
 
-
-def _load_quickly(cache: Any, signature: Any, context: Any) -> Any:
-    """numba's `load_overload`, without first importing all that its compiler could need.
-
-    That takes longer than several whole runs, and finished machine code needs only the runtime.
-    This leans on numba's internals, so any version that it was not tested with goes the slow way.
-    """
-    from numba.core.runtime import rtsys
-
-    rtsys.initialize(context)
-    with cache._guard_against_spurious_io_errors():
-        return cache._load_overload(signature, context)
+        code, scope = self.function.__code__, dict(self.function.__globals__)
+        # numba can only call its own kind.
+        for name in code.co_names:
+            if isinstance(scope.get(name), _Kernel):
+                scope[name] = scope[name].uncached
+        function = FunctionType(code, scope)
+        compiled = numba.njit(cache=cache, error_model="numpy", inline=self.inline)(function)
+        # Under NUMBA_DISABLE_JIT it stays Python, and should be as quiet about inf as machine code.
+        return np.errstate(all="ignore")(function) if compiled is function else compiled

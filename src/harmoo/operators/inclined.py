@@ -54,7 +54,8 @@ def acceleration(X: Matrix, heights: Vector) -> Matrix:
                 lower += 1
                 for d in range(n_var):
                     run = X[j, d] - X[i, d]
-                    total[i, d] += ((run > 0) - (run < 0)) * drop / np.sqrt(drop**2 + run**2)
+                    side = int(run > 0) - int(run < 0)
+                    total[i, d] += side * drop / np.sqrt(drop**2 + run**2)
         for d in range(n_var):
             total[i, d] /= max(lower, 1)
     return total

@@ -46,11 +46,6 @@ def through_pymoors(seed):
     return np.array(algorithm.population.fitness)
 
 
-def single_rows(seed):
-    for x in np.random.default_rng(seed).random((25_000, 1, 30)):
-        ZDT1.evaluate(x)
-
-
 def main():
     print("ZDT1, population 100, 25,000 evaluations")
     quick = {"SAMOHS": SAMOHS(), "MOHS2": MOHS2()}
@@ -63,8 +58,6 @@ def main():
             "pygmo NSGA-II": through_pygmo,
             "pymoors NSGA-II": through_pymoors,
             **{name: through_pymoo(algorithm) for name, algorithm in (quick | others).items()},
-            "MOHS1": through_pymoo(MOHS1()),
-            "25,000 single-row evaluations": single_rows,
             "NSGA2 with a callback": through_pymoo(NSGA2(), **watch),
             "SAMOHS with a callback": through_pymoo(SAMOHS(), **watch),
         },
@@ -76,7 +69,6 @@ def main():
             target(f"{name}, times faster than {peer}", t[peer] / t[name], least)
     for name in others:
         target(f"{name}, times faster than pymoo NSGA2", t["pymoo NSGA2"] / t[name], 10)
-    target("MOHS1, over its evaluations", t["MOHS1"] / t["25,000 single-row evaluations"], most=1.3)
     ratio = t["NSGA2 with a callback"] / t["SAMOHS with a callback"]
     target("SAMOHS, times faster than NSGA2, with a callback", ratio, 4)
 

@@ -23,6 +23,8 @@ class CHSSGA(CHSS):
     >>> result = minimize(get_problem("himmelblau"), CHSSGA(), ("n_gen", 20), seed=1)
     """
 
+    notes = (*CHSS.notes, "method")
+
     def start(self) -> None:
         super().start()
         #: The side GA's population, best first.

@@ -54,6 +54,7 @@ class Ensemble(ArrayAlgorithm):
     >>> result = minimize(get_problem("zdt1"), Ensemble(), ("n_eval", 10_000), seed=1)
     """
 
+    notes = ("dealt",)
     n_offsprings = Parameter(optional(checks.whole))
     moves: Parameter[Sequence[str]] = Parameter(_move_names)
 

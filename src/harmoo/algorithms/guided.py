@@ -29,7 +29,7 @@ class Retry:
 class Guided(ArrayAlgorithm):
     """A swarm with a local non-dominated set for each member, and an archive as its result."""
 
-    geometric = True
+    geometric = in_turns = True
     archive_size = Parameter(optional(checks.whole))
     retries = Parameter(checks.whole, least=0)
 

@@ -1,5 +1,6 @@
 """What the harmony searches share."""
 
+from functools import lru_cache
 from typing import Unpack
 
 from harmoo.core import checks
@@ -8,6 +9,9 @@ from harmoo.core.parameters import Parameter, optional
 from harmoo.core.search import Options
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.harmony import improvise, rates_table
+
+# The table costs more than one harmony does.
+_fixed_rates = lru_cache(maxsize=8)(rates_table)
 
 
 class Harmony(ArrayAlgorithm):
@@ -31,10 +35,6 @@ class FixedHarmony(Harmony):
     par = Parameter(checks.probability, tune=(0.0, 1.0))
     bandwidth = Parameter(checks.fraction, tune=(0.001, 0.2))
 
-    @property
-    def rates(self) -> Matrix:
-        """The table of rates for `improvise`."""
-        return rates_table(self.space, self.hmcr, self.par, self.bandwidth)
-
     def propose(self) -> Matrix:
-        return improvise(self.members.X, self.batch_size, self.space, self.rates, self.random_state)
+        rates = _fixed_rates(self.space, self.hmcr, self.par, self.bandwidth)
+        return improvise(self.members.X, self.batch_size, self.space, rates, self.random_state)

@@ -13,7 +13,7 @@ from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.firefly import geometric_decay
 from harmoo.operators.genetic import non_uniform_mutation
 from harmoo.operators.harmony import improvise, rates_table, recall, social_pitch
-from harmoo.operators.ranking import best_first, pareto_ranks
+from harmoo.operators.ranking import displaced, pareto_ranks
 
 
 class ReplaceWorst(Harmony):
@@ -24,14 +24,12 @@ class ReplaceWorst(Harmony):
     def absorb(self, batch: Batch, rows: Indices) -> None:
         for row in range(len(batch)):
             worst = self.loser(batch, row)
-            if worst < len(self.members):
+            if worst >= 0:
                 self.members.copy_row(worst, batch, row)
 
     def loser(self, batch: Batch, row: int) -> int:
-        """The member that one new harmony displaces; one past the last if it displaces none."""
-        F = np.concatenate([self.members.F, batch.F[row : row + 1]])
-        CV = np.concatenate([self.members.CV, batch.CV[row : row + 1]])
-        return int(best_first(F, CV)[-1])
+        """The member that one new harmony displaces, or -1."""
+        return displaced(self.members.F, self.members.CV, batch.F, batch.CV, row)
 
 
 class HS(ReplaceWorst, FixedHarmony):
@@ -99,7 +97,8 @@ class HS(ReplaceWorst, FixedHarmony):
         G, H = np.hsplit(merged.GH, [self.problem.n_ieq_constr])
         violations = np.hstack([np.maximum(G, 0.0), np.abs(H)]) * (merged.CV > 0)[:, None]
         ranks = pareto_ranks(violations, np.zeros(len(merged)))
-        return int(np.lexsort((merged.CV, ranks))[-1])
+        worst = int(np.lexsort((merged.CV, ranks))[-1])
+        return worst if worst < len(self.members) else -1
 
 
 class IHS(ReplaceWorst):
@@ -230,5 +229,5 @@ class NichingHS(ReplaceWorst, FixedHarmony):
             is_crowded = near.sum() >= (self.max_neighbours or self.pop_size // 2)
             mean = memory.CV[near].mean(), memory.F[near].mean()
             if is_crowded or (batch.CV[row], batch.F[row, 0]) >= mean:
-                return len(memory)
+                return -1
         return super().loser(batch, row)

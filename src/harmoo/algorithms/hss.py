@@ -1,6 +1,6 @@
 """Hyper-spherical search, plain and chaotic."""
 
-from typing import Unpack
+from typing import ClassVar, Unpack
 
 import numpy as np
 
@@ -33,7 +33,8 @@ class HSS(ArrayAlgorithm):
     >>> result = minimize(get_problem("himmelblau"), HSS(), ("n_gen", 20), seed=1)
     """
 
-    one_objective = geometric = True
+    one_objective = geometric = in_turns = True
+    notes: ClassVar[tuple[str, ...]] = ("moving", "leaving")
     pop_size = Parameter(checks.whole, tune=(100, 2000), least=2)
     n_centres = Parameter(optional(checks.whole))
     p_angle = Parameter(checks.probability, tune=(0.1, 1.0))

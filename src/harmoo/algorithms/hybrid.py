@@ -15,6 +15,7 @@ from harmoo.operators.pattern import PatternSearch
 class Hybrid(Guided):
     """Three stages that share one population and one archive. A length of 0 turns a stage off."""
 
+    notes = ("probers",)
     sweeps = Parameter(checks.whole, tune=(1, 10), least=0)
     generations = Parameter(checks.whole, tune=(1, 10), least=0)
     probes = Parameter(checks.number, tune=(0.0, 5.0))
@@ -30,6 +31,16 @@ class Hybrid(Guided):
     def cycle(self) -> list[str]:
         """The turns of one cycle."""
         return ["swarm"] * self.sweeps + ["ga"] * self.generations + ["search"] * (self.probes > 0)
+
+    @property
+    def probers(self) -> Indices | None:
+        """Which pattern search each proposed point belongs to."""
+        return None if self.search is None else self.search.owners
+
+    @probers.setter
+    def probers(self, owners: Indices | None) -> None:
+        if self.search is not None and owners is not None:
+            self.search.owners = owners
 
     def set_cycle(self, sweeps: int, generations: int, probes: float) -> None:
         """Set the lengths of the stages."""

@@ -1,7 +1,7 @@
 """The base class of the algorithms: a `Search` that speaks all of pymoo's protocol."""
 
-import sys
 import time
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -13,11 +13,12 @@ from pymoo.core.result import Result
 from pymoo.util.archive import RandomTruncation
 from pymoo.util.misc import termination_from_tuple
 
-from harmoo.core import budget, direct
+from harmoo.core import budget, evaluation
 from harmoo.core.batch import Batch
 from harmoo.core.individuals import population_of, to_batch, unevaluated
 from harmoo.core.outcome import Outcome
 from harmoo.core.parameters import Parameter
+from harmoo.core.upgrade import upgrade
 from harmoo.core.views import Viewed
 
 # A subclass or wrapper that overrides one of these expects to see populations in it.
@@ -26,6 +27,9 @@ _HOOKS = ("infill", "advance", "_initialize_infill", "_initialize_advance", "_in
 
 class ArrayAlgorithm(Viewed):
     """A pymoo `Algorithm` whose state is arrays, and whose populations are made on demand."""
+
+    #: The termination that has been checked. At first it is none that the algorithm could hold.
+    _adopted: Any = NotImplemented
 
     def setup(self, problem: Problem, **kwargs: Any) -> "ArrayAlgorithm":
         """Bind the algorithm to a problem; takes the keywords of `pymoo.optimize.minimize`."""
@@ -45,11 +49,11 @@ class ArrayAlgorithm(Viewed):
             self._adopt_termination()
             self.prepare(problem)
         except Exception:
-            self.problem = None  # Or `minimize` would take the algorithm for set up.
+            # Or `minimize` would take the algorithm for set up.
+            self.problem, self._adopted = None, NotImplemented
             raise
         self.is_initialized = False
         self.outcome = Outcome()
-        self.n_told = self._counted = self.evaluator.n_eval
         self._hooked = any(getattr(type(self), h) is not getattr(ArrayAlgorithm, h) for h in _HOOKS)
         if type(getattr(self.archive, "truncation", None)) is RandomTruncation:
             # pymoo gives it no seed. A stream of its own keeps the archive from moving the search.
@@ -60,7 +64,6 @@ class ArrayAlgorithm(Viewed):
 
     def has_next(self) -> bool:
         """Whether the run goes on. Assign a new `termination` to extend a finished run."""
-        self._require_setup()
         if self.termination is not self._adopted:
             self._adopt_termination()
         if self.evaluator.n_eval >= budget.evaluation_limit(self.termination):
@@ -69,45 +72,31 @@ class ArrayAlgorithm(Viewed):
 
     def next(self) -> None:
         """Propose, evaluate and absorb one batch."""
-        self._require_setup()
+        self._begin_step()
+        is_direct = not self._hooked and evaluation.is_stock(self.evaluator)
+        asked = self.draw() if is_direct else self.infill()
+        if len(asked) == 0 and self.flights.pending:  # They would keep `run` waiting for ever.
+            self.flights.out.clear()
+            return
         try:
-            if self._hooked or not direct.is_stock(self.evaluator):
-                super().next()
+            if is_direct:
+                batch = evaluation.evaluate(self, asked)
             else:
-                self._begin_step()
-                self.step_with(direct.evaluate(self, self.draw()))
+                before = self.evaluator.n_eval
+                self.evaluator.eval(self.problem, asked, algorithm=self)
+                if self.evaluator.n_eval > before:  # Its count stands, even if it spared some.
+                    self._settled = self.evaluator.n_eval - len(asked)
         except BaseException:
             # The batch is given up, not tried again: one of its points may always raise.
-            if self._asked is not None:
-                self.accept(self.nothing)
+            self._take(self.nothing)
             raise
-
-    def run(self) -> Result:
-        """Run to the end, with the same result as stepping by `next`."""
-        while self.has_next():
-            self.next()
-            self.sprint(sys.maxsize)
-        return self.result()
-
-    def sprint(self, most: int) -> None:
-        """Take up to `most` of the `unseen_steps`, without the bookkeeping of `next`.
-
-        That costs more than one cheap evaluation, so a one-point algorithm may write this.
-        """
-
-    def unseen_steps(self) -> int:
-        """How many one-point steps could follow with nothing to look at them or to alter them.
-
-        The last step of a run is never among them.
-        """
-        is_direct = self.started and not self._hooked and direct.is_stock(self.evaluator)
-        if not is_direct or self._views or direct.is_watched(self) or not direct.is_plain(self):
-            return 0
-        return max(budget.steps_left(self) - 1, 0)
+        if is_direct:
+            self.step_with(batch, range(self.flights.issued - len(asked), self.flights.issued))
+        else:
+            self.advance(infills=asked)
 
     def infill(self) -> Population:
         """The next individuals to evaluate; `ask` is another name for this."""
-        self._require_setup()
         self._begin_step()
         infills = self._infill() if self.is_initialized else self._initialize_infill()
         infills.set(n_gen=self.n_iter, n_iter=self.n_iter)
@@ -125,9 +114,9 @@ class ArrayAlgorithm(Viewed):
         self._end_step()
         return self.result() if self.termination.has_terminated() else self.opt
 
-    def step_with(self, batch: Batch) -> None:
+    def step_with(self, batch: Batch, tickets: Sequence[int] | None = None) -> None:
         """`tell` for a driver that has arrays, and asked through `draw`."""
-        self._take(batch)
+        self._take(batch, tickets)
         self._end_step()
 
     def result(self) -> Result:
@@ -139,11 +128,14 @@ class ArrayAlgorithm(Viewed):
         return result
 
     def _infill(self) -> Population:
-        return unevaluated(self.draw(), self.space)
+        infills = unevaluated(self.draw(), self.space)
+        infills.set(ticket=range(self.flights.issued - len(infills), self.flights.issued))
+        return infills
 
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         told = () if infills is None else infills
-        self._take(to_batch(told, self.space, self.problem, self.n_iter, "the told batch"))
+        batch = to_batch(told, self.space, self.problem, self.n_iter, "the told batch")
+        self._take(batch, [individual.get("ticket") for individual in told])
 
     _initialize_infill, _initialize_advance = _infill, _advance
 
@@ -152,18 +144,15 @@ class ArrayAlgorithm(Viewed):
             self._adopt_termination()
         if not self.is_initialized:
             self.start_time = time.time()
-        self._adopt_edits()
+        if self._views:
+            self._adopt_edits()
 
-    def _take(self, batch: Batch) -> None:
-        # Someone who evaluates by their own means leaves the evaluator's count behind.
-        self.n_told += len(batch)
-        if self.evaluator.n_eval == self._counted:
-            self.evaluator.n_eval = max(self._counted, self.n_told)
-        self._counted = self.evaluator.n_eval
-        self.accept(batch)
+    def _take(self, batch: Batch, tickets: Sequence[int | None] | None = None) -> None:
+        self._views, self._latest = {}, batch
+        self.accept(batch, tickets)
 
     def _end_step(self) -> None:
-        if len(self.members) == 0:  # Nothing has been told yet, so there is nothing to show.
+        if not (self.started or len(self.members)):  # There is nothing to show yet.
             return
         self.is_initialized = True
         if self.archive is not None and (sound := self._latest.CV < np.inf).any():
@@ -181,6 +170,7 @@ class ArrayAlgorithm(Viewed):
             raise RuntimeError("call setup(problem) first, or use pymoo.optimize.minimize")
 
     def _adopt_termination(self) -> None:
+        self._require_setup()
         self.termination = self._adopted = termination_from_tuple(self.termination)
         if (limit := budget.evaluation_limit(self.termination)) < 1:
             raise ValueError(f"the budget n_eval must be 1 or more, got {limit}")
@@ -196,6 +186,7 @@ class ArrayAlgorithm(Viewed):
         self.__dict__.update(state)
         if archive_state is not None:
             vars(self.archive).update(archive_state)
+        upgrade(self)
 
 
 def _default_output(problem: Problem) -> Any:

@@ -1,5 +1,6 @@
 """Evaluated points, as arrays."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -35,7 +36,7 @@ class Batch:
     def scored(cls, X: Matrix, F: Matrix, CV: Vector, GH: Matrix, born: int) -> "Batch":
         """A batch with its failed points marked."""
         F = np.ascontiguousarray(F)
-        if np.count_nonzero(np.isfinite(F)) < F.size or (GH.size and not np.isfinite(CV).all()):
+        if not (_is_finite(F) and (GH.size == 0 or _is_finite(CV))):
             failed = ~(np.isfinite(F).all(axis=1) & np.isfinite(CV))
             F, CV = np.where(failed[:, None], np.inf, F), np.where(failed, np.inf, CV)
         generation = np.empty(len(X), np.intp)
@@ -45,12 +46,14 @@ class Batch:
     @classmethod
     def from_results(cls, X: Matrix, out: Mapping[str, Any], born: int) -> "Batch":
         """A batch from the dictionary that a pymoo problem returns."""
-        none = np.empty((len(X), 0))
-        F, G, H = out["F"].reshape(len(X), -1), out.get("G", none), out.get("H", none)
+        F, CV, GH = out["F"], np.zeros(len(X)), np.empty((len(X), 0))
+        F = F if F.ndim == 2 else F.reshape(len(X), -1)
+        if len(out) == 1:
+            return cls.scored(X, F, CV, GH, born)
+        G, H = out.get("G", GH), out.get("H", GH)
         if G.size or H.size:
-            batch = cls.scored(X, F, violation(G, H), np.hstack([G, H]), born)
-        else:
-            batch = cls.scored(X, F, np.zeros(len(X)), none, born)
+            CV, GH = violation(G, H), np.hstack([G, H])
+        batch = cls.scored(X, F, CV, GH, born)
         if keys := [key for key in out if key not in ("F", "G", "H")]:
             batch.extra[:] = [{key: _entry(out[key], i) for key in keys} for i in range(len(X))]
         return batch
@@ -83,8 +86,10 @@ class Batch:
 
     def copy_row(self, place: int, other: "Batch", row: int) -> None:
         """Overwrite one point with a point of another batch."""
-        for column, values in zip(self.columns, other.columns, strict=True):
-            column[place] = values[row]
+        self.X[place], self.F[place], self.CV[place] = other.X[row], other.F[row], other.CV[row]
+        self.born[place], self.extra[place] = other.born[row], other.extra[row]
+        if self.GH.size:
+            self.GH[place] = other.GH[row]
 
 
 def violation(G: Matrix, H: Matrix) -> Vector:
@@ -96,6 +101,13 @@ def violation(G: Matrix, H: Matrix) -> Vector:
         return total
     total = np.array([calc_cv(g, h, config) for g, h in zip(G, H, strict=True)], dtype=float)
     return np.where(total <= config["cv_eps"], 0.0, total)
+
+
+def _is_finite(values: Matrix) -> bool:
+    """Whether all are finite. It may say no where they are huge."""
+    if values.size <= 8:  # For one point, NumPy takes as long as a move does.
+        return math.isfinite(sum(values.ravel().tolist()))
+    return bool(np.count_nonzero(np.isfinite(values)) == values.size)
 
 
 def _entry(values: NDArray[Any], row: int) -> Any:

@@ -26,16 +26,6 @@ def evaluation_limit(termination: Termination) -> float:
     return (max if isinstance(termination, TerminateIfAll) else min)(limits, default=math.inf)
 
 
-def steps_left(algorithm: Algorithm) -> int:
-    """The one-point steps until a plain `n_eval` or `n_gen` limit; 0 under anything else."""
-    termination, left = algorithm.termination, math.inf
-    if type(termination) is MaximumFunctionCallTermination:
-        left = evaluation_limit(termination) - algorithm.evaluator.n_eval
-    elif type(termination) is MaximumGenerationTermination:
-        left = (termination.n_max_gen or math.inf) - algorithm.n_gen + 1
-    return 0 if left == math.inf or termination.force_termination else int(left)
-
-
 def progress(algorithm: Algorithm) -> float:
     """How much of the run is over, from 0 to 1.
 

@@ -12,7 +12,7 @@ from harmoo.core.batch import Batch, violation
 from harmoo.core.space import Space
 from harmoo.operators.arrays import Indices, Matrix
 
-_OWN_KEYS = frozenset({"F", "G", "H", "CV", "n_gen", "n_iter", "rank"})
+_OWN_KEYS = frozenset({"F", "G", "H", "CV", "n_gen", "n_iter", "rank", "ticket"})
 
 
 def population_of(individuals: Iterable[Individual]) -> Population:

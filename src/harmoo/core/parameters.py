@@ -27,8 +27,9 @@ class Parameter(Generic[T]):
     def __get__(self, instance: object, owner: type | None = None) -> T:
         stored: Any = self if instance is None else instance.__dict__[self.name]
         if isinstance(stored, Variable):
-            # Tuning sets NumPy's numbers.
-            stored = stored.value.item() if isinstance(stored.value, np.generic) else stored.value
+            stored = stored.value
+            if type(stored) is not float and isinstance(stored, np.generic):  # Tuning sets those.
+                stored = stored.item()
         value: T = stored
         return value
 

@@ -3,7 +3,7 @@
 import inspect
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, TypedDict, Unpack
 
 import numpy as np
@@ -15,14 +15,15 @@ from pymoo.core.problem import Problem
 
 from harmoo.core import budget, checks
 from harmoo.core.batch import Batch
-from harmoo.core.duplicates import Visited, match
+from harmoo.core.duplicates import Visited
+from harmoo.core.flights import Flights
 from harmoo.core.gate import Gate
 from harmoo.core.memory import check_memory
 from harmoo.core.parameters import Parameter
 from harmoo.core.sampling import read_sampling
 from harmoo.core.space import Space
 from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.ranking import best_first, nondominated, pareto_ranks
+from harmoo.operators.ranking import nondominated, pareto_ranks, record_breaker
 from harmoo.operators.survival import rank_and_truncate
 
 _GENETIC_KEYWORDS = ("selection", "crossover", "mutation", "mating", "survival", "n_offsprings")
@@ -57,6 +58,11 @@ class Search(Algorithm):
     one_objective: ClassVar[bool] = False
     #: Whether the moves need distances, which the options of a choice do not have.
     geometric: ClassVar[bool] = False
+    #: The attributes in which `propose` leaves what `absorb` needs to know of that proposal. With
+    #: several in flight, they are put back as they were before its results are absorbed.
+    notes: ClassVar[tuple[str, ...]] = ()
+    #: Whether absorbing outdates all proposals so far, whose further results then go to `welcome`.
+    in_turns: ClassVar[bool] = False
 
     pop_size = Parameter(checks.whole, tune=(20, 200), least=2)
     # What pymoo's `Algorithm` holds, for the type checker.
@@ -99,16 +105,15 @@ class Search(Algorithm):
         raise NotImplementedError
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
-        """Take in the results for these ascending rows of the proposal: all, some or none."""
+        """Take in the results for these ascending rows of a proposal: all, some or none."""
         raise NotImplementedError
 
     def remember(self, batch: Batch) -> None:
         """See every evaluated point, before `absorb` does, to keep `elite` up to date."""
         if batch.F.shape[1] == 1 and len(batch):
-            best, elite = best_first(batch.F, batch.CV)[:1], self.elite
-            score = batch.CV[best[0]], batch.F[best[0], 0]
-            if len(elite) == 0 or score < (elite.CV[0], elite.F[0, 0]):
-                self.elite = batch[best]
+            best = record_breaker(self.elite.F, self.elite.CV, batch.F, batch.CV)
+            if best >= 0:
+                self.elite = batch[np.array([best])]
 
     def welcome(self, batch: Batch) -> None:
         """Take in evaluated points that answer no proposal."""
@@ -175,7 +180,7 @@ class Search(Algorithm):
         self.n_iter, self.start_time = 1, time.time()
         self.started = False
         self.n_failed = 0
-        self._asked: tuple[Matrix, Indices] | None = None
+        self.flights, self._epoch, self._settled = Flights(), 0, self.evaluator.n_eval
 
         sampling = [] if self.sampling is None else self.sampling
         if callable(sampling):
@@ -201,49 +206,67 @@ class Search(Algorithm):
                 kept = rank_and_truncate(self.members.F, self.members.CV, self.pop_size, True)
                 self.members = self.members[kept]
             self.start()
-            self.started = True
+            self.started, self._epoch = True, self._epoch + 1
 
     def draw(self) -> Matrix:
-        """The next points to evaluate: none once the budget or the space is used up."""
-        room = budget.evaluation_limit(self.termination) - self.evaluator.n_eval
-        if room <= 0:
-            return self.nothing.X
-        if self.started:
-            proposal = self.propose()
+        """The next points to evaluate: none once the budget or the space is spent or in flight."""
+        spent = self.evaluator.n_eval
+        if flying := sum(map(len, self.flights.pending)) if self.flights.out else 0:
+            spent = max(spent, self._settled + flying)  # The evaluator may have counted some.
         else:
-            missing = max(self.first_size - len(self.members) - len(self._waiting), 0)
-            proposal = np.vstack([self._waiting, self.space.sample(missing, self.random_state)])
-        if room < math.inf:
-            proposal = proposal[: int(room)]
-        self._asked = self.gate.admit(proposal, self)
-        if len(self._asked[0]) == 0:
+            self._settled = spent
+        room = budget.evaluation_limit(self.termination) - spent
+        X = self.nothing.X
+        if room > 0:
+            proposal = self.propose() if self.started else self._first_points(flying)
+            if room < len(proposal):
+                proposal = proposal[: int(room)]
+            X, rows = self.gate.admit(proposal, self)
+        if len(X) and self.started:
+            notes = [(name, getattr(self, name)) for name in self.notes] if self.notes else ()
+            self.flights.send(X, rows, self._epoch, notes)
+        elif len(X):
+            self.flights.send(X, rows, -1, [("_waiting", self._waiting)])
+            self._waiting = self._waiting[len(proposal) :]
+        elif flying:
+            self.flights.refuse()
+        elif room > 0:
             self.termination.terminate()
-        return self._asked[0]
+        return X
 
-    def accept(self, batch: Batch) -> None:
-        """Take results in any order and number, whether or not their points were drawn."""
-        asked, rows = self._asked or (self.nothing.X, self.nothing.born)
-        was_asked, self._asked = self._asked is not None, None
-        self.n_failed += int(np.count_nonzero(batch.CV == np.inf))
-        strangers = self.nothing
-        if batch.X is not asked:
-            if self.gate.visited is not None:
-                self.gate.visited.add(batch.X)
-            answers = match(asked, batch.X)
-            order = np.argsort(answers, kind="stable")[np.count_nonzero(answers < 0) :]
-            batch, strangers, rows = batch[order], batch[answers < 0], rows[answers[order]]
+    def accept(self, batch: Batch, tickets: Sequence[int | None] | None = None) -> None:
+        """Count and take results, in any order and number, whether or not they were drawn."""
+        # The count is the evaluator's, which someone who evaluates by other means leaves behind.
+        self._settled += len(batch.CV)
+        if self.evaluator.n_eval < self._settled:
+            self.evaluator.n_eval = self._settled
+        self.n_failed += batch.CV.tolist().count(math.inf)
+        batch, parts = self.flights.land(batch, tickets)
         if not self.started:
-            if len(batch):  # Given points are offered again only if nothing at all came back.
-                self._waiting = self._waiting[len(asked) :]
-            self.seed_with(batch + strangers)
+            if parts and len(batch) == 0 and (flight := parts[0][0]) and flight.epoch < 0:
+                # Given points are offered again only if nothing at all came back.
+                [(_, self._waiting)] = flight.notes
+            self.seed_with(batch)
         else:
-            self.remember(batch + strangers if len(strangers) else batch)
-            if was_asked:
-                self.absorb(batch, rows)
-            if len(strangers):
-                self.welcome(strangers)
-        if self.gate.used_up:
-            self.termination.terminate()
+            self.remember(batch)
+            for flight, part, rows in parts:
+                if flight is not None and flight.epoch == self._epoch:
+                    for name, note in flight.notes:
+                        setattr(self, name, note)
+                    self.absorb(part, rows)
+                    self._epoch += self.in_turns
+                elif len(part):
+                    self.welcome(part)
+        if self.gate.visited is not None:
+            self.gate.visited.add(batch.X)
+            if self.gate.used_up and not self.flights.pending:
+                self.termination.terminate()
+
+    def _first_points(self, flying: int) -> Matrix:
+        missing = self.first_size - len(self.members) - len(self._waiting) - flying
+        if missing <= 0:  # If all are in flight, a worker who is free still gets something to do.
+            missing = 0 if len(self._waiting) else self.batch_size
+        return np.vstack([self._waiting, self.space.sample(missing, self.random_state)])
 
     def _check_keywords(self, options: Mapping[str, object]) -> None:
         name = type(self).__name__

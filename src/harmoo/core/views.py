@@ -39,10 +39,6 @@ class Viewed(Search):
         super().prepare(problem)
         self._views, self._latest = {}, self.nothing
 
-    def accept(self, batch: Batch) -> None:
-        self._views, self._latest = {}, batch
-        super().accept(batch)
-
     def _set_optimum(self) -> None:
         """Nothing to do: `opt` is built when it is read."""
 
@@ -69,6 +65,6 @@ class Viewed(Search):
                 return
             if (same_points & ~same_results).any():  # The problem has changed under the elite.
                 self.elite = self.nothing
-        self._views, self._asked = {}, None
+        self._views = {}
         self.members, self.started = self.nothing, False
         self.seed_with(edited)

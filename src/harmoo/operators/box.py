@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.operators.arrays import Mask, Matrix, Vector
+from harmoo.operators.compiled import kernel
 
 
 class Box:
@@ -38,7 +39,8 @@ class Box:
         With `rng`, a fraction is the chance of rounding up. Rounding to the nearest would undo
         every move shorter than a half, and freeze a swarm.
         """
-        X = self.clip(X)
+        X = np.array(X, float, order="C")
+        _clip(X, self.table)
         if self.has_discrete:
             part = X[:, self.discrete]
             whole = np.floor(part)
@@ -53,3 +55,11 @@ class Box:
     def from_unit(self, unit: Matrix) -> Matrix:
         """The inverse of `to_unit`."""
         return self.lower + unit * self.span
+
+
+@kernel
+def _clip(X: Matrix, table: Matrix) -> None:
+    # Every proposal passes through here, and NumPy takes thrice as long over a single point.
+    for i in range(len(X)):
+        for j in range(X.shape[1]):
+            X[i, j] = min(max(X[i, j], table[0, j]), table[1, j])

@@ -13,26 +13,38 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile `function` when it is first called, and cache the machine code on disk."""
-    return cast(Function, _Kernel(function, inline="never"))
+    return _wrap(function, inline="never")
 
 
 def inlined(function: Function) -> Function:
     """A piece of a kernel, pasted into its callers: calls that pass arrays are not free."""
-    return cast(Function, _Kernel(function, inline="always"))
+    return _wrap(function, inline="always")
+
+
+def _wrap(function: Function, inline: str) -> Function:
+    code = _Kernel(function, inline)
+
+    def call(*args: Any) -> Any:
+        try:
+            return code.cached(*args)
+        except Exception:
+            if code.cached is code.uncached:
+                raise
+        return code.recover(args)
+
+    vars(call)["kernel"] = code
+    return cast(Function, call)
 
 
 class _Kernel:
     def __init__(self, function: Callable[..., Any], inline: str) -> None:
         self.function, self.inline = function, inline
 
-    def __call__(self, *args: Any) -> Any:
-        try:
-            return self.cached(*args)
-        except Exception:
-            # numba reads and writes its cache before the kernel runs, and lets any error through.
-            # An error that is the kernel's own comes again from the uncached one.
-            if self.cached is self.uncached:
-                raise
+    def recover(self, args: tuple[Any, ...]) -> Any:
+        """Call again after an error, which numba lets through from reading or writing its cache.
+
+        That is before the kernel runs. An error of the kernel's own comes again.
+        """
         with contextlib.suppress(Exception):
             self.cached.recompile()  # This starts a new index, in place of a damaged one.
             return self.cached(*args)
@@ -58,8 +70,8 @@ class _Kernel:
         code, scope = self.function.__code__, dict(self.function.__globals__)
         # numba can only call its own kind.
         for name in code.co_names:
-            if isinstance(scope.get(name), _Kernel):
-                scope[name] = scope[name].uncached
+            if isinstance(scope.get(name), FunctionType) and hasattr(scope[name], "kernel"):
+                scope[name] = scope[name].kernel.uncached
         function = FunctionType(code, scope)
         compiled = numba.njit(cache=cache, error_model="numpy", inline=self.inline)(function)
         # Under NUMBA_DISABLE_JIT it stays Python, and should be as quiet about inf as machine code.

@@ -112,6 +112,27 @@ def best_first(F: Matrix, CV: Vector) -> Indices:
     return np.lexsort((F[:, 0], CV))
 
 
+@kernel
+def record_breaker(record_F: Matrix, record_CV: Vector, F: Matrix, CV: Vector) -> int:
+    """The first best point by one objective, or -1 if it does not beat the record, if any."""
+    best = 0
+    for i in range(1, len(F)):
+        if (CV[i], F[i, 0]) < (CV[best], F[best, 0]):
+            best = i
+    is_record = len(record_F) == 0 or (CV[best], F[best, 0]) < (record_CV[0], record_F[0, 0])
+    return best if is_record else -1
+
+
+@kernel
+def displaced(members_F: Matrix, members_CV: Vector, F: Matrix, CV: Vector, row: int) -> int:
+    """The last worst member by one objective, or -1 if the newcomer in `row` is no better."""
+    worst = 0
+    for i in range(1, len(members_F)):
+        if (members_CV[i], members_F[i, 0]) >= (members_CV[worst], members_F[worst, 0]):
+            worst = i
+    return worst if (CV[row], F[row, 0]) < (members_CV[worst], members_F[worst, 0]) else -1
+
+
 def nondominated(F: Matrix, CV: Vector | None = None) -> Indices:
     """The best points, one for each objective vector; the least infeasible if none is feasible."""
     CV = np.zeros(len(F)) if CV is None else CV

@@ -79,8 +79,6 @@ def run_trial(task: Task) -> Record:
     while algorithm.has_next() and meter.count < task.evals:
         before, meter.kept = ([] if is_exact else _individuals(algorithm)), []
         algorithm.next()
-        if is_exact:
-            algorithm.sprint(len(trace) * task.evals // CHECKPOINTS - meter.count - 1)
         while len(trace) * task.evals <= meter.count * CHECKPOINTS < task.evals * CHECKPOINTS:
             trace.append((meter.count, _front(_points(algorithm), task)[1]))
     if meter.count > task.evals:

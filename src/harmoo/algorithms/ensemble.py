@@ -141,6 +141,7 @@ class Ensemble(ArrayAlgorithm):
             return
         merged = self.scouts + batch
         is_allowed = merged.CV <= self.allowance * (1 - self.progress / SCOUTING_ENDS) ** 3
+        is_allowed &= merged.F[:, 0] < np.inf
         count = round(SCOUT_SHARE * self.pop_size)
         kept = hypervolume_survival(merged.F, np.where(is_allowed, 0.0, merged.CV), count)
         self.scouts = merged[kept]

@@ -13,8 +13,9 @@ from pymoo.core.result import Result
 from pymoo.util.archive import RandomTruncation
 from pymoo.util.misc import termination_from_tuple
 
-from harmoo.core import budget, evaluation
+from harmoo.core import budget
 from harmoo.core.batch import Batch
+from harmoo.core.evaluation import evaluate, guarded, is_stock
 from harmoo.core.individuals import population_of, to_batch, unevaluated
 from harmoo.core.outcome import Outcome
 from harmoo.core.parameters import Parameter
@@ -73,17 +74,17 @@ class ArrayAlgorithm(Viewed):
     def next(self) -> None:
         """Propose, evaluate and absorb one batch."""
         self._begin_step()
-        is_direct = not self._hooked and evaluation.is_stock(self.evaluator)
+        is_direct = not self._hooked and is_stock(self.evaluator)
         asked = self.draw() if is_direct else self.infill()
         if len(asked) == 0 and self.flights.pending:  # They would keep `run` waiting for ever.
             self.flights.out.clear()
             return
         try:
             if is_direct:
-                batch = evaluation.evaluate(self, asked)
+                batch = guarded(self.problem, evaluate, self, asked)
             else:
                 before = self.evaluator.n_eval
-                self.evaluator.eval(self.problem, asked, algorithm=self)
+                guarded(self.problem, self.evaluator.eval, self.problem, asked, algorithm=self)
                 if self.evaluator.n_eval > before:  # Its count stands, even if it spared some.
                     self._settled = self.evaluator.n_eval - len(asked)
         except BaseException:
@@ -155,7 +156,7 @@ class ArrayAlgorithm(Viewed):
         if not (self.started or len(self.members)):  # There is nothing to show yet.
             return
         self.is_initialized = True
-        if self.archive is not None and (sound := self._latest.CV < np.inf).any():
+        if self.archive is not None and (sound := self._latest.F[:, 0] < np.inf).any():
             self.archive = self.archive.add(self._population(self._latest[sound]))
         if self.n_failed and np.isinf(self.members.CV).all():
             with np.errstate(invalid="ignore"):  # pymoo's stall tests subtract inf from inf.

@@ -18,8 +18,9 @@ _STOCK = default_config()
 class Batch:
     """Points and their results, one a row. `a + b` joins batches, and `a[rows]` copies rows.
 
-    A point whose objectives or violation are not finite has failed. Its `F` and `CV` are
-    infinite, so it ranks below every other point without a special case anywhere else.
+    An infeasible point needs no objectives, since its violation ranks it. Any other point whose
+    objectives or violation are not finite has failed. Its `CV` is infinite, so it ranks last
+    without a special case anywhere else. Both kinds have infinite `F`.
     """
 
     X: Matrix
@@ -36,9 +37,13 @@ class Batch:
     def scored(cls, X: Matrix, F: Matrix, CV: Vector, GH: Matrix, born: int) -> "Batch":
         """A batch with its failed points marked."""
         F = np.ascontiguousarray(F)
-        if not (_is_finite(F) and (GH.size == 0 or _is_finite(CV))):
-            failed = ~(np.isfinite(F).all(axis=1) & np.isfinite(CV))
-            F, CV = np.where(failed[:, None], np.inf, F), np.where(failed, np.inf, CV)
+        if not (_is_finite(F) and _is_finite(CV)):
+            blank = ~(np.isfinite(F).all(axis=1) & np.isfinite(CV))
+            F, CV = np.where(blank[:, None], np.inf, F), np.where(blank & ~(CV > 0), np.inf, CV)
+        return cls._new(X, F, CV, GH, born)
+
+    @classmethod
+    def _new(cls, X: Matrix, F: Matrix, CV: Vector, GH: Matrix, born: int) -> "Batch":
         generation = np.empty(len(X), np.intp)
         generation.fill(born)
         return cls(X, F, CV, GH, generation, np.empty(len(X), object))
@@ -47,14 +52,16 @@ class Batch:
     def from_results(cls, X: Matrix, out: Mapping[str, Any], born: int) -> "Batch":
         """A batch from the dictionary that a pymoo problem returns."""
         F, CV, GH = out["F"], np.zeros(len(X)), np.empty((len(X), 0))
-        F = F if F.ndim == 2 else F.reshape(len(X), -1)
-        if len(out) == 1:
-            return cls.scored(X, F, CV, GH, born)
+        F = np.ascontiguousarray(F if F.ndim == 2 else F.reshape(len(X), -1))
+        if len(out) == 1 and _is_finite(F):
+            return cls._new(X, F, CV, GH, born)
         G, H = out.get("G", GH), out.get("H", GH)
         if G.size or H.size:
             CV, GH = violation(G, H), np.hstack([G, H])
+        if "CV" in out:
+            CV = np.maximum(out["CV"].reshape(len(X)), 0.0)
         batch = cls.scored(X, F, CV, GH, born)
-        if keys := [key for key in out if key not in ("F", "G", "H")]:
+        if keys := [key for key in out if key not in ("X", "F", "G", "H")]:
             batch.extra[:] = [{key: _entry(out[key], i) for key in keys} for i in range(len(X))]
         return batch
 

@@ -1,16 +1,21 @@
-"""Evaluating a matrix without pymoo's individuals, where the evaluator allows that."""
+"""Calling a problem: without pymoo's individuals where possible, and with plain errors."""
 
+import re
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
 
 from harmoo.core.batch import Batch
+from harmoo.core.individuals import DECLARED_BY, is_blank
 from harmoo.core.search import Search
 from harmoo.operators.arrays import Matrix
 
 _STOCK_STATE = {"evaluate_values_of", "skip_already_evaluated", "callback", "n_eval"}
 _RESULTS = ["F", "G", "H"]
+_WRONG_SHAPE = re.compile(r"Problem Error: ([FGH]) can not be set, .* but provided (.*)")
 
 
 def is_stock(evaluator: Evaluator) -> bool:
@@ -33,4 +38,60 @@ def evaluate(search: Search, X: Matrix) -> Batch:
     out: dict[str, Any] = problem.evaluate(
         search.space.decode(X), return_values_of=wanted, return_as_dictionary=True, algorithm=search
     )
+    if "X" in out:
+        X = search.space.read(out["X"], 'the problem\'s out["X"]')
     return Batch.from_results(X, out, search.n_iter)
+
+
+def guarded(problem: Problem, call: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+    """Make a call that evaluates `problem`, and see to results that pymoo cannot stack."""
+    runner = problem.elementwise_runner if problem.elementwise else None
+    if runner is not None:
+        problem.elementwise_runner = _Aligning(problem, runner)
+    try:
+        return call(*args, **kwargs)
+    except Exception as error:
+        if found := _WRONG_SHAPE.match(str(error.args[0]) if error.args else ""):
+            raise _miscounted(problem, found[1], f"values of the shape {found[2]}") from None
+        raise
+    finally:
+        if runner is not None:
+            problem.elementwise_runner = runner
+
+
+class _Aligning:
+    """An elementwise runner that gives every point every key, with NaN for what it left out."""
+
+    def __init__(self, problem: Problem, runner: Any) -> None:
+        self.problem, self.runner = problem, runner
+
+    def __call__(self, function: Any, X: Any) -> list[dict[str, Any]]:
+        # A parallel runner sends the problem off, and should send it as the user made it.
+        self.problem.elementwise_runner = self.runner
+        outs = list(self.runner(function, X))
+        self.problem.elementwise_runner = self
+        examples = {key: value for out in outs for key, value in out.items() if value is not None}
+        for x, out in zip(X, outs, strict=True):
+            for key in examples.keys() | out.keys():
+                out[key] = self._complete(key, out.get(key), x, examples.get(key))
+        return outs
+
+    def _complete(self, key: str, value: Any, x: Any, example: Any) -> Any:
+        if key not in DECLARED_BY:
+            if value is None:
+                return x if key == "X" else np.full(np.shape(example), None)[()]
+            return value
+        width = getattr(self.problem, DECLARED_BY[key])
+        if value is not None and np.size(value) == width:
+            return np.ravel(value)
+        if is_blank(value):
+            return np.full(width, np.nan)
+        raise _miscounted(self.problem, key, f"{np.size(value)} values for a point")
+
+
+def _miscounted(problem: Problem, key: str, given: str) -> ValueError:
+    name = DECLARED_BY[key]
+    return ValueError(
+        f'{problem.name()} fills out["{key}"] with {given}, and has {name}='
+        f"{getattr(problem, name)}; give Problem.__init__ the number for each point as {name}"
+    )

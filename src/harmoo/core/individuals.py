@@ -12,7 +12,9 @@ from harmoo.core.batch import Batch, violation
 from harmoo.core.space import Space
 from harmoo.operators.arrays import Indices, Matrix
 
-_OWN_KEYS = frozenset({"F", "G", "H", "CV", "n_gen", "n_iter", "rank", "ticket"})
+#: The attribute of a problem that says how many values each kind of result has.
+DECLARED_BY = {"F": "n_obj", "G": "n_ieq_constr", "H": "n_eq_constr"}
+_OWN_KEYS = frozenset({"X", "F", "G", "H", "n_gen", "n_iter", "rank", "ticket"})
 
 
 def population_of(individuals: Iterable[Individual]) -> Population:
@@ -56,32 +58,35 @@ def to_batch(individuals: Any, space: Space, problem: Problem, born: int, source
     Raises:
         ValueError: If one has no results, or a point that the space cannot hold.
     """
-    X = space.encode([individual.X for individual in individuals], source)
-    if (fractional := space.discrete & (np.floor(X) != X)).any():
-        row, column = np.argwhere(fractional)[0]
-        raise ValueError(
-            f"{source} has {X[row, column]} in row {row} for {space.label(column)}, "
-            "which takes whole numbers"
-        )
-    F = _results(individuals, "F", problem.n_obj, source)
-    G = _results(individuals, "G", problem.n_ieq_constr, source)
-    H = _results(individuals, "H", problem.n_eq_constr, source)
-    batch = Batch.scored(X, F, violation(G, H), np.hstack([G, H]), born)
+    X = space.read([individual.X for individual in individuals], source)
+    F, G, H = (_results(individuals, key, problem, source) for key in DECLARED_BY)
+    CV = violation(G, H)
+    for row, individual in enumerate(individuals):
+        if "CV" in individual.evaluated:  # The problem has written it.
+            CV[row] = np.maximum(individual.CV, 0.0).item()
+    batch = Batch.scored(X, F, CV, np.hstack([G, H]), born)
     for row, individual in enumerate(individuals):
         if keys := (individual.data.keys() | individual.evaluated) - _OWN_KEYS:
             batch.extra[row] = {key: individual.get(key) for key in keys}
     return batch
 
 
-def _results(individuals: Any, key: str, width: int, source: str) -> Matrix:
-    results = np.empty((len(individuals), width))
-    for row, individual in enumerate(individuals if width else ()):
+def _results(individuals: Any, key: str, problem: Problem, source: str) -> Matrix:
+    results = np.empty((len(individuals), width := getattr(problem, DECLARED_BY[key])))
+    for row, individual in enumerate(individuals):
         values = getattr(individual, key)
-        size = 0 if values is None else np.size(values)
-        if size != width:
+        if not (np.size(values) == width or is_blank(values)):
+            advice = (
+                "declare as many" if np.size(values) else f"evaluate it first, or set its {key}"
+            )
             raise ValueError(
-                f"individual {row} of {source} has {size} values in {key}, and the problem "
-                f"declares {width}; evaluate it first, or set its {key}"
+                f"individual {row} of {source} has {np.size(values)} values in {key}, and the "
+                f"problem has {DECLARED_BY[key]}={width}; {advice}"
             )
         results[row] = np.ravel(values)
     return results
+
+
+def is_blank(values: Any) -> bool:
+    """Whether a point's results are a single None, NaN or infinity, which stands for them all."""
+    return np.size(values) == 1 and not np.isfinite(np.array(values, dtype=float)).all()

@@ -22,10 +22,11 @@ class Outcome:
         least = search.best.CV.min(initial=np.inf)
         failed = f"{search.n_failed} of {search.evaluator.n_eval} evaluations gave NaN or inf"
         troubles = []
-        if least == np.inf:
+        if least == np.inf or (search.n_failed and not search.has_values):
             result.opt = result.X = result.F = result.CV = result.G = result.H = None
+            rest = "" if least == np.inf else ", and the others were infeasible and gave the same"
             if search.n_failed:
-                troubles.append(f"There is no front, because every point failed: {failed}.")
+                troubles.append(f"There is no front, because every point failed: {failed}{rest}.")
         else:
             if result.opt is None:
                 troubles.append(

@@ -179,7 +179,7 @@ class Search(Algorithm):
         self.gate = Gate(self.space, self.repair, self.eliminate_duplicates)
         self.n_iter, self.start_time = 1, time.time()
         self.started = False
-        self.n_failed = 0
+        self.n_failed, self.has_values = 0, False
         self.flights, self._epoch, self._settled = Flights(), 0, self.evaluator.n_eval
 
         sampling = [] if self.sampling is None else self.sampling
@@ -199,6 +199,7 @@ class Search(Algorithm):
         """Add points whose results are known already to the first population."""
         if self.gate.visited is not None:
             self.gate.visited.add(known.X)
+        self.has_values = self.has_values or bool(np.isfinite(known.F).any())
         self.remember(known)
         self.members += known
         if len(self.members) >= self.first_size and len(self._waiting) == 0:
@@ -248,6 +249,7 @@ class Search(Algorithm):
                 [(_, self._waiting)] = flight.notes
             self.seed_with(batch)
         else:
+            self.has_values = self.has_values or bool(np.isfinite(batch.F).any())
             self.remember(batch)
             for flight, part, rows in parts:
                 if flight is not None and flight.epoch == self._epoch:

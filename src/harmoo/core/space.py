@@ -135,6 +135,17 @@ class Space(Box):
             raise ValueError(f"{source} has {X[row, column]} for {self.label(column)} in row {row}")
         return X
 
+    def read(self, points: Any, source: str) -> Matrix:
+        """`encode` for points that have been evaluated, and so cannot be rounded any more."""
+        X = self.encode(points, source)
+        if (fractional := self.discrete & (np.floor(X) != X)).any():
+            row, column = np.argwhere(fractional)[0]
+            raise ValueError(
+                f"{source} has {X[row, column]} in row {row} for {self.label(column)}, "
+                "which takes whole numbers"
+            )
+        return X
+
     def _codes(self, point: Any, names: Sequence[Any], source: str) -> list[Any]:
         if not isinstance(point, Mapping) or any(name not in point for name in names):
             raise ValueError(f"{source} must hold dicts with the keys {names}, got {point!r}")

@@ -14,7 +14,7 @@ def upgrade(search: Search) -> None:
     # Release 0.1.0 held one ask, and a count of its own.
     asked, flights = state.pop("_asked"), Flights()
     state.update(flights=flights, _epoch=0, _settled=state.pop("n_told"))
-    del state["_counted"]
+    state["has_values"] = search.n_failed < state.pop("_counted") or search.n_failed == 0
     if asked is not None and search.started:
         flights.send(asked[0], asked[1], 0, [(n, getattr(search, n)) for n in search.notes])
     elif asked is not None:

@@ -58,7 +58,9 @@ class Viewed(Search):
             return
         edited = to_batch(shown, self.space, self.problem, self.n_iter, "pop")
         if len(edited) == len(old):
-            same_points = (edited.X == old.X).all(axis=1)
+            # Equal options of a choice come back as the first of them, which is no edit.
+            unedited = self.space.encode(self.space.decode(old.X), "pop")
+            same_points = (edited.X == unedited).all(axis=1)
             same_results = (edited.F == old.F).all(axis=1) & (edited.CV == old.CV)
             if (same_points & same_results).all():
                 old.extra = edited.extra

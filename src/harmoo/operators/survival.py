@@ -18,8 +18,9 @@ def fill_by_rank(
     last = np.sort(ranks)[count - 1]
     whole, split = (ranks < last).nonzero()[0], (ranks == last).nonzero()[0]
     room = count - len(whole)
-    # Failed points share the last rank, and have no objectives to tell them apart.
-    split = split[thin(F.take(split, axis=0), room)] if F[split[0], 0] < np.inf else split[-room:]
+    F = F.take(split, axis=0)
+    # Points that failed, or were infeasible and skipped, have no objectives to tell them apart.
+    split = split[thin(F, room)] if F[:, 0].max() < np.inf else split[-room:]
     return np.concatenate([whole, split])
 
 

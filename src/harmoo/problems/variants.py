@@ -8,6 +8,7 @@ from pymoo.problems.many.dtlz import DTLZ, DTLZ6, DTLZ7
 from pymoo.problems.multi.zdt import ZDT, ZDT4, ZDT5
 
 from harmoo.core import checks
+from harmoo.core.evaluation import guarded
 from harmoo.core.space import Space
 from harmoo.operators.arrays import Matrix, Vector
 
@@ -34,7 +35,8 @@ class Variant(Problem):
 
     def _evaluate(self, x: Matrix, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         X = self.space.clip(self.space.from_unit(self.original(self.space.to_unit(x))))
-        out.update(self.problem.evaluate(X, return_as_dictionary=True))
+        out.update(guarded(self.problem, self.problem.evaluate, X, return_as_dictionary=True))
+        out.pop("X", None)  # It is in the original's coordinates.
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Any:
         return self.problem.pareto_front(*args, **kwargs)

@@ -1,0 +1,146 @@
+"""Whatever a problem writes in `out`, or leaves out, is understood or named."""
+
+import warnings
+
+import numpy as np
+import pytest
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.problem import ElementwiseProblem
+from pymoo.core.variable import Choice, Real
+from pymoo.optimize import minimize
+from support import Bowls, assert_same, assert_sound_front, bowls_for, set_up, solve
+
+from harmoo import SAMOHS, Ensemble
+
+WAYS = {
+    "direct": dict,
+    "watched": lambda: {"callback": lambda algorithm: (algorithm.pop, algorithm.result())},
+    "evaluator": lambda: {"evaluator": Evaluator(callback=len)},
+}
+
+
+@pytest.fixture(params=WAYS.values(), ids=WAYS)
+def way(request):
+    return request.param
+
+
+class Ball(Bowls):
+    """The simulation is skipped outside a small ball."""
+
+    skipped = np.inf
+
+    def amend(self, X, out):
+        out["G"] = ((X - 0.6) ** 2).sum(axis=1) - 0.04
+        out["F"][out["G"] > 0] = self.skipped
+
+
+@pytest.mark.parametrize("skipped", [np.inf, np.nan])
+def test_a_violation_ranks_a_point_that_has_no_objectives(cls, skipped):
+    problem = bowls_for(cls, Ball, n_var=8, n_ieq_constr=1)
+    problem.skipped = skipped
+    with warnings.catch_warnings(action="error"):
+        assert_sound_front(solve(problem, cls(), 60 * cls().pop_size))
+
+
+def test_equal_violations_with_and_without_objectives(cls):
+    class Stepped(Bowls):
+        def amend(self, X, out):
+            out["G"] = np.ceil(3 * X[:, 0] - 0.1)
+            out["F"][(out["G"] > 0) & (X[:, 1] < 0.5)] = np.inf
+
+    problem = bowls_for(cls, Stepped, n_ieq_constr=1)
+    stop = Ensemble().setup(problem).termination
+    stop.max_evals.n_max_evals = 600
+    result = minimize(problem, cls(12), stop, seed=1, verbose=True, return_least_infeasible=True)
+    assert result.CV.min() == min(np.ceil(3 * x[0] - 0.1) for x in problem.seen)
+
+
+def test_the_point_that_a_problem_writes_is_the_point(cls, way):
+    class Rounding(Bowls):
+        def _evaluate(self, X, out, *args, **kwargs):
+            out["X"] = np.round(X, 1)
+            out["F"] = self.values(out["X"])
+
+    result = solve(bowls_for(cls, Rounding), cls(12), **way())
+    assert_same(result, solve(bowls_for(cls, Rounding), cls(12)))
+    np.testing.assert_array_equal(result.pop.get("X"), result.pop.get("X").round(1))
+    assert_sound_front(result)
+
+
+def test_the_violation_that_a_problem_writes_is_the_violation(cls, way):
+    class Written(Bowls):
+        def amend(self, X, out):
+            out["CV"] = np.maximum(0.5 - X[:, :1], 0)
+
+    with warnings.catch_warnings(action="ignore"):  # A result early in the run may have no front.
+        result = solve(bowls_for(cls, Written), cls(12), **way())
+    assert_same(result, solve(bowls_for(cls, n_ieq_constr=1), cls(12)))
+
+
+def test_reading_a_choice_with_equal_options_changes_nothing():
+    class Weighted(ElementwiseProblem):
+        def _evaluate(self, x, out, *args, **kwargs):
+            out["F"] = [x["r"] + (x["c"] == "a"), 1 - x["r"] + (x["c"] == "b")]
+
+    problem = Weighted(vars={"r": Real(bounds=(0, 1)), "c": Choice(options=list("aab"))}, n_obj=2)
+    assert_same(solve(problem, SAMOHS(12), **WAYS["watched"]()), solve(problem, SAMOHS(12)))
+
+
+class Giving(ElementwiseProblem):
+    """Where the first variable is small, `out` gets `instead` and nothing else."""
+
+    def __init__(self, n_obj, instead):
+        super().__init__(n_var=3, n_obj=n_obj, n_ieq_constr=1, xl=0, xu=1)
+        self.instead = instead
+
+    def _evaluate(self, x, out, *args, **kwargs):
+        if x[0] < 0.3:
+            out.update(self.instead)
+        else:
+            out.update(F=list(Bowls(self.n_obj).values(x[None])[0]), G=-1, double=2 * x, note="ok")
+
+
+@pytest.mark.parametrize(
+    "instead",
+    [{"F": None, "G": -1}, {"F": np.inf, "G": [-1]}, {"F": None, "G": None}, {"G": -1}, {}],
+    ids=str,
+)
+def test_a_point_without_results_has_failed(cls, way, instead):
+    problem = bowls_for(cls, Giving, instead=instead)
+    runner = problem.elementwise_runner
+    with pytest.warns(UserWarning, match="gave NaN or inf"):
+        result = solve(problem, cls(12), 60, **way())
+        nan = {"F": [np.nan] * problem.n_obj, "G": -1}
+        assert_same(result, solve(bowls_for(cls, Giving, instead=nan), cls(12), 60))
+    assert problem.elementwise_runner is runner
+    for one in result.opt:
+        np.testing.assert_array_equal(one.get("double"), 2 * one.X)
+        assert one.get("note") == "ok"
+
+
+def test_none_can_be_told(cls):
+    algorithm = set_up(bowls_for(cls), cls(12), 12)
+    pop = Evaluator().eval(algorithm.problem, algorithm.ask())
+    pop[0].F = None
+    with pytest.warns(UserWarning, match="1 of 12 evaluations"):
+        assert_sound_front(algorithm.tell(pop))
+
+
+@pytest.mark.parametrize("elementwise", [False, True])
+@pytest.mark.parametrize(
+    ("key", "declared"), [("F", "n_obj="), ("G", "n_ieq_constr=0"), ("H", "n_eq_constr=0")]
+)
+def test_miscounted_results_name_what_to_declare(cls, way, elementwise, key, declared):
+    class Miscounting(Bowls):
+        def _evaluate(self, X, out, *args, **kwargs):
+            out["F"], out[key] = X[..., : self.n_obj], X
+
+    with pytest.raises(ValueError, match=rf'out\["{key}"\].*{declared}'):
+        solve(bowls_for(cls, Miscounting, elementwise=elementwise), cls(12), **way())
+
+
+def test_a_told_constraint_that_is_not_declared_is_refused(cls):
+    algorithm = set_up(bowls_for(cls), cls(12))
+    pop = Evaluator().eval(algorithm.problem, algorithm.ask()).set("G", np.ones((12, 1)))
+    with pytest.raises(ValueError, match="n_ieq_constr=0"):
+        algorithm.tell(pop)

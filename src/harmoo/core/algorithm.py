@@ -1,5 +1,6 @@
 """The base class of the algorithms: a `Search` that speaks all of pymoo's protocol."""
 
+import copy
 import time
 from collections.abc import Sequence
 from functools import partial
@@ -15,6 +16,7 @@ from pymoo.util.misc import termination_from_tuple
 
 from harmoo.core import budget
 from harmoo.core.batch import Batch
+from harmoo.core.duplicates import key_of
 from harmoo.core.evaluation import evaluate, guarded, is_stock
 from harmoo.core.individuals import population_of, to_batch, unevaluated
 from harmoo.core.outcome import Outcome
@@ -31,6 +33,10 @@ class ArrayAlgorithm(Viewed):
 
     #: The termination that has been checked. At first it is none that the algorithm could hold.
     _adopted: Any = NotImplemented
+    #: Whether `sampling=` has given the first generation whole, and that has yet to be shown.
+    _is_given = False
+    #: The last generation that was shown to the termination, the display and the callback.
+    _shown = 0
 
     def setup(self, problem: Problem, **kwargs: Any) -> "ArrayAlgorithm":
         """Bind the algorithm to a problem; takes the keywords of `pymoo.optimize.minimize`."""
@@ -53,7 +59,7 @@ class ArrayAlgorithm(Viewed):
             # Or `minimize` would take the algorithm for set up.
             self.problem, self._adopted = None, NotImplemented
             raise
-        self.is_initialized = False
+        self.is_initialized, self._is_given, self._shown = False, self.started, 0
         self.outcome = Outcome()
         self._hooked = any(getattr(type(self), h) is not getattr(ArrayAlgorithm, h) for h in _HOOKS)
         if type(getattr(self.archive, "truncation", None)) is RandomTruncation:
@@ -67,6 +73,8 @@ class ArrayAlgorithm(Viewed):
         """Whether the run goes on. Assign a new `termination` to extend a finished run."""
         if self.termination is not self._adopted:
             self._adopt_termination()
+        if self._is_given:
+            self._show_given()
         if self.evaluator.n_eval >= budget.evaluation_limit(self.termination):
             return False
         return not self.termination.has_terminated()
@@ -105,8 +113,7 @@ class ArrayAlgorithm(Viewed):
 
     def advance(self, infills: Any = None, **kwargs: Any) -> Population | Result:
         """Take evaluated individuals, in any order and number; `tell` is another name for this."""
-        self._require_setup()
-        self._adopt_edits()
+        self._begin_step()
         if infills is not None and not isinstance(infills, Population):
             infills = population_of([infills] if isinstance(infills, Individual) else infills)
         step = self._advance if self.is_initialized else self._initialize_advance
@@ -124,7 +131,9 @@ class ArrayAlgorithm(Viewed):
         """The front so far. Where there is none, `message` and a warning say why."""
         self._require_setup()
         self._adopt_edits()
-        result = super().result()
+        result, members = super().result(), set(map(key_of, self.members.X))
+        if not members.issuperset(map(key_of, self.elite.X)):
+            result.pop = self._population(self.survivors, ranked=True)  # To restart from.
         self.outcome.explain(result, self)
         return result
 
@@ -143,10 +152,21 @@ class ArrayAlgorithm(Viewed):
     def _begin_step(self) -> None:
         if self.termination is not self._adopted:
             self._adopt_termination()
-        if not self.is_initialized:
+        if self._is_given:
+            self._show_given()
+        if self.n_iter == self._shown:  # It was pickled or interrupted in a callback.
+            self.n_iter += 1
+        if not (self.is_initialized or self.flights.issued):
             self.start_time = time.time()
         if self._views:
             self._adopt_edits()
+
+    def _show_given(self) -> None:
+        """End a first generation that needs no evaluation. It counts as one, as in pymoo."""
+        self._is_given = False
+        self._initialize_advance()
+        self._views, self._latest = {}, self.members
+        self._end_step()
 
     def _take(self, batch: Batch, tickets: Sequence[int | None] | None = None) -> None:
         self._views, self._latest = {}, batch
@@ -155,7 +175,7 @@ class ArrayAlgorithm(Viewed):
     def _end_step(self) -> None:
         if not (self.started or len(self.members)):  # There is nothing to show yet.
             return
-        self.is_initialized = True
+        self.is_initialized, self._shown = True, self.n_iter
         if self.archive is not None and (sound := self._latest.F[:, 0] < np.inf).any():
             self.archive = self.archive.add(self._population(self._latest[sound]))
         if self.n_failed and np.isinf(self.members.CV).all():
@@ -177,6 +197,15 @@ class ArrayAlgorithm(Viewed):
             raise ValueError(f"the budget n_eval must be 1 or more, got {limit}")
         if self.batch_size < self.pop_size:
             budget.pace(self.termination, -(-max(self.pop_size, 100) // self.batch_size))
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "ArrayAlgorithm":
+        if self.history is None:  # pymoo is making a copy for the history.
+            settings = self.problem, self.space, self.sampling, self.repair
+            results = *self.members.extra, *self.elite.extra, *self._latest.extra
+            memo.update({id(shared): shared for shared in (*settings, *results)})
+        twin = memo[id(self)] = object.__new__(type(self))
+        twin.__setstate__(copy.deepcopy(self.__getstate__(), memo))
+        return twin
 
     def __getstate__(self) -> dict[str, Any]:
         # pymoo's archives are arrays, whose attributes pickle drops.

@@ -87,6 +87,15 @@ def _results(individuals: Any, key: str, problem: Problem, source: str) -> Matri
     return results
 
 
+def has_results(individual: Individual, problem: Problem) -> bool:
+    """Whether it has all the problem's results. A NaN is a gap, unless an evaluator wrote it."""
+    results = [(getattr(individual, key), name) for key, name in DECLARED_BY.items()]
+    if any(np.size(values) != getattr(problem, name) for values, name in results):
+        return False
+    has_gaps = any(np.isnan(np.array(values, dtype=float)).any() for values, _ in results)
+    return "F" in individual.evaluated or not has_gaps
+
+
 def is_blank(values: Any) -> bool:
     """Whether a point's results are a single None, NaN or infinity, which stands for them all."""
     return np.size(values) == 1 and not np.isfinite(np.array(values, dtype=float)).all()

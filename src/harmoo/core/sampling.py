@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
+from pymoo.core.algorithm import Algorithm
 from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
+from pymoo.operators.sampling.rnd import FloatRandomSampling
 
 from harmoo.core import checks
 from harmoo.core.batch import Batch
 from harmoo.core.duplicates import Visited
-from harmoo.core.individuals import to_batch
+from harmoo.core.individuals import has_results, to_batch
 from harmoo.core.space import Space
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.chaos import MAPS, MapName, Orbits
@@ -41,19 +43,32 @@ class ChaoticSampling(Sampling):
         return space.decode(space.place(draws))
 
 
-def read_sampling(sampling: Any, space: Space, problem: Problem) -> tuple[Batch, Matrix]:
-    """The distinct given points, inside the box: those with results, and those without."""
+def first_points(algorithm: Algorithm, problem: Problem, count: int) -> tuple[Space, Batch, Matrix]:
+    """The space, and the distinct points of `sampling=` in it: with results, and without."""
+    sampling, vtype = [] if algorithm.sampling is None else algorithm.sampling, None
+    if callable(sampling):
+        # Bad bounds are named before a sampling trips over them. Only bits need none.
+        may_be_bits = not (problem.has_bounds() or isinstance(sampling, FloatRandomSampling))
+        Space.of(problem, bool if may_be_bits else None)
+        sampling = sampling(
+            problem, count, algorithm=algorithm, random_state=algorithm.random_state
+        )
     if isinstance(sampling, Individual | Mapping):
         sampling = [sampling]
-    are_individuals = len(sampling) > 0 and isinstance(sampling[0], Individual)
-    given = space.encode([one.X for one in sampling] if are_individuals else sampling, "sampling")
-    X = space.conform(given)
-    known = np.zeros(len(X), bool)
-    if are_individuals:
-        known[:] = ["F" in individual.evaluated for individual in sampling]
-    # The results of a point that had to be moved no longer belong to it.
-    known &= (given == X).all(axis=1)
+    individuals = sampling if len(sampling) and isinstance(sampling[0], Individual) else []
+    points = [one.X for one in individuals] or sampling
+    # Whole numbers that someone wrote down may well be a guess at real variables.
+    kinds = {np.asarray(point).dtype.kind for point in points}
+    if kinds == {"b"} or (kinds and kinds <= {"i", "u"} and callable(algorithm.sampling)):
+        vtype = bool if kinds == {"b"} else int
+    space = Space.of(problem, vtype)
+
+    given = space.encode(points, "sampling")
+    X, known = space.conform(given), np.zeros(len(given), bool)
+    if len(individuals) and getattr(algorithm.evaluator, "skip_already_evaluated", True):
+        # The results of a point that had to be moved no longer belong to it.
+        known = (given == X).all(axis=1) & [has_results(one, problem) for one in individuals]
     distinct = Visited()
     rows = np.flatnonzero(known)[distinct.add(X[known])]
-    batch = to_batch([sampling[row] for row in rows], space, problem, 1, "sampling")
-    return batch, X[~known][distinct.add(X[~known])]
+    batch = to_batch([individuals[row] for row in rows], space, problem, 1, "sampling")
+    return space, batch, X[~known][distinct.add(X[~known])]

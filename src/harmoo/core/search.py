@@ -20,7 +20,7 @@ from harmoo.core.flights import Flights
 from harmoo.core.gate import Gate
 from harmoo.core.memory import check_memory
 from harmoo.core.parameters import Parameter
-from harmoo.core.sampling import read_sampling
+from harmoo.core.sampling import first_points
 from harmoo.core.space import Space
 from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.ranking import nondominated, pareto_ranks, record_breaker
@@ -150,13 +150,14 @@ class Search(Algorithm):
 
     @property
     def survivors(self) -> Batch:
-        """The population, with the elite in place of its worst members."""
+        """The population with all of the elite in place of its worst members, best first."""
         if len(self.elite) == 0:
             return self.members
         merged = self.elite + self.members
-        distinct = Visited().add(merged.X)
-        order = np.lexsort((pareto_ranks(merged.F, merged.CV), ~distinct))
-        return merged[order[: len(self.members)]]
+        order = np.lexsort((pareto_ranks(merged.F, merged.CV), ~Visited().add(merged.X)))
+        is_elite = order < len(self.elite)
+        room = len(self.members) - len(self.elite)
+        return merged[order[is_elite | (np.cumsum(~is_elite) <= room)]]
 
     def prepare(self, problem: Problem) -> None:
         """Check that the search suits the problem, and forget any earlier run."""
@@ -168,7 +169,7 @@ class Search(Algorithm):
             )
         width = problem.n_var + problem.n_obj + n_constraints
         check_memory(max(self.first_size, self.batch_size), width)
-        self.space = Space.of(problem)
+        self.space, known, waiting = first_points(self, problem, self.first_size)
         if self.geometric and self.space.options:
             raise ValueError(
                 f"{name} moves by distances, so it cannot treat the Choice variable "
@@ -181,13 +182,7 @@ class Search(Algorithm):
         self.started = False
         self.n_failed, self.has_values = 0, False
         self.flights, self._epoch, self._settled = Flights(), 0, self.evaluator.n_eval
-
-        sampling = [] if self.sampling is None else self.sampling
-        if callable(sampling):
-            sampling = sampling(
-                problem, self.first_size, algorithm=self, random_state=self.random_state
-            )
-        self.begin_with(*read_sampling(sampling, self.space, problem))
+        self.begin_with(known, waiting)
 
     def begin_with(self, known: Batch, waiting: Matrix) -> None:
         """Put points in the first population: some with their results, and some without."""

@@ -59,14 +59,15 @@ class Space(Box):
         self.dtype = kinds[0] if len(set(kinds)) == 1 else float
 
     @classmethod
-    def of(cls, problem: Problem) -> "Space":
-        """The space of a pymoo problem, declared by `vars=` or by bounds and `vtype`."""
+    def of(cls, problem: Problem, vtype: type | None = None) -> "Space":
+        """The space that a problem's `vars=` declare, or its bounds and its `vtype` or this one."""
         if variables := getattr(problem, "vars", None):
             return cls._of_variables(variables)
         n_var = problem.n_var
         if n_var < 1:
             raise ValueError(f"the problem needs n_var of 1 or more, or vars=; got n_var={n_var}")
-        return cls(problem.xl, problem.xu, kinds_of(problem.vtype, n_var))
+        vtype = vtype if problem.vtype is None else problem.vtype
+        return cls(problem.xl, problem.xu, kinds_of(vtype, n_var))
 
     @classmethod
     def _of_variables(cls, variables: Mapping[Any, Any]) -> "Space":

@@ -7,7 +7,6 @@ from pymoo.core.population import Population
 from harmoo.core.batch import Batch
 from harmoo.core.individuals import to_batch, to_population
 from harmoo.core.search import Search
-from harmoo.operators.arrays import Indices
 from harmoo.operators.ranking import pareto_ranks
 
 
@@ -44,11 +43,12 @@ class Viewed(Search):
 
     def _build_view(self, name: str) -> Population | None:
         if name == "pop":
-            return self._population(self.members, pareto_ranks(self.members.F, self.members.CV))
+            return self._population(self.members, ranked=True)
         batch = self.best if name == "opt" else self._latest
         return self._population(batch) if len(batch) else None
 
-    def _population(self, batch: Batch, ranks: Indices | None = None) -> Population:
+    def _population(self, batch: Batch, ranked: bool = False) -> Population:
+        ranks = pareto_ranks(batch.F, batch.CV) if ranked else None
         return to_population(batch, self.space, self.problem, ranks)
 
     def _adopt_edits(self) -> None:

@@ -96,7 +96,9 @@ class Strategy:
     @property
     def population(self) -> list[Individual]:
         """New individuals for the population, in which an archive's points replace worse ones."""
-        return [] if self._container is None else self._individuals(self._algorithm.survivors)
+        if self._container is None:
+            return []
+        return self._individuals(self._algorithm.survivors)[: len(self._algorithm.members)]
 
     def generate(self, ind_init: Callable[..., Individual]) -> list[Individual]:
         """The next individuals to evaluate, made by `ind_init(genes)`; none once `done`."""

@@ -23,9 +23,10 @@ from pymoo.parallelization.joblib import JoblibParallelization
 from pymoo.parallelization.starmap import StarmapParallelization
 from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
+from pymoo.termination.default import DefaultMultiObjectiveTermination
 from support import ALGORITHMS, Bowls, assert_same, assert_sound_front, bowls_for, set_up, solve
 
-from harmoo import ChaoticSampling
+from harmoo import MOHS1, ChaoticSampling
 from harmoo.core.budget import HORIZON
 
 
@@ -68,6 +69,32 @@ def test_the_default_termination_neither_cuts_short_nor_runs_on(cls):
 
     spent = minimize(bowls_for(cls, Flat), cls(100), seed=1).algorithm.evaluator.n_eval
     assert 2000 < spent < 20_000
+
+
+@pytest.mark.parametrize("n_max_gen", [1000, 1001])
+def test_a_given_cap_on_generations_is_honoured(cls, n_max_gen):
+    given = DefaultMultiObjectiveTermination(n_max_gen=n_max_gen)
+    algorithm = set_up(bowls_for(cls), cls(12), termination=given)
+    assert algorithm.termination.max_gen.n_max_gen == n_max_gen
+
+
+def test_without_a_termination_the_cap_counts_populations():
+    assert MOHS1().setup(Bowls()).termination.max_gen.n_max_gen == 100_000
+
+
+def test_keywords_of_minimize_are_honoured_or_refused(cls):
+    result = solve(bowls_for(cls), cls(), 30, pop_size=12, sampling=np.full((1, 3), 0.35))
+    assert (len(result.pop), result.F.min()) == (12, 0)
+    with pytest.raises(TypeError, match="did you mean 'save_history'"):
+        solve(bowls_for(cls), cls(), save_histroy=True)
+    with pytest.raises(TypeError, match="repair must be"):
+        solve(bowls_for(cls), cls(), repair="round")
+    with pytest.raises(TypeError, match="has its own moves"):
+        solve(bowls_for(cls), cls(), mutation=None)
+    with pytest.warns(UserWarning, match="no argument 'label'"):
+        assert solve(bowls_for(cls), cls(12), 30, label="mine").algorithm.label == "mine"
+    with pytest.raises(TypeError, match="infill"):
+        set_up(bowls_for(cls), cls()).tell(infill=result.pop)
 
 
 def test_a_callback_can_stop_the_run(cls):

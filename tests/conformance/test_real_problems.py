@@ -11,7 +11,7 @@ from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.optimize import minimize
 from support import ALGORITHMS, Bowls, assert_sound_front, bowls_for, set_up, solve
 
-from harmoo import MOHS2, SAMOHS, FireflyGA
+from harmoo import HS, HSS, MOHS2, SAMOHS, FireflyGA
 from harmoo.problems import Portfolio, get_problem
 
 
@@ -207,6 +207,11 @@ def test_mistakes_in_construction(cls):
         (lambda: solve(Bowls(), SAMOHS(sampling=np.ones((4, 2)))), "must have 3 columns"),
         (lambda: solve(Bowls(), SAMOHS(sampling=[[0, np.nan, 0]])), r"nan for x\[1\]"),
         (lambda: solve(Bowls(), SAMOHS(), 0), "n_eval must be 1 or more"),
+        (lambda: minimize(Bowls(), SAMOHS(), ("n_gen", 0)), "n_gen must be 1 or more"),
+        (lambda: HSS(20, n_new=19), "less than the 19 particles"),
+        (lambda: solve(Bowls(1), HSS(20), n_centres=20), "n_centres must be less"),
+        (lambda: solve(Bowls(1), HS(n_initial=30), pop_size=40), "n_initial .* use 40 or more"),
+        (lambda: solve(Bowls(), FireflyGA(sweeps=0, probes=0), generations=0), "leave one stage"),
         (lambda: solve(Bowls(), MOHS2(), hmcr=95), "did you mean 0.95"),
         (lambda: solve(Bowls(xl=0.2, xu=0.8, vtype=int), SAMOHS()), "no whole number"),
     ],

@@ -9,8 +9,8 @@ from harmoo.algorithms.moves import MOVES, Pool
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, optional
-from harmoo.core.search import Options
 from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.differential import probe
 from harmoo.operators.hypervolume import (

@@ -6,8 +6,8 @@ from typing import Unpack
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
-from harmoo.core.search import Options
 from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.firefly import fly, geometric_decay
 

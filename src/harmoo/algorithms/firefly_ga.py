@@ -5,8 +5,8 @@ from typing import Unpack
 from harmoo.algorithms.firefly import Attracted
 from harmoo.algorithms.hybrid import Hybrid
 from harmoo.core import checks
+from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
-from harmoo.core.search import Options
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.particles import steer
 

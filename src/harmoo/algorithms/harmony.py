@@ -5,8 +5,8 @@ from typing import Unpack
 
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, optional
-from harmoo.core.search import Options
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.harmony import improvise, rates_table
 

@@ -7,8 +7,8 @@ import numpy as np
 from harmoo.algorithms.harmony import FixedHarmony, Harmony
 from harmoo.core import checks
 from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, optional
-from harmoo.core.search import Options
 from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.firefly import geometric_decay
 from harmoo.operators.genetic import non_uniform_mutation
@@ -74,8 +74,11 @@ class HS(ReplaceWorst, FixedHarmony):
         super().__init__(pop_size, n_offsprings, **options)
         self.hmcr, self.par, self.bandwidth, self.pitch, self.b = hmcr, par, bandwidth, pitch, b
         self.n_initial, self.pareto_violations = n_initial, pareto_violations
-        if n_initial is not None:
-            checks.whole("n_initial", n_initial, least=self.pop_size)
+        self.check()
+
+    def check(self) -> None:
+        if self.n_initial is not None:
+            checks.whole("n_initial", self.n_initial, least=self.pop_size)
 
     @property
     def first_size(self) -> int:

@@ -7,8 +7,8 @@ import numpy as np
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, optional
-from harmoo.core.search import Options
 from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.chaos import Orbits
 from harmoo.operators.hypersphere import Spheres, circle
@@ -56,11 +56,24 @@ class HSS(ArrayAlgorithm):
         super().__init__(pop_size, **options)
         self.n_centres, self.p_angle, self.r_min = n_centres, p_angle, r_min
         self.n_new, self.handover = n_new, handover
+        self.check()
+
+    def check(self) -> None:
         if (self.n_centres or 0) >= self.pop_size:
             raise ValueError(
-                f"n_centres must be less than pop_size={pop_size}, to leave some particles, "
-                f"got {n_centres}"
+                f"n_centres must be less than pop_size={self.pop_size}, to leave some particles, "
+                f"got {self.n_centres}"
             )
+        if (self.n_new or 0) >= (particles := self.pop_size - self.first_centres):
+            raise ValueError(
+                f"n_new must be less than the {particles} particles, to leave some that move, "
+                f"got {self.n_new}"
+            )
+
+    @property
+    def first_centres(self) -> int:
+        """How many spheres there are at the start."""
+        return self.n_centres or max(self.pop_size // 20, 1)
 
     @property
     def values(self) -> Vector:
@@ -68,9 +81,8 @@ class HSS(ArrayAlgorithm):
         return penalised(self.members.F, self.members.CV)[:, 0]
 
     def start(self) -> None:
-        n_centres = min(self.n_centres or max(self.pop_size // 20, 1), self.pop_size - 1)
         order = best_first(self.members.F, self.members.CV)
-        self.spheres = Spheres(order, self.values, n_centres, self.random_state)
+        self.spheres = Spheres(order, self.values, self.first_centres, self.random_state)
 
     def propose(self) -> Matrix:
         particles = self.spheres.particles

@@ -45,6 +45,9 @@ class Hybrid(Guided):
     def set_cycle(self, sweeps: int, generations: int, probes: float) -> None:
         """Set the lengths of the stages."""
         self.sweeps, self.generations, self.probes = sweeps, generations, probes
+        self.check()
+
+    def check(self) -> None:
         if not self.cycle:
             raise ValueError("sweeps, generations and probes are all 0; leave one stage on")
 

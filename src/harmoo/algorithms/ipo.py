@@ -6,8 +6,8 @@ from harmoo.algorithms.gridded import Gridded
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
-from harmoo.core.search import Options
 from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.inclined import heights_of, logistic, roll
 

@@ -4,7 +4,7 @@ from typing import Unpack
 
 from harmoo.algorithms.firefly import Attracted
 from harmoo.algorithms.guided import Guided
-from harmoo.core.search import Options
+from harmoo.core.keywords import Options
 from harmoo.operators.arrays import Matrix
 
 

@@ -4,7 +4,7 @@ from typing import Unpack
 
 from harmoo.algorithms.harmony import FixedHarmony
 from harmoo.core.batch import Batch
-from harmoo.core.search import Options
+from harmoo.core.keywords import Options
 from harmoo.operators.arrays import Indices
 from harmoo.operators.ranking import fonseca_fleming_ranks, insert_ranked
 

@@ -7,8 +7,8 @@ import numpy as np
 from harmoo.algorithms.gridded import Gridded
 from harmoo.core import checks
 from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
-from harmoo.core.search import Options
 from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.particles import fading_mutation, steer
 from harmoo.operators.ranking import dominates

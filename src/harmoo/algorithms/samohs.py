@@ -5,8 +5,8 @@ from typing import Unpack
 from harmoo.algorithms.harmony import Harmony
 from harmoo.core import checks
 from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
-from harmoo.core.search import Options
 from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.harmony import Adaptation, improvise, variances
 from harmoo.operators.survival import rank_and_truncate

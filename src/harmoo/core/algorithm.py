@@ -19,6 +19,7 @@ from harmoo.core.batch import Batch
 from harmoo.core.duplicates import key_of
 from harmoo.core.evaluation import evaluate, guarded, is_stock
 from harmoo.core.individuals import population_of, to_batch, unevaluated
+from harmoo.core.keywords import check_keywords
 from harmoo.core.outcome import Outcome
 from harmoo.core.parameters import Parameter
 from harmoo.core.upgrade import upgrade
@@ -44,6 +45,7 @@ class ArrayAlgorithm(Viewed):
         for name in list(kwargs):
             if isinstance(getattr(type(self), name, None), Parameter):
                 setattr(self, name, kwargs.pop(name))
+        check_keywords(type(self), kwargs, in_setup=True)
         for name in ("callback", "evaluator", "termination"):
             if kwargs.get(name, True) is None:
                 del kwargs[name]
@@ -51,8 +53,11 @@ class ArrayAlgorithm(Viewed):
         self.output = kwargs.pop("output", self.output)
         if self.verbose and self.output is None:
             self.output = _default_output(problem)
+        is_default = kwargs.get("termination", self.termination) is None
         try:
             super().setup(problem, **kwargs)
+            if is_default:
+                self.termination.max_gen.n_max_gen *= self._steps_a_generation
             self._adopt_termination()
             self.prepare(problem)
         except Exception:
@@ -142,7 +147,7 @@ class ArrayAlgorithm(Viewed):
         infills.set(ticket=range(self.flights.issued - len(infills), self.flights.issued))
         return infills
 
-    def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
+    def _advance(self, infills: Population | None = None) -> None:
         told = () if infills is None else infills
         batch = to_batch(told, self.space, self.problem, self.n_iter, "the told batch")
         self._take(batch, [individual.get("ticket") for individual in told])
@@ -193,10 +198,14 @@ class ArrayAlgorithm(Viewed):
     def _adopt_termination(self) -> None:
         self._require_setup()
         self.termination = self._adopted = termination_from_tuple(self.termination)
-        if (limit := budget.evaluation_limit(self.termination)) < 1:
-            raise ValueError(f"the budget n_eval must be 1 or more, got {limit}")
-        if self.batch_size < self.pop_size:
-            budget.pace(self.termination, -(-max(self.pop_size, 100) // self.batch_size))
+        budget.check(self.termination)
+        budget.pace(self.termination, self._steps_a_generation)
+
+    @property
+    def _steps_a_generation(self) -> int:
+        """The steps that make what pymoo's default termination takes a generation to be."""
+        is_small = self.batch_size < self.pop_size
+        return -(-max(self.pop_size, 100) // self.batch_size) if is_small else 1
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "ArrayAlgorithm":
         if self.history is None:  # pymoo is making a copy for the history.

@@ -14,7 +14,6 @@ from pymoo.termination.max_time import TimeBasedTermination
 
 #: The evaluations over which schedules run when the termination sets no limit.
 HORIZON = 100_000
-_PYMOO_GENERATION_CAP = 1000
 
 
 def evaluation_limit(termination: Termination) -> float:
@@ -24,6 +23,15 @@ def evaluation_limit(termination: Termination) -> float:
         return math.inf if limit is None or limit == math.inf else math.ceil(limit)
     limits = [evaluation_limit(part) for part in _parts(termination)]
     return (max if isinstance(termination, TerminateIfAll) else min)(limits, default=math.inf)
+
+
+def check(termination: Termination) -> None:
+    """Refuse a limit that allows nothing."""
+    for name, attribute in (("n_eval", "n_max_evals"), ("n_gen", "n_max_gen")):
+        if (limit := getattr(termination, attribute, None)) is not None and limit <= 0:
+            raise ValueError(f"the budget {name} must be 1 or more, got {limit}")
+    for part in _parts(termination):
+        check(part)
 
 
 def progress(algorithm: Algorithm) -> float:
@@ -61,10 +69,9 @@ def _parts(termination: Termination) -> Sequence[Termination]:
 
 
 def pace(termination: Termination, steps: int) -> None:
-    """Make pymoo's default termination count `steps` small steps as one generation.
+    """Make the stall tests of pymoo's default termination count `steps` as one generation.
 
-    Its stall tests and its own cap on generations assume a population's worth of offspring in
-    each. A cap that the user chose stays as it is.
+    They assume a population's worth of offspring in each.
     """
     if steps == 1:
         return
@@ -76,8 +83,6 @@ def pace(termination: Termination, steps: int) -> None:
         termination.criteria = [
             _Paced(part, steps) if part in stalls else part for part in termination.criteria
         ]
-        if termination.max_gen.n_max_gen == _PYMOO_GENERATION_CAP:
-            termination.max_gen.n_max_gen *= steps
 
 
 class _Paced(Termination):

@@ -1,23 +1,21 @@
 """The state machine that every algorithm is, on arrays alone."""
 
-import inspect
 import math
 import time
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, TypedDict, Unpack
+from collections.abc import Sequence
+from typing import Any, ClassVar, Unpack
 
 import numpy as np
 from numpy.random import Generator
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.duplicate import DuplicateElimination
-from pymoo.core.individual import Individual
 from pymoo.core.problem import Problem
 
-from harmoo.core import budget, checks
+from harmoo.core import budget, checks, keywords
 from harmoo.core.batch import Batch
 from harmoo.core.duplicates import Visited
 from harmoo.core.flights import Flights
 from harmoo.core.gate import Gate
+from harmoo.core.keywords import Options
 from harmoo.core.memory import check_memory
 from harmoo.core.parameters import Parameter
 from harmoo.core.sampling import first_points
@@ -25,26 +23,6 @@ from harmoo.core.space import Space
 from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.ranking import nondominated, pareto_ranks, record_breaker
 from harmoo.operators.survival import rank_and_truncate
-
-_GENETIC_KEYWORDS = ("selection", "crossover", "mutation", "mating", "survival", "n_offsprings")
-
-
-class Options(TypedDict, total=False):
-    """The keywords that every algorithm takes: three of a genetic algorithm's, then pymoo's."""
-
-    sampling: Any
-    repair: Any
-    eliminate_duplicates: Any
-    termination: Any
-    output: Any
-    display: Any
-    callback: Callable[[Any], object] | None
-    archive: Any
-    evaluator: Any
-    return_least_infeasible: bool
-    save_history: bool
-    verbose: bool
-    seed: int | None
 
 
 class Search(Algorithm):
@@ -65,6 +43,9 @@ class Search(Algorithm):
     in_turns: ClassVar[bool] = False
 
     pop_size = Parameter(checks.whole, tune=(20, 200), least=2)
+    sampling = Parameter(keywords.sampling)
+    repair = Parameter(keywords.repair)
+    eliminate_duplicates = Parameter(keywords.duplicates)
     # What pymoo's `Algorithm` holds, for the type checker.
     problem: Any
     termination: Any
@@ -80,22 +61,15 @@ class Search(Algorithm):
     elite: Batch
 
     def __init__(self, pop_size: int, **options: Unpack[Options]) -> None:
-        self._check_keywords(options)
+        keywords.check_keywords(type(self), options)
         self.sampling = options.pop("sampling", None)
         self.repair = options.pop("repair", None)
         self.eliminate_duplicates = options.pop("eliminate_duplicates", False)
         super().__init__(**options)
         self.pop_size = pop_size
-        if not (self.repair is None or callable(self.repair)):
-            raise TypeError(f"repair must be a pymoo Repair, got {self.repair!r}")
-        if not isinstance(self.eliminate_duplicates, DuplicateElimination | None):
-            checks.flag("eliminate_duplicates", self.eliminate_duplicates)
-        points = np.ndarray | list | tuple | Mapping | Individual | None
-        if not (callable(self.sampling) or isinstance(self.sampling, points)):
-            raise TypeError(
-                f"sampling must be a pymoo Sampling, an array or a Population, "
-                f"got {self.sampling!r}"
-            )
+
+    def check(self) -> None:
+        """Refuse parameters that do not go together. `setup` may have changed some."""
 
     def start(self) -> None:
         """Build whatever state goes with a full set of new `members`."""
@@ -161,6 +135,7 @@ class Search(Algorithm):
 
     def prepare(self, problem: Problem) -> None:
         """Check that the search suits the problem, and forget any earlier run."""
+        self.check()
         name, n_constraints = type(self).__name__, problem.n_ieq_constr + problem.n_eq_constr
         if self.one_objective and problem.n_obj > 1:
             raise ValueError(
@@ -264,13 +239,3 @@ class Search(Algorithm):
         if missing <= 0:  # If all are in flight, a worker who is free still gets something to do.
             missing = 0 if len(self._waiting) else self.batch_size
         return np.vstack([self._waiting, self.space.sample(missing, self.random_state)])
-
-    def _check_keywords(self, options: Mapping[str, object]) -> None:
-        name = type(self).__name__
-        for keyword in options.keys() - Options.__annotations__.keys():
-            own = inspect.signature(type(self)).parameters.keys() - {"options"}
-            hint = checks.suggest(keyword, [*own, *Options.__annotations__])
-            if keyword in _GENETIC_KEYWORDS:
-                hint = f"; {name} has its own moves and survival, so leave it out"
-            hint = hint or f"; its own are {', '.join(sorted(own))}"
-            raise TypeError(f"{name} has no argument {keyword!r}{hint}")

@@ -11,7 +11,7 @@ from pymoo.core.problem import Problem
 
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.batch import Batch
-from harmoo.core.search import Options
+from harmoo.core.keywords import Options
 from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.ranking import penalised
 

@@ -11,7 +11,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from harmoo.core import checks
-from harmoo.core.search import Options
+from harmoo.core.keywords import Options
 from harmoo.core.space import Space
 
 CLASSES = {

@@ -1,0 +1,66 @@
+"""The keywords that every algorithm takes, and what is said about one that would have no effect."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypedDict
+
+import numpy as np
+from pymoo.core.duplicate import DuplicateElimination
+from pymoo.core.individual import Individual
+
+from harmoo.core import checks
+
+_GENETIC = ("selection", "crossover", "mutation", "mating", "survival", "n_offsprings")
+
+
+class Options(TypedDict, total=False):
+    """The keywords that every algorithm takes: three of a genetic algorithm's, then pymoo's."""
+
+    sampling: Any
+    repair: Any
+    eliminate_duplicates: Any
+    termination: Any
+    output: Any
+    display: Any
+    callback: Callable[[Any], object] | None
+    archive: Any
+    evaluator: Any
+    return_least_infeasible: bool
+    save_history: bool
+    verbose: bool
+    seed: int | None
+
+
+def check_keywords(algorithm: type, keywords: Iterable[str], in_setup: bool = False) -> None:
+    """Refuse unknown keywords. `setup` makes attributes of them, so there only mistakes are."""
+    name, shared = algorithm.__name__, [*Options.__annotations__, *["progress"] * in_setup]
+    for keyword in set(keywords).difference(shared):
+        own = inspect.signature(algorithm).parameters.keys() - {"options"}
+        hint = checks.suggest(keyword, [*own, *shared], cutoff=0.8 if in_setup else 0.6)
+        if keyword in _GENETIC:
+            hint = f"; {name} has its own moves and survival, so leave it out"
+        complaint = f"{name} has no argument {keyword!r}"
+        if hint or not in_setup:
+            raise TypeError(complaint + (hint or f"; its own are {', '.join(sorted(own))}"))
+        warnings.warn(f"{complaint}, and only keeps it as an attribute", stacklevel=4)
+
+
+def sampling(name: str, value: Any) -> Any:
+    """Something that is, or draws, first points."""
+    points = np.ndarray | list | tuple | Mapping | Individual | None
+    if not (callable(value) or isinstance(value, points)):
+        raise TypeError(f"{name} must be a pymoo Sampling, an array or a Population, got {value!r}")
+    return value
+
+
+def repair(name: str, value: Any) -> Any:
+    """A repair, or None."""
+    if not (value is None or callable(value)):
+        raise TypeError(f"{name} must be a pymoo Repair, got {value!r}")
+    return value
+
+
+def duplicates(name: str, value: Any) -> Any:
+    """A switch, or a rule for duplicates."""
+    return value if isinstance(value, DuplicateElimination | None) else checks.flag(name, value)

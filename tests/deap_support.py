@@ -17,6 +17,7 @@ def _create(name, parent, weights=(-1.0, -1.0), fitness=base.Fitness, **options)
 Listed = _create("Listed", list)
 CONTAINERS = [Listed, _create("Packed", array.array, typecode="d"), _create("Vector", np.ndarray)]
 WHOLE = [*CONTAINERS[::2], _create("PackedWhole", array.array, typecode="b")]
+Bag = _create("Bag", set)
 Single = _create("Single", list, (-1.0,))
 Weighted = _create("Weighted", list, (8.0, -0.25))
 Constrained = _create("Constrained", list, fitness=base.ConstrainedFitness)

@@ -7,6 +7,7 @@ import pytest
 from deap import algorithms, tools
 from deap_support import (
     WHOLE,
+    Bag,
     Constrained,
     Listed,
     Single,
@@ -19,6 +20,7 @@ from deap_support import (
     with_fitness,
 )
 
+from harmoo import SAMOHS
 from harmoo import deap as hd
 
 VARIATIONS = {
@@ -180,3 +182,62 @@ def test_inside_deaps_own_loops(select, mutate, mate):
         loop(population, toolbox, cxpb=0.5, mutpb=0.5, ngen=10, halloffame=archive, verbose=False)
         assert len(population) == 12
         assert any(list(one) not in first for one in archive)
+
+
+def mixed(n=12):
+    genes = (lambda: random.randint(1, 8), lambda: random.random() < 0.5, random.random)
+    return [Listed([gene() for gene in genes]) for _ in range(n)]
+
+
+def test_each_gene_keeps_its_own_type(vary):
+    children = vary(evaluated(mixed()), [1, 0, 0], [8, 1, 1])
+    for mutate in MUTATIONS:
+        children = [mutate(child, [1, 0, 0], [8, 1, 1], 1.0)[0] for child in children]
+    assert {tuple(map(type, child)) for child in children} == {(int, bool, float)}
+
+
+def test_an_integer_among_reals_is_one_unless_it_was_clipped():
+    [mutant] = hd.mutPitch(Listed([3, 128, 0.5]), 0, 200, 1.0)
+    assert (abs(mutant[0] - 3), abs(mutant[1] - 128), type(mutant[2])) == (1, 1, float)
+    assert {type(gene) for gene in hd.mutPitch(Listed([0, 1, 0.5]), 0, 1, 1.0)[0]} == {float}
+
+
+def test_offspring_are_clones(vary, container):
+    parents = evaluated(fresh(container))
+    for row, parent in enumerate(parents):
+        parent.strategy = [row]
+    children = vary(parents, 0, 1)
+    assert [child.strategy for child in children] == [parent.strategy for parent in parents]
+    assert children[0].strategy is not parents[0].strategy
+    found, _ = hd.patternSearch(parents[:3], toolbox_for(), 0, 1, budget=50)
+    assert [one.strategy for one in found] == [[0], [1], [2]]
+
+
+@pytest.mark.parametrize("select", SURVIVALS)
+@pytest.mark.parametrize("k", [20, 40])
+def test_deaps_crowded_tournament_can_follow_a_survival(select, k):
+    chosen = select(evaluated(fresh(Listed, 40)), k)
+    ours = [one.fitness.crowding_dist for one in chosen]
+    assert len(tools.selTournamentDCD(chosen, 20)) == 20
+    tools.selNSGA2(chosen, k)
+    assert ours == pytest.approx([one.fitness.crowding_dist for one in chosen])
+    failed = select(with_fitness(Listed, (NAN, 1), (NAN, 2)), 2)
+    assert [one.fitness.crowding_dist for one in failed] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        *(partial(vary, low=0, up=9) for vary in VARIATIONS.values()),
+        lambda bags: hd.mutPitch(bags[0], 0, 9, 0.5),
+        lambda bags: hd.mutGeneCopy(bags[0], bags),
+        lambda bags: hd.cxMultiParent(*bags),
+        lambda bags: hd.initChaotic(Bag, 3, 0, 9, 3),
+        lambda bags: hd.patternSearch(bags, toolbox_for(), 0, 9),
+        lambda bags: hd.eaSAMOHS(bags, toolbox_for(), 0, 9, 1),
+        lambda bags: hd.Strategy(SAMOHS(), [0] * 3, 9).generate(Bag),
+    ],
+)
+def test_sets_are_refused_by_name(use):
+    with pytest.raises(TypeError, match="sets or dicts are not supported"):
+        use(evaluated([Bag({1, 2}), Bag({3, 4, 5})], lambda bag: (len(bag), sum(bag))))

@@ -19,6 +19,9 @@ from deap_support import (
     toolbox_for,
 )
 from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.core.evaluator import Evaluator
+from pymoo.operators.sampling.rnd import BinaryRandomSampling
+from pymoo.util.archive import MultiObjectiveArchive
 from support import ALGORITHMS, bowls_for, solve
 
 from harmoo import MOIPO, SAMOHS
@@ -170,3 +173,51 @@ def test_loops_keep_integer_genes_and_attributes():
     population = fresh(Listed, gene=partial(random.randint, 0, 9))
     hd.eaMOHS2(population, toolbox_for(evaluate), 0, 9, 5, verbose=False, par=0.5)
     assert all(type(one[0]) is int and one.total == sum(one) for one in population)
+
+
+@pytest.mark.parametrize("loop", LOOPS)
+@pytest.mark.parametrize("known", [0, 5, 12])
+def test_loops_keep_each_genes_type_and_clone_their_offspring(loop, known):
+    def evaluate(one):
+        seen.append((tuple(map(type, one)), one.strategy[0]))
+        return bowls(one)
+
+    seen, population = [], fresh(individual_for(loop))
+    for row, one in enumerate(population):
+        one[:2], one.strategy = [random.randint(1, 8), 128], [row]
+    evaluated(population[:known])
+    loop(population, toolbox_for(evaluate), [1, 16, 0], [8, 512, 1], 5, verbose=False)
+    assert {types for types, _ in seen} == {(int, int, float)}
+    assert [row for _, row in seen[: 12 - known]] == list(range(known, 12))
+    assert len({id(one.strategy) for one in population}) == 12
+
+
+def test_pymoos_keywords_are_honoured_or_refused():
+    drive(strategy := hd.Strategy(SAMOHS(12, termination=("n_eval", 30)), [0] * 3, 1), Listed, 9)
+    assert strategy.n_eval == 30
+    bits = hd.Strategy(SAMOHS(12, sampling=BinaryRandomSampling()), [0] * 3, 1).generate(Listed)
+    assert {type(gene) for one in bits for gene in one} == {bool}
+
+    strategy = hd.Strategy(SAMOHS(4, return_least_infeasible=True), [0], [1])
+    for one in (asked := strategy.generate(Constrained)):
+        one.fitness.constraint_violation = (1 + one[0],)
+    strategy.update(asked)
+    assert strategy.front == [min(asked)]
+
+    for name, value in {
+        "evaluator": Evaluator(callback=len),
+        "archive": MultiObjectiveArchive(),
+        "save_history": True,
+        "sampling": np.zeros((1, 3)),
+        "pop_size": 5,
+    }.items():
+        with pytest.raises((TypeError, ValueError), match=name):
+            hd.eaSAMOHS(fresh(Listed), toolbox_for(), 0, 1, 1, **{name: value})
+
+
+def test_generations_in_flight_keep_to_the_budget():
+    strategy = hd.Strategy(SAMOHS(12), [0] * 3, 1, budget=50)
+    while not strategy.done:
+        for batch in [strategy.generate(Listed) for _ in range(3)]:
+            strategy.update(evaluated(batch))
+    assert strategy.n_eval == 50

@@ -1,11 +1,11 @@
 """harmoo for DEAP: operators to register in a toolbox, ready-made loops, and `Strategy`.
 
 The operators follow DEAP's conventions. `mut*` and `cx*` work in place and return tuples, `sel*`
-return references, and `var*` return new individuals without fitness. All randomness comes from
+return references, and `var*` return clones with new genes and no fitness. All randomness comes from
 Python's `random`, so `random.seed` repeats a run.
 
-`low` and `up` are numbers or sequences. Genes count as integers when every gene given is one;
-pass `vtype=float`, `int`, `bool` or a sequence of these to say otherwise.
+`low` and `up` are numbers or sequences. A gene is an integer or a bit where every individual has
+one; pass `vtype=float`, `int`, `bool` or a sequence of these to say otherwise.
 """
 
 from harmoo.deap.archive import GridArchive

@@ -2,10 +2,10 @@
 
 import array
 import copy
+import itertools
 import random
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from functools import lru_cache
-from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -30,7 +30,8 @@ def space_for(individuals: Sequence[Individual], low: Bounds, up: Bounds, vtype:
     """The space of these individuals' genes."""
     if len(individuals) == 0:
         raise ValueError("the population is empty; at least one individual is needed")
-    given = low, up, vtype or gene_type(individuals)
+    check_container(individuals[0])
+    given = low, up, gene_types(individuals, low, up) if vtype is None else vtype
     return _space(*(x if isinstance(x, Hashable) else tuple(x) for x in given), len(individuals[0]))
 
 
@@ -40,12 +41,29 @@ def _space(low: Any, up: Any, vtype: Any, n_var: int) -> Space:
     return Space(low, up, kinds_of(vtype, n_var))
 
 
-def gene_type(individuals: Sequence[Individual]) -> type:
-    """`bool` or `int` if every gene is one, and otherwise `float`."""
-    for kind, types in ((bool, (bool, np.bool_)), (int, (Integral, np.bool_))):
-        if all(isinstance(gene, types) for individual in individuals for gene in individual):
-            return kind
-    return float
+def check_container(individual: Individual) -> None:
+    """Refuse an individual whose genes have no fixed places."""
+    if isinstance(individual, Set | Mapping):
+        raise TypeError(
+            "individuals that are sets or dicts are not supported; use a list, an array.array or "
+            "an ndarray, with a bit for each item that a set could hold"
+        )
+
+
+def gene_types(individuals: Sequence[Individual], low: Bounds, up: Bounds) -> tuple[type, ...]:
+    """For each gene, `bool` or `int` if it is one in every individual, and otherwise `float`."""
+    kinds: list[type] = []
+    for column in zip(*individuals, strict=False):
+        is_whole = all(isinstance(gene, int | np.integer | np.bool_) for gene in column)
+        is_bit = is_whole and all(isinstance(gene, bool | np.bool_) for gene in column)
+        kinds.append(bool if is_bit else int if is_whole else float)
+    if float in kinds and isinstance(low, int) and isinstance(up, int):
+        # DEAP's bounded operators leave the bound itself in a real gene that they clip.
+        for j, kind in enumerate(kinds):
+            if kind is int and all(one[j] in (low, up) for one in individuals):
+                kinds[j] = float
+    # If lengths differ, reading the genes will say so.
+    return (*kinds, *[float] * (len(individuals[0]) - len(kinds)))
 
 
 def genes(individuals: Sequence[Individual], space: Space) -> Matrix:
@@ -96,10 +114,20 @@ def clone(individual: Individual) -> Individual:
 
 
 def offspring(
-    parent: Individual, X: Matrix, space: Space, rng: Generator | None
+    parents: Sequence[Individual], X: Matrix, space: Space, rng: Generator | None
 ) -> list[Individual]:
-    """New individuals of the parent's class, inside the bounds and without fitness."""
-    return build(type(parent), space.conform(X, rng), space, getattr(parent, "dtype", None))
+    """Clones of the parents in turn, with these genes brought inside the bounds and no fitness."""
+    made = build(type(parents[0]), space.conform(X, rng), space, getattr(parents[0], "dtype", None))
+    inherit(made, map(vars, parents))
+    return made
+
+
+def inherit(children: Iterable[Individual], attributes: Iterable[Mapping[str, Any]]) -> None:
+    """Give the children copies of the parents' attributes in turn, other than the fitness."""
+    for child, theirs in zip(children, itertools.cycle(attributes)):
+        if len(theirs) > 1:
+            others = {name: value for name, value in theirs.items() if name != "fitness"}
+            vars(child).update(copy.deepcopy(others))
 
 
 def build(container: Callable[..., Any], X: Matrix, space: Space, dtype: Any = None) -> list[Any]:
@@ -112,6 +140,7 @@ def build(container: Callable[..., Any], X: Matrix, space: Space, dtype: Any = N
             f"an individual cannot be made from the genes {rows[0][:3]}: {error}; "
             "give a class such as creator.Individual, and vtype=int if it holds integers"
         ) from error
+    check_container(made[0] if made else None)
     if dtype is not None and made and made[0].dtype != dtype:
         made = [container(np.array(row, dtype)) for row in rows]
     return made

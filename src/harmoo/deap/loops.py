@@ -52,6 +52,8 @@ def _loop(algorithm: type[ArrayAlgorithm]) -> Callable[..., tuple[list[Individua
         **params: Any,
     ) -> tuple[list[Individual], tools.Logbook]:
         ngen = checks.whole("ngen", ngen, least=0)
+        if "pop_size" in params:
+            raise TypeError("the population's size is the pop_size, so leave that argument out")
         search = algorithm(checks.whole("the population's size", len(population), 2), **params)
         strategy = Strategy(
             search, low, up, budget, ngen=ngen + 1, vtype=vtype, population=population

@@ -81,6 +81,7 @@ def cxMultiParent(*individuals: Individual) -> tuple[Individual, ...]:
 
 def _gene_table(individuals: Sequence[Individual]) -> Any:
     """The genes as they are, of whatever type: these operators only move them about."""
+    convert.check_container(individuals[0])
     if len(lengths := {len(individual) for individual in individuals}) > 1:
         raise ValueError(f"the individuals must be of one length, got {sorted(lengths)}")
     return np.array([np.fromiter(individual, object) for individual in individuals])
@@ -101,7 +102,7 @@ def initChaotic(
     `size` is the number of genes, needed if both bounds are numbers. `map` is "chebyshev", whose
     values crowd toward the bounds, or "liebovitch". Genes are floats unless `vtype` says otherwise.
     """
-    n_var = checks.whole("size", size or max(np.size(low), np.size(up)))
+    n_var = checks.whole("size", max(np.size(low), np.size(up)) if size is None else size)
     if size is None and not (np.ndim(low) or np.ndim(up)):
         raise ValueError("the number of genes is not known; give size, or bounds as sequences")
     space, rng = Space(low, up, kinds_of(vtype or float, n_var)), generator()
@@ -136,7 +137,8 @@ def patternSearch(
     search = PatternSearch(start.X, start.F, start.CV, space, *limits, width=space.n_var)
     found, spent, budget = list(individuals), 0, checks.whole("budget", budget, least=0)
     while spent < budget and not search.done:
-        probes = convert.offspring(found[0], search.probes(rng)[: budget - spent], space, None)
+        X = search.probes(rng)[: budget - spent]
+        probes = convert.offspring([found[owner] for owner in search.owners], X, space, None)
         convert.assign(probes, toolbox.map(toolbox.evaluate, probes))
         spent += len(probes)
         batch = convert.scored(probes, genes(probes, space))

@@ -8,6 +8,7 @@ import numpy as np
 from harmoo.core import checks
 from harmoo.deap.individuals import Individual, generator, scored
 from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.operators.crowding import crowding_distances
 from harmoo.operators.genetic import random_weight_parents
 from harmoo.operators.hypervolume import hypervolume_survival
 from harmoo.operators.ranking import memberships, pareto_ranks
@@ -15,12 +16,22 @@ from harmoo.operators.survival import count_and_truncate, rank_and_truncate
 
 
 def _select(
-    individuals: Sequence[Individual], k: int, choose: Callable[[Matrix, Vector, int], Indices]
+    individuals: Sequence[Individual],
+    k: int,
+    choose: Callable[[Matrix, Vector, int], Indices],
+    is_survival: bool = True,
 ) -> list[Individual]:
     if checks.whole("k", k, least=0) == 0 or len(individuals) == 0:
         return []
     batch = scored(individuals)
-    return [individuals[row] for row in choose(batch.F, batch.CV, int(k)).tolist()]
+    rows = choose(batch.F, batch.CV, int(k))
+    chosen = [individuals[row] for row in rows.tolist()]
+    if is_survival:  # `selTournamentDCD` reads this.
+        F = batch.F[rows]
+        distances = crowding_distances(F, pareto_ranks(F, batch.CV[rows]))
+        for individual, distance in zip(chosen, distances.tolist(), strict=True):
+            individual.fitness.crowding_dist = distance
+    return chosen
 
 
 def selFonsecaFleming(
@@ -61,7 +72,7 @@ def selRandomWeights(individuals: Sequence[Individual], k: int) -> list[Individu
     def choose(F: Matrix, CV: Vector, k: int) -> Indices:
         return random_weight_parents(F, CV, (k + 1) // 2, generator()).ravel()[:k]
 
-    return _select(individuals, k, choose)
+    return _select(individuals, k, choose, is_survival=False)
 
 
 def selCompromise(individuals: Sequence[Individual], k: int) -> list[Individual]:

@@ -6,13 +6,17 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from pymoo.core.individual import Individual as PymooIndividual
+from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.termination import NoTermination, TerminateIfAny
 from pymoo.termination import get_termination
+from pymoo.util.misc import termination_from_tuple
 
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.batch import Batch
+from harmoo.core.evaluation import is_stock
 from harmoo.core.space import Space, kinds_of
 from harmoo.deap import individuals as convert
 from harmoo.deap.individuals import Bounds, Individual, VType
@@ -33,12 +37,16 @@ class Strategy:
         seed: As for `pymoo.optimize.minimize`, and with the same result. By default the
             algorithm's own, or else one drawn from `random`.
         vtype: `float`, `int` or `bool`, or one of these for each gene. By default `float`,
-            unless `population` or an `array.array` holds integers.
+            unless `population`, an `array.array` or the algorithm's `sampling` holds integers.
         population: Individuals to start from. Those with a fitness are not evaluated again.
+            Offspring get copies of the members' other attributes.
 
     >>> from harmoo import SAMOHS
     >>> strategy = Strategy(SAMOHS(pop_size=100), low=[0] * 30, up=[1] * 30, budget=25_000)
     """
+
+    #: The attributes of the individuals that it started from, if it was given any.
+    _parents: Sequence[dict[str, Any]] = ()
 
     def __init__(
         self,
@@ -56,23 +64,29 @@ class Strategy:
             raise TypeError(
                 f"algorithm must be a harmoo algorithm such as SAMOHS(), got {algorithm!r}"
             )
-        if algorithm.problem is not None:
-            raise ValueError("the algorithm has been set up or run already; pass a new one")
+        _check_options(algorithm, has_population=len(population) > 0)
+        for individual in population[:1]:
+            convert.check_container(individual)
         sized = [len(x) for x in (*population[:1], low, up) if np.ndim(x)]  # type: ignore[arg-type]
         if not sized:
             raise ValueError(f"the number of genes is not known; write low=[{low}] * n")
         self._algorithm = copy.deepcopy(algorithm)
         self._container: Callable[..., Individual] | None = None
         self._bounds, self._n_var = (low, up), sized[0]
-        self._vtype = vtype or (convert.gene_type(population) if len(population) else None)
-        self._space = Space(low, up, kinds_of(self._vtype or float, self._n_var))
+        if vtype is None and len(population):
+            vtype = convert.gene_types(population, low, up)
+        self._vtype = vtype
+        self._space = Space(low, up, kinds_of(vtype, self._n_var))
         self._seed = algorithm.seed if seed is None else seed
         self._limits = [
             get_termination(kind, checks.whole(name, limit))
             for kind, name, limit in (("n_eval", "budget", budget), ("n_gen", "ngen", ngen))
             if limit is not None
         ]
+        if algorithm.termination is not None:
+            self._limits.append(termination_from_tuple(self._algorithm.termination))
         if len(population):
+            self._parents = [{**vars(one), "fitness": None} for one in population]
             self._set_up(type(population[0]), population[0], population)
 
     @property
@@ -91,7 +105,8 @@ class Strategy:
         if self._container is None:
             return []
         best = self._algorithm.best
-        return self._individuals(best[best.CV <= 0])
+        is_wanted = best.CV < np.inf if self._algorithm.return_least_infeasible else best.CV <= 0
+        return self._individuals(best[is_wanted])
 
     @property
     def population(self) -> list[Individual]:
@@ -106,7 +121,11 @@ class Strategy:
             self._set_up(ind_init, ind_init([0] * self._n_var), ())
         if self.done:
             return _Spent()
-        return convert.build(ind_init, self._algorithm.draw(), self._space)
+        made = convert.build(ind_init, self._algorithm.draw(), self._space)
+        if self._parents:
+            is_first = not self._algorithm.started
+            convert.inherit(made, self._parents if is_first else self._algorithm.members.extra)
+        return made
 
     def update(self, population: Sequence[Individual]) -> None:
         """Take evaluated individuals: all that were generated or some, in any order."""
@@ -125,12 +144,13 @@ class Strategy:
                 "individuals need a fitness; register generate with a class such as "
                 "creator.Individual"
             )
-        holds_integers = getattr(example, "typecode", "d") not in "fd"
-        vtype = self._vtype or (int if holds_integers else float)
-        space = self._space = Space(*self._bounds, kinds_of(vtype, self._n_var))
-        n_obj = len(example.fitness.weights)
+        convert.check_container(example)
+        vtype, (low, up) = self._vtype, self._bounds
+        if vtype is None and getattr(example, "typecode", "d") not in "fd":
+            vtype = int
+        space, n_obj = Space(low, up, kinds_of(vtype, self._n_var)), len(example.fitness.weights)
         # One constraint stands for whatever a ConstrainedFitness reports.
-        problem = Problem(space.n_var, n_obj, 1, xl=space.lower, xu=space.upper, vtype=space.kinds)
+        problem = Problem(space.n_var, n_obj, 1, xl=space.lower, xu=space.upper, vtype=vtype)
 
         X = convert.genes(first, space)
         inside = (space.conform(X) == X).all(axis=1)
@@ -138,7 +158,9 @@ class Strategy:
         seed = random.getrandbits(128) if self._seed is None else self._seed
         termination = TerminateIfAny(*self._limits) if self._limits else NoTermination()
         self._algorithm.setup(problem, termination=termination, seed=seed)
-        self._container = container
+        self._container, self._space = container, self._algorithm.space
+        # The given individuals that await their evaluation come first, and keep what is theirs.
+        self._parents = [self._parents[row] for row in np.argsort(known, kind="stable")]
         if len(first):
             self._algorithm.begin_with(
                 self._batch([first[i] for i in np.flatnonzero(known).tolist()]), X[~known]
@@ -158,10 +180,28 @@ class Strategy:
         made = convert.build(self._container, batch.X, self._space)
         for individual, kept in zip(made, batch.extra, strict=True):
             vars(individual.fitness).update(kept["fitness"])
-            if len(kept) > 1:
-                others = {name: value for name, value in kept.items() if name != "fitness"}
-                vars(individual).update(copy.deepcopy(others))
+        convert.inherit(made, batch.extra)
         return made
+
+
+def _check_options(algorithm: ArrayAlgorithm, has_population: bool) -> None:
+    """Refuse those of pymoo's keywords that could have no effect in DEAP."""
+    if algorithm.problem is not None:
+        raise ValueError("the algorithm has been set up or run already; pass a new one")
+    sampling = algorithm.sampling
+    has_individuals = isinstance(sampling, Population | PymooIndividual)
+    for is_given, name, instead in (
+        (not is_stock(algorithm.evaluator), "evaluator", "toolbox.map"),
+        (algorithm.archive is not None, "archive", "a hall of fame"),
+        (algorithm.save_history, "save_history", "a Logbook"),
+        (
+            sampling is not None and (has_population or has_individuals),
+            "sampling",
+            "the population",
+        ),
+    ):
+        if is_given:
+            raise ValueError(f"{name}= would have no effect here; use {instead} instead")
 
 
 class _Spent(list[Individual]):

@@ -1,4 +1,4 @@
-"""Variation of whole populations. Each returns new individuals, and leaves its parents alone."""
+"""Variation of whole populations. Each returns altered clones, and leaves the parents alone."""
 
 from collections.abc import Sequence
 
@@ -46,7 +46,7 @@ def varHarmony(
     chances = checks.probability("hmcr", hmcr), checks.probability("par", par)
     rates = rates_table(space, *chances, checks.fraction("bandwidth", bandwidth))
     X = improvise(genes(population, space), checks.whole("k", k, least=0), space, rates, rng)
-    return offspring(population[0], X, space, rng)
+    return offspring(population, X, space, rng)
 
 
 class SelfAdaptiveHarmony:
@@ -69,7 +69,7 @@ class SelfAdaptiveHarmony:
         else:
             self._adaptation.observe(variances(memory), rng)
         X = improvise(memory, count, space, self._adaptation.rates, rng, adjust_all=True)
-        return offspring(population[0], X, space, rng)
+        return offspring(population, X, space, rng)
 
 
 def varInclined(
@@ -93,7 +93,7 @@ def varInclined(
     led = led if len(led) == len(balls) else led[rng.integers(len(led), size=len(balls))]
     heights = heights_of(balls.F, balls.CV, balls.F, balls.CV)
     X = roll(balls.X, heights, led, space, checks.number("k1", k1), checks.number("k2", k2), rng)
-    return offspring(population[0], X, space, rng)
+    return offspring(population, X, space, rng)
 
 
 def varFirefly(
@@ -114,7 +114,7 @@ def varFirefly(
     swarm = scored(population, genes(population, space))
     weights = checks.fraction("alpha", alpha), checks.number("beta0", beta0, most=2)
     X = fly(swarm.X, swarm.F, swarm.CV, (), space, *weights, checks.number("gamma", gamma), rng)
-    return offspring(population[0], X, space, rng)
+    return offspring(population, X, space, rng)
 
 
 def varHypersphere(
@@ -138,7 +138,7 @@ def varHypersphere(
     if len(hubs) != len(X):
         hubs = hubs[nearest(space.to_unit(X), space.to_unit(hubs))[0][:, 0]]
     chance, radius = checks.probability("p_angle", p_angle), checks.fraction("r_min", r_min)
-    return offspring(population[0], circle(X, hubs, space, chance, radius, rng), space, rng)
+    return offspring(population, circle(X, hubs, space, chance, radius, rng), space, rng)
 
 
 def _best(population: Batch) -> Matrix:

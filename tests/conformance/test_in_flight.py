@@ -113,9 +113,12 @@ def test_a_caller_who_drops_points_and_batches_still_spends_the_budget(cls):
 
 
 def test_run_does_not_wait_for_an_answer_that_cannot_come(cls):
-    algorithm = set_up(bowls_for(cls), cls(12), 50)
+    algorithm = set_up(bowls_for(cls), cls(12, sampling=[[0.1, 0.2, 0.3]]), 50)
+    algorithm.ask()
+    algorithm.next()
     algorithm.ask()
     assert len(algorithm.run().problem.seen) == 50
+    assert algorithm.problem.seen[0].tolist() == [0.1, 0.2, 0.3]
 
 
 def test_waiting_in_vain_for_a_lost_point_is_reported():

@@ -87,6 +87,8 @@ class ArrayAlgorithm(Viewed):
     def next(self) -> None:
         """Propose, evaluate and absorb one batch."""
         self._begin_step()
+        if not self.started and self.flights.out:  # Given points that were asked for come again.
+            self._take(self.nothing)
         is_direct = not self._hooked and is_stock(self.evaluator)
         asked = self.draw() if is_direct else self.infill()
         if len(asked) == 0 and self.flights.pending:  # They would keep `run` waiting for ever.

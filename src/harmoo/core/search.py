@@ -189,7 +189,7 @@ class Search(Algorithm):
         room = budget.evaluation_limit(self.termination) - spent
         X = self.nothing.X
         if room > 0:
-            proposal = self.propose() if self.started else self._first_points(flying)
+            proposal = self.propose() if self.started else self.propose_first(flying)
             if room < len(proposal):
                 proposal = proposal[: int(room)]
             X, rows = self.gate.admit(proposal, self)
@@ -234,7 +234,8 @@ class Search(Algorithm):
             if self.gate.used_up and not self.flights.pending:
                 self.termination.terminate()
 
-    def _first_points(self, flying: int) -> Matrix:
+    def propose_first(self, flying: int) -> Matrix:
+        """Points for the first population, given how many are in flight: given ones, then random."""
         missing = self.first_size - len(self.members) - len(self._waiting) - flying
         if missing <= 0:  # If all are in flight, a worker who is free still gets something to do.
             missing = 0 if len(self._waiting) else self.batch_size

@@ -221,3 +221,9 @@ def test_generations_in_flight_keep_to_the_budget():
         for batch in [strategy.generate(Listed) for _ in range(3)]:
             strategy.update(evaluated(batch))
     assert strategy.n_eval == 50
+
+
+@pytest.mark.parametrize("loop", LOOPS)
+def test_given_genes_outside_the_bounds_are_brought_inside(loop):
+    population = fresh(individual_for(loop), gene=lambda: 1 + random.random())
+    assert table(loop(population, toolbox_for(), 0, 1, 0, verbose=False)[0]) == [[1.0] * 3] * 12

@@ -89,7 +89,7 @@ class HS(ReplaceWorst, FixedHarmony):
             return super().propose()
         rng = self.random_state
         X, due = recall(self.members.X, self.batch_size, self.space, self.hmcr, self.par, rng)
-        return non_uniform_mutation(X, due, self.space, self.progress, self.b, rng)
+        return self.space.clip(non_uniform_mutation(X, due, self.space, self.progress, self.b, rng))
 
     def loser(self, batch: Batch, row: int) -> int:
         if not (self.pareto_violations and self.members.CV.any()):

@@ -39,7 +39,9 @@ class Gate:
         A duplicate has one variable drawn anew, again and again, so that the batch keeps its size
         and its rows their meaning. It is dropped if that finds nothing new.
         """
-        X = self._mend(proposal, algorithm)
+        X, is_inside = proposal, algorithm.stays_inside and algorithm.started
+        if not is_inside or self.repair is not None or self.space.has_discrete:
+            X = self._mend(proposal, algorithm)
         if self.visited is None:
             return X, np.arange(len(X))
         rng = algorithm.random_state

@@ -36,6 +36,8 @@ class Search(Algorithm):
     one_objective: ClassVar[bool] = False
     #: Whether the moves need distances, which the options of a choice do not have.
     geometric: ClassVar[bool] = False
+    #: Whether `propose` gives a new array of points inside the box, which need no clipping.
+    stays_inside: ClassVar[bool] = False
     #: The attributes in which `propose` leaves what `absorb` needs to know of that proposal. With
     #: several in flight, they are put back as they were before its results are absorbed.
     notes: ClassVar[tuple[str, ...]] = ()
@@ -235,7 +237,7 @@ class Search(Algorithm):
                 self.termination.terminate()
 
     def propose_first(self, flying: int) -> Matrix:
-        """Points for the first population, given how many are in flight: given ones, then random."""
+        """Given and then random points for the first population, of which `flying` are out."""
         missing = self.first_size - len(self.members) - len(self._waiting) - flying
         if missing <= 0:  # If all are in flight, a worker who is free still gets something to do.
             missing = 0 if len(self._waiting) else self.batch_size

@@ -4,7 +4,6 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.operators.arrays import Mask, Matrix, Vector
-from harmoo.operators.compiled import kernel
 
 
 class Box:
@@ -24,6 +23,11 @@ class Box:
         """Uniform random points."""
         return self.place(rng.random((count, self.n_var)))
 
+    def spread(self, count: int, rng: Generator) -> Matrix:
+        """A Latin hypercube: each variable has one point in each of `count` equal parts."""
+        parts = rng.random((count, self.n_var)).argsort(axis=0)
+        return self.place((parts + rng.random(parts.shape)) / count)
+
     def place(self, draws: Matrix) -> Matrix:
         """Spread draws from [0, 1] over the box, with an equal share for each whole number."""
         X = draws * (self.span + self.discrete)
@@ -39,8 +43,7 @@ class Box:
         With `rng`, a fraction is the chance of rounding up. Rounding to the nearest would undo
         every move shorter than a half, and freeze a swarm.
         """
-        X = np.array(X, float, order="C")
-        _clip(X, self.table)
+        X = self.clip(X)
         if self.has_discrete:
             part = X[:, self.discrete]
             whole = np.floor(part)
@@ -55,11 +58,3 @@ class Box:
     def from_unit(self, unit: Matrix) -> Matrix:
         """The inverse of `to_unit`."""
         return self.lower + unit * self.span
-
-
-@kernel
-def _clip(X: Matrix, table: Matrix) -> None:
-    # Every proposal passes through here, and NumPy takes thrice as long over a single point.
-    for i in range(len(X)):
-        for j in range(X.shape[1]):
-            X[i, j] = min(max(X[i, j], table[0, j]), table[1, j])

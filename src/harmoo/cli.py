@@ -16,6 +16,7 @@ import harmoo
 from harmoo import study as studies
 from harmoo.operators.ranking import best_compromise
 from harmoo.problems import problem_names
+from harmoo.problems.coco import SUITES
 from harmoo.study import store as stores
 from harmoo.study.conduct import conducted
 from harmoo.study.files import write_file
@@ -113,7 +114,8 @@ def _list() -> None:
         "harmoo, one objective": [name for name, cls in own.items() if cls.one_objective],
         "pymoo": list(rivals.CLASSES),
         "DEAP": list(catalogue.DEAP),
-        "problems, and any other of pymoo's": problem_names(),
+        "problems, and any other of pymoo's": [n for n in problem_names() if "bbob" not in n],
+        "COCO's problems": [f"{suite}-f1 to {suite}-f{last}" for suite, last in SUITES.items()],
         "variants": ["shifted-NAME", "rotated-NAME", "shifted-rotated-NAME"],
         "your own algorithm or problem": ["file.py:Name"],
     }

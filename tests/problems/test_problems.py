@@ -1,5 +1,7 @@
+import pickle
 import socket
 
+import cocoex
 import moocore
 import numpy as np
 import pymoo.problems
@@ -187,3 +189,27 @@ def test_mistakes(name, options, message):
 def test_every_listed_name_builds_and_others_fall_through():
     assert all(get_problem(name).n_var > 0 for name in problem_names())
     assert type(get_problem("c1dtlz1")) is type(pymoo.problems.get_problem("c1dtlz1"))
+
+
+def test_coco_problems_equal_cocos_own_and_can_be_pickled():
+    X = np.random.default_rng(0).uniform(-5, 5, (4, 5))
+    for suite, number in (("bbob", 10), ("bbob-biobj", 16)):
+        problem = pickle.loads(pickle.dumps(get_problem(f"{suite}-f{number}", n_var=5, instance=4)))
+        theirs = cocoex.Suite(suite, "instances: 4", f"function_indices: {number} dimensions: 5")
+        function = theirs[0]
+        np.testing.assert_allclose(problem.evaluate(X), [np.atleast_1d(function(x)) for x in X])
+    single = get_problem("bbob-f8", n_var=7, instance=2)
+    np.testing.assert_allclose(single.evaluate(single.pareto_set()), reference_front(single))
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "message"),
+    [
+        ("bbob-f25", {}, "use bbob-f1 to bbob-f24"),
+        ("bbob-f1", {"n_var": 1}, "n_var must be .* from 2 to 40"),
+        ("bbob-biobj-f1", {"instance": 16}, "instance must be .* from 1 to 15"),
+    ],
+)
+def test_what_coco_cannot_build_is_refused(name, options, message):
+    with pytest.raises(ValueError, match=message):
+        get_problem(name, **options)

@@ -9,6 +9,7 @@ import pymoo.problems
 from pymoo.core.problem import Problem
 
 from harmoo.core.checks import suggest
+from harmoo.problems.coco import SUITES, Coco
 from harmoo.problems.multi import BinaryZDT5, Fonseca, HeatPipe, Schaffer
 from harmoo.problems.portfolio import Portfolio
 from harmoo.problems.single import FUNCTIONS, Formula
@@ -23,6 +24,11 @@ _OWN: dict[str, Callable[..., Problem]] = {
     "zdt5": BinaryZDT5,
     **{name: partial(Formula, name) for name in FUNCTIONS},
     **{f"uf{number}": partial(UF, number) for number in range(1, 11)},
+    **{
+        f"{suite}-f{number}": partial(Coco, suite, number)
+        for suite, last in SUITES.items()
+        for number in range(1, last + 1)
+    },
 }
 _VARIANTS = {"shifted": shifted, "rotated": rotated}
 
@@ -66,6 +72,11 @@ def get_problem(name: str, **options: Any) -> Problem:
         seed = options.pop("seed", 0)
         inner_seed = {"seed": seed} if is_variant(inner) else {}
         return _VARIANTS[prefix](get_problem(inner, **options, **inner_seed), seed)
+    if (found := re.fullmatch(r"(bbob|bbob-biobj)-f\d+", name)) and name not in _OWN:
+        suite = found[1]
+        raise ValueError(
+            f"there is no problem {name!r}; use {suite}-f1 to {suite}-f{SUITES[suite]}"
+        )
     if re.fullmatch(r"wfg\d", name):
         n_obj = options.setdefault("n_obj", 2)
         options.setdefault("n_var", options.get("k", max(2 * (n_obj - 1), 4)) + 20)

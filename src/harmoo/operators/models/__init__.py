@@ -1,0 +1,8 @@
+"""Models of a problem's results, fitted to the points that have been evaluated.
+
+Shapes: `n` known points, `N` points to predict, `d` variables and `m` outputs. `U` holds points in
+the unit cube, except that a choice keeps the position of its option. Each squared difference of
+coordinates is capped at 1, so all options are equally far apart.
+"""
+
+__all__: list[str] = []

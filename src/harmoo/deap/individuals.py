@@ -91,7 +91,7 @@ def scored(individuals: Sequence[Individual], X: Matrix | None = None) -> Batch:
     values = [individual.fitness.wvalues for individual in individuals]
     CV = np.zeros(len(values))
     for row in [row for row, found in enumerate(values) if not found]:
-        CV[row], values[row] = _violation(individuals[row].fitness), (0.0,) * len(weights)
+        CV[row], values[row] = _violation(individuals[row].fitness), (-np.inf,) * len(weights)
         if CV[row] == 0:
             raise ValueError(
                 f"individual {row} has no fitness yet; evaluate it and set its fitness.values first"

@@ -42,12 +42,25 @@ def bowls_for(cls, kind=Bowls, **options):
     return kind(n_obj=1 if cls.one_objective else 2, **options)
 
 
-def solve(problem, algorithm, evals=240, **options):
+def afford(algorithm, evals):
+    """The budget for a test. `Frugal` thinks long about each point, and needs few."""
+    is_frugal = algorithm is harmoo.Frugal or isinstance(algorithm, harmoo.Frugal)
+    return min(evals, 24 + evals // 100) if is_frugal else evals
+
+
+def solve(problem, algorithm, evals=None, **options):
+    evals = afford(algorithm, 240) if evals is None else evals
     return minimize(problem, algorithm, ("n_eval", evals), **{"seed": 1, **options})
 
 
-def set_up(problem, algorithm, evals=240, **options):
+def set_up(problem, algorithm, evals=None, **options):
+    evals = afford(algorithm, 240) if evals is None else evals
     return algorithm.setup(problem, **{"termination": ("n_eval", evals), "seed": 1, **options})
+
+
+def first_batch(cls, pop_size=12):
+    """How many points the first step evaluates."""
+    return 4 if cls is harmoo.Frugal else pop_size
 
 
 def assert_same(a, b):

@@ -10,6 +10,7 @@ from harmoo.algorithms.chssga import CHSSGA
 from harmoo.algorithms.ensemble import Ensemble
 from harmoo.algorithms.firefly import Firefly
 from harmoo.algorithms.firefly_ga import PSOGA, FireflyGA
+from harmoo.algorithms.frugal.algorithm import Frugal
 from harmoo.algorithms.hs import HS, IHS, NichingHS, SocialHS
 from harmoo.algorithms.hss import CHSS, HSS
 from harmoo.algorithms.ipo import IPO, MOIPO
@@ -41,6 +42,7 @@ __all__ = [
     "Ensemble",
     "Firefly",
     "FireflyGA",
+    "Frugal",
     "NichingHS",
     "SocialHS",
     "best_compromise",

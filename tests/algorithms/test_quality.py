@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from support import ALGORITHMS, Bowls, solve
+from support import ALGORITHMS, Bowls, afford, solve
 
 import harmoo
 from harmoo import indicators
@@ -78,7 +78,12 @@ def test_ensemble_beats_nsga2(name):
 @pytest.mark.parametrize("cls", ALGORITHMS)
 def test_every_algorithm_beats_chance_on_a_bowl(cls):
     # The best of 3,000 random points in five variables is about 0.02.
-    assert np.median([solve(Bowls(1, 5), cls(30), 3000, seed=seed).F for seed in range(3)]) < 0.01
+    assert (
+        np.median(
+            [solve(Bowls(1, 5), cls(30), afford(cls, 3000), seed=seed).F for seed in range(3)]
+        )
+        < 0.01
+    )
 
 
 def test_a_quick_reproduction(tmp_path):

@@ -14,7 +14,16 @@ from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.problems.static import StaticProblem
 from pymoo.util.archive import MultiObjectiveArchive
-from support import ALGORITHMS, Bowls, assert_same, assert_sound_front, bowls_for, set_up, solve
+from support import (
+    ALGORITHMS,
+    Bowls,
+    afford,
+    assert_same,
+    assert_sound_front,
+    bowls_for,
+    set_up,
+    solve,
+)
 
 
 class CountingEvaluator(Evaluator):
@@ -63,16 +72,17 @@ def rebuilt(problem, pop):
     ids=["callback", "verbose", "history", "evaluator", "archive"],
 )
 def test_watching_changes_nothing(cls, watch, constraints):
-    plain = solve(bowls_for(cls, n_ieq_constr=constraints), cls(12), 100)
-    assert_same(plain, solve(bowls_for(cls, n_ieq_constr=constraints), cls(12), 100, **watch()))
+    evals = afford(cls, 100)
+    plain = solve(bowls_for(cls, n_ieq_constr=constraints), cls(12), evals)
+    assert_same(plain, solve(bowls_for(cls, n_ieq_constr=constraints), cls(12), evals, **watch()))
 
 
 @pytest.mark.parametrize("evaluate", [by_own_evaluator, statically, rebuilt])
 def test_ask_and_tell_equal_minimize(cls, evaluate):
-    problem = bowls_for(cls, n_ieq_constr=1)
-    result = ask_and_tell(set_up(problem, cls(12), 150), evaluate)
-    assert len(problem.seen) == 150
-    assert_same(result, solve(problem, cls(12), 150))
+    problem, evals = bowls_for(cls, n_ieq_constr=1), afford(cls, 150)
+    result = ask_and_tell(set_up(problem, cls(12), evals), evaluate)
+    assert len(problem.seen) == evals
+    assert_same(result, solve(problem, cls(12), evals))
 
 
 def test_the_order_of_a_told_batch_does_not_matter(cls):
@@ -82,7 +92,7 @@ def test_the_order_of_a_told_batch_does_not_matter(cls):
 
 def test_partial_empty_changed_and_foreign_batches(cls):
     problem, rng = bowls_for(cls, n_ieq_constr=1), np.random.default_rng(0)
-    algorithm = set_up(problem, cls(12), 400)
+    algorithm = set_up(problem, cls(12), afford(cls, 400))
     algorithm.tell(infills=Population())
     while algorithm.has_next():
         X = algorithm.ask().get("X")
@@ -125,7 +135,9 @@ def test_instances_share_nothing_and_global_randomness_is_untouched(cls):
 
 
 def test_a_copy_at_any_step_ends_as_the_original(cls):
-    algorithm = set_up(bowls_for(cls, n_ieq_constr=1), cls(6, eliminate_duplicates=True), 130)
+    algorithm = set_up(
+        bowls_for(cls, n_ieq_constr=1), cls(6, eliminate_duplicates=True), afford(cls, 130)
+    )
     copies = []
     while algorithm.has_next():
         copies += [pickle.loads(pickle.dumps(algorithm)), copy.deepcopy(algorithm)]
@@ -172,16 +184,17 @@ def test_a_finished_run_can_be_extended(cls):
 def test_an_exception_reaches_the_user_and_the_run_goes_on(cls, error, evaluator):
     class Fragile(Bowls):
         def amend(self, X, out):
-            if len(self.seen) - len(X) < 500 <= len(self.seen):
+            if len(self.seen) - len(X) < 5 * evals // 7 <= len(self.seen):
                 raise error
 
-    algorithm = set_up(bowls_for(cls, Fragile), cls(12), 700, evaluator=evaluator())
+    evals = afford(cls, 700)
+    algorithm = set_up(bowls_for(cls, Fragile), cls(12), evals, evaluator=evaluator())
     with pytest.raises(error):
         while algorithm.has_next():
             algorithm.next()
     assert_sound_front(algorithm.result())
     assert_sound_front(algorithm.run())
-    assert algorithm.evaluator.n_eval == 700
+    assert algorithm.evaluator.n_eval == evals
 
 
 def test_edits_to_the_population_are_adopted(cls):
@@ -191,8 +204,7 @@ def test_edits_to_the_population_are_adopted(cls):
             algorithm.pop[0] = Evaluator().eval(algorithm.problem, ideal)
 
     result = solve(bowls_for(cls), cls(12), 70, callback=plant)
-    assert result.F.min() == 0 or cls.__name__ in (
-        "MOIPO",
-        "MOPSO",
-    )  # Their archive drops at random.
+    # Frugal may thin it out of a full front, and the other two drop points at random.
+    kept = result.algorithm.log.F if cls.__name__ == "Frugal" else result.F
+    assert kept.min() == 0 or cls.__name__ in ("MOIPO", "MOPSO")
     assert_sound_front(result)

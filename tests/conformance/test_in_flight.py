@@ -67,7 +67,8 @@ def test_an_answer_is_absorbed_with_the_notes_of_its_own_proposal(cls, evaluate)
             super().absorb(batch, rows)
 
     absorbed, algorithm = [], set_up(bowls_for(cls), Spy(12), 5000)
-    algorithm.next()
+    while not algorithm.started:
+        algorithm.next()
     for _ in range(12):
         flying = [algorithm.ask() for _ in range(3)]
         for place in (1, 0, 2):
@@ -113,9 +114,12 @@ def test_a_caller_who_drops_points_and_batches_still_spends_the_budget(cls):
 
 
 def test_run_does_not_wait_for_an_answer_that_cannot_come(cls):
-    algorithm = set_up(bowls_for(cls), cls(12, sampling=[[0.1, 0.2, 0.3]]), 50)
+    algorithm = set_up(
+        bowls_for(cls), cls(12, sampling=[[0.1, 0.2, 0.3]], eliminate_duplicates=False), 50
+    )
     algorithm.ask()
-    algorithm.next()
+    while not algorithm.started:
+        algorithm.next()
     algorithm.ask()
     assert len(algorithm.run().problem.seen) == 50
     assert algorithm.problem.seen[0].tolist() == [0.1, 0.2, 0.3]

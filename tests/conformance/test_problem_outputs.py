@@ -8,7 +8,16 @@ from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Real
 from pymoo.optimize import minimize
-from support import Bowls, assert_same, assert_sound_front, bowls_for, set_up, solve
+from support import (
+    Bowls,
+    afford,
+    assert_same,
+    assert_sound_front,
+    bowls_for,
+    first_batch,
+    set_up,
+    solve,
+)
 
 from harmoo import SAMOHS, Ensemble
 
@@ -39,7 +48,7 @@ def test_a_violation_ranks_a_point_that_has_no_objectives(cls, skipped):
     problem = bowls_for(cls, Ball, n_var=8, n_ieq_constr=1)
     problem.skipped = skipped
     with warnings.catch_warnings(action="error"):
-        assert_sound_front(solve(problem, cls(), 60 * cls().pop_size))
+        assert_sound_front(solve(problem, cls(), afford(cls, 60 * cls().pop_size)))
 
 
 def test_equal_violations_with_and_without_objectives(cls):
@@ -50,7 +59,7 @@ def test_equal_violations_with_and_without_objectives(cls):
 
     problem = bowls_for(cls, Stepped, n_ieq_constr=1)
     stop = Ensemble().setup(problem).termination
-    stop.max_evals.n_max_evals = 600
+    stop.max_evals.n_max_evals = afford(cls, 600)
     result = minimize(problem, cls(12), stop, seed=1, verbose=True, return_least_infeasible=True)
     assert result.CV.min() == min(np.ceil(3 * x[0] - 0.1) for x in problem.seen)
 
@@ -74,7 +83,8 @@ def test_the_violation_that_a_problem_writes_is_the_violation(cls, way):
 
     with warnings.catch_warnings(action="ignore"):  # A result early in the run may have no front.
         result = solve(bowls_for(cls, Written), cls(12), **way())
-    assert_same(result, solve(bowls_for(cls, n_ieq_constr=1), cls(12)))
+    assert_same(result, solve(bowls_for(cls, Written), cls(12)))
+    assert (result.opt.get("X")[:, 0] >= 0.5).all()
 
 
 def test_reading_a_choice_with_equal_options_changes_nothing():
@@ -109,9 +119,9 @@ def test_a_point_without_results_has_failed(cls, way, instead):
     problem = bowls_for(cls, Giving, instead=instead)
     runner = problem.elementwise_runner
     with pytest.warns(UserWarning, match="gave NaN or inf"):
-        result = solve(problem, cls(12), 60, **way())
+        result = solve(problem, cls(12), afford(cls, 60), **way())
         nan = {"F": [np.nan] * problem.n_obj, "G": -1}
-        assert_same(result, solve(bowls_for(cls, Giving, instead=nan), cls(12), 60))
+        assert_same(result, solve(bowls_for(cls, Giving, instead=nan), cls(12), afford(cls, 60)))
     assert problem.elementwise_runner is runner
     for one in result.opt:
         np.testing.assert_array_equal(one.get("double"), 2 * one.X)
@@ -119,10 +129,10 @@ def test_a_point_without_results_has_failed(cls, way, instead):
 
 
 def test_none_can_be_told(cls):
-    algorithm = set_up(bowls_for(cls), cls(12), 12)
+    algorithm = set_up(bowls_for(cls), cls(12), count := first_batch(cls))
     pop = Evaluator().eval(algorithm.problem, algorithm.ask())
     pop[0].F = None
-    with pytest.warns(UserWarning, match="1 of 12 evaluations"):
+    with pytest.warns(UserWarning, match=f"1 of {count} evaluations"):
         assert_sound_front(algorithm.tell(pop))
 
 
@@ -141,6 +151,6 @@ def test_miscounted_results_name_what_to_declare(cls, way, elementwise, key, dec
 
 def test_a_told_constraint_that_is_not_declared_is_refused(cls):
     algorithm = set_up(bowls_for(cls), cls(12))
-    pop = Evaluator().eval(algorithm.problem, algorithm.ask()).set("G", np.ones((12, 1)))
+    pop = Evaluator().eval(algorithm.problem, algorithm.ask()).set("G", 1.0)
     with pytest.raises(ValueError, match="n_ieq_constr=0"):
         algorithm.tell(pop)

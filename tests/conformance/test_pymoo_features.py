@@ -24,16 +24,26 @@ from pymoo.parallelization.starmap import StarmapParallelization
 from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultMultiObjectiveTermination
-from support import ALGORITHMS, Bowls, assert_same, assert_sound_front, bowls_for, set_up, solve
+from support import (
+    ALGORITHMS,
+    Bowls,
+    afford,
+    assert_same,
+    assert_sound_front,
+    bowls_for,
+    first_batch,
+    set_up,
+    solve,
+)
 
-from harmoo import MOHS1, ChaoticSampling
+from harmoo import MOHS1, ChaoticSampling, Frugal
 from harmoo.core.budget import HORIZON
 
 
 @pytest.mark.parametrize("evals", [1, 5, 12, 50, 333])
 @pytest.mark.parametrize("constraints", [0, 1])
 def test_a_budget_is_spent_exactly(cls, evals, constraints):
-    problem = bowls_for(cls, n_ieq_constr=constraints)
+    problem, evals = bowls_for(cls, n_ieq_constr=constraints), afford(cls, evals)
     result = solve(problem, cls(12), evals, return_least_infeasible=True)
     assert len(problem.seen) == result.algorithm.evaluator.n_eval == evals
     assert_sound_front(result)
@@ -59,9 +69,10 @@ def test_progress_rises_from_0_to_1(cls, limit):
 def test_progress_has_a_horizon_without_a_limit(cls):
     algorithm = set_up(bowls_for(cls), cls(12), termination=NoTermination())
     algorithm.next()
-    assert algorithm.progress == 12 / HORIZON
+    assert algorithm.progress == first_batch(cls) / HORIZON
 
 
+@pytest.mark.parametrize("cls", [cls for cls in ALGORITHMS if cls is not Frugal])
 def test_the_default_termination_neither_cuts_short_nor_runs_on(cls):
     class Flat(Bowls):
         def values(self, X):
@@ -84,7 +95,7 @@ def test_without_a_termination_the_cap_counts_populations():
 
 def test_keywords_of_minimize_are_honoured_or_refused(cls):
     result = solve(bowls_for(cls), cls(), 30, pop_size=12, sampling=np.full((1, 3), 0.35))
-    assert (len(result.pop), result.F.min()) == (12, 0)
+    assert (len(result.pop), result.problem.seen[0].tolist()) == (12, [0.35] * 3)
     with pytest.raises(TypeError, match="did you mean 'save_history'"):
         solve(bowls_for(cls), cls(), save_histroy=True)
     with pytest.raises(TypeError, match="repair must be"):
@@ -111,7 +122,9 @@ def test_history_and_verbose(cls, capsys):
     )
     assert len(capsys.readouterr().out.splitlines()) == 3 + 4
     assert [past.n_gen for past in result.history] == [1, 2, 3, 4]
-    np.testing.assert_array_equal(result.history[0].pop.get("X"), result.problem.seen[:12])
+    np.testing.assert_array_equal(
+        result.history[0].pop.get("X"), result.problem.seen[: first_batch(cls)]
+    )
 
 
 def test_progress_bars():
@@ -177,7 +190,7 @@ def test_a_sampling_object_is_seeded_by_the_run(cls, sampling):
 def test_given_points_are_used_and_filled_up(cls, rows):
     result = minimize(bowls_for(cls), cls(12, sampling=np.array(rows)), ("n_gen", 1), seed=1)
     X = result.pop.get("X")
-    assert len(np.unique(X, axis=0)) == len(X) == 12
+    assert len(np.unique(X, axis=0)) == len(X) == first_batch(cls)
     assert all(row in X.tolist() for row in np.clip(rows, 0, 1).tolist())
 
 
@@ -199,7 +212,7 @@ def test_repair_sees_every_point(cls):
     result = solve(bowls_for(cls), cls(12, repair=Tenths(), eliminate_duplicates=True))
     seen = np.array(result.problem.seen)
     np.testing.assert_array_equal(seen, seen.round(1))
-    assert len(np.unique(seen, axis=0)) == 240
+    assert len(np.unique(seen, axis=0)) == afford(cls, 240)
     assert_sound_front(result)
 
 
@@ -246,7 +259,7 @@ def test_tuning_reaches_the_parameters(cls):
 
     def performance(algorithm):
         result = minimize(bowls_for(cls), algorithm, ("n_gen", 3), seed=1)
-        sizes.append(len(result.pop))
+        sizes.append(result.algorithm.pop_size if cls is Frugal else len(result.pop))
         return {"F": result.F.min()}
 
     tuning = HyperparameterProblem(cls(), performance)

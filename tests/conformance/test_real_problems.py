@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from pymoo.core.problem import ElementwiseProblem, Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 from pymoo.optimize import minimize
-from support import ALGORITHMS, Bowls, assert_sound_front, bowls_for, set_up, solve
+from support import ALGORITHMS, Bowls, afford, assert_sound_front, bowls_for, set_up, solve
 
-from harmoo import HS, HSS, MOHS2, SAMOHS, FireflyGA
+from harmoo import HS, HSS, MOHS2, SAMOHS, FireflyGA, Frugal
 from harmoo.problems import Portfolio, get_problem
 
 
@@ -41,6 +41,8 @@ def test_every_point_fails(cls, termination):
         def values(self, X):
             return np.full((len(X), self.n_obj), np.nan)
 
+    if cls is Frugal:  # It has no use for pymoo's default termination.
+        termination = "n_eval", 20
     options = {"verbose": termination is not None, "return_least_infeasible": True}
     with pytest.warns(UserWarning, match="every point failed"):
         result = minimize(
@@ -108,7 +110,7 @@ class Mixed(ElementwiseProblem):
 
 
 def test_mixed_variables(cls):
-    result = solve(bowls_for(cls, Mixed), cls(20), 600)
+    result = solve(bowls_for(cls, Mixed), cls(20), 2 * afford(cls, 300))
     assert {tuple(map(type, x.values())) for x in result.problem.seen} == {(float, int, bool)}
     assert all(
         x["n"] == 4 and not x["on"]
@@ -145,7 +147,9 @@ def test_small_and_degenerate_cases_raise_no_warning(cls, pop_size, n_var, unit)
             return unit * super().values(X)
 
     with warnings.catch_warnings(action="error"):
-        assert_sound_front(solve(bowls_for(cls, Scaled, n_var=n_var), cls(pop_size), 120))
+        assert_sound_front(
+            solve(bowls_for(cls, Scaled, n_var=n_var), cls(pop_size), afford(cls, 120))
+        )
 
 
 def test_the_largest_float_as_a_penalty(cls):
@@ -167,10 +171,10 @@ def test_an_objective_that_spoils_its_input_does_no_harm(cls):
 
 @pytest.mark.parametrize("cls", [cls for cls in ALGORITHMS if not cls.one_objective])
 def test_bits_and_portfolios(cls):
-    bits = solve(get_problem("zdt5"), cls(20), 400)
+    bits = solve(get_problem("zdt5"), cls(20), afford(cls, 400))
     assert bits.X.dtype == bool
     assert_sound_front(bits)
-    weights = Portfolio().weights(solve(Portfolio(), cls(20), 400).X)
+    weights = Portfolio().weights(solve(Portfolio(), cls(20), afford(cls, 400)).X)
     assert ((weights > 0).sum(axis=1) == 4).all()
 
 
@@ -181,8 +185,9 @@ def test_one_objective_algorithms_refuse_several(cls):
 
 
 def test_what_cannot_fit_in_memory_is_refused(cls):
-    for algorithm, n_var in ((cls(10**11), 3), (cls(10**6), 10**6)):
-        with pytest.raises(ValueError, match=r"estimated [\d,.]+ GB"):
+    huge = cls(n_offsprings=10**11) if cls is Frugal else cls(10**11)
+    for algorithm, n_var in ((huge, 3), (cls(10**6), 10**6)):
+        with pytest.raises(ValueError, match=r"estimated [\d,.]+ GB|at most 500 variables"):
             solve(bowls_for(cls, n_var=n_var), algorithm)
 
 
@@ -239,7 +244,7 @@ def test_any_box_gives_legal_points_and_a_sound_front(cls, bounds, vtype, n_obj,
     lower = {float: lower, int: lower.round(), bool: 0 * lower}[vtype]
     upper = lower + (1 if vtype is bool else width)
     problem = Bowls(1 if cls.one_objective else n_obj, len(lower), lower, upper, vtype=vtype)
-    result = solve(problem, cls(pop_size), 150, seed=seed)
+    result = solve(problem, cls(pop_size), afford(cls, 150), seed=seed)
     seen = np.array(problem.seen)
     assert seen.dtype == vtype
     assert ((lower <= seen) & (seen <= upper)).all()
@@ -254,11 +259,12 @@ def test_units_and_place_do_not_matter(cls):
             return super().values((X - offset) / stretch)
 
     def gap(problem, seed):
-        F = solve(problem, cls(30), 1500, seed=seed).opt.get("F")
+        F = solve(problem, cls(30), afford(cls, 1500), seed=seed).opt.get("F")
         return np.sqrt(F).sum(axis=1).mean()
 
     plain, moved = bowls_for(cls), bowls_for(cls, Moved, xl=offset, xu=offset + stretch)
-    early = [np.array(solve(problem, cls(30), 90).problem.seen) for problem in (plain, moved)]
+    evals = 12 if cls is Frugal else 90  # Its fits amplify rounding from the second on.
+    early = [np.array(solve(problem, cls(30), evals).problem.seen) for problem in (plain, moved)]
     np.testing.assert_allclose((early[1] - offset) / stretch, early[0], atol=1e-8)
     # Rounding parts the two runs in the end, so from there on only their quality can agree.
     gaps = [np.median([gap(problem, seed) for seed in range(3)]) for problem in (plain, moved)]

@@ -11,7 +11,16 @@ from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
 from pymoo.operators.sampling.rnd import BinaryRandomSampling, IntegerRandomSampling
 from pymoo.optimize import minimize
-from support import Bowls, assert_same, assert_sound_front, bowls_for, set_up, solve
+from support import (
+    Bowls,
+    afford,
+    assert_same,
+    assert_sound_front,
+    bowls_for,
+    first_batch,
+    set_up,
+    solve,
+)
 
 from harmoo import MOIPO, SAMOHS
 
@@ -35,7 +44,7 @@ class Dice(Sampling):
     ],
 )
 def test_a_sampling_says_the_type_where_the_problem_does_not(cls, sampling, xl, xu, dtype):
-    result = solve(bowls_for(cls, xl=xl, xu=xu), cls(12, sampling=sampling), 60)
+    result = solve(bowls_for(cls, xl=xl, xu=xu), cls(12, sampling=sampling), afford(cls, 60))
     assert np.array(result.problem.seen).dtype == result.X.dtype == dtype
     assert_sound_front(result)
 
@@ -56,9 +65,9 @@ def test_given_results_are_used_if_they_are_complete(cls):
 
     F, G = bowls_for(cls, n_ieq_constr=1).evaluate(X)
     assert evaluations(F=F, G=G) == 0
-    assert evaluations(F=F) == evaluations(F=np.hstack([F, F]), G=G) == 12
+    assert evaluations(F=F) == evaluations(F=np.hstack([F, F]), G=G) == first_batch(cls)
     assert evaluations(F=np.where(np.arange(12)[:, None] < 2, np.nan, F), G=G) == 2
-    assert evaluations(Evaluator(skip_already_evaluated=False), F=F, G=G) == 12
+    assert evaluations(Evaluator(skip_already_evaluated=False), F=F, G=G) == first_batch(cls)
 
 
 @pytest.mark.parametrize("n_gen", [1, 3])
@@ -119,7 +128,7 @@ def test_history_shares_the_problem_and_extra_results(cls):
 
 @pytest.mark.parametrize("pop_size", [5, 40])
 def test_a_restart_from_the_results_population_has_the_whole_front(cls, pop_size):
-    first = solve(bowls_for(cls), cls(pop_size), 15 * pop_size)
+    first = solve(bowls_for(cls), cls(pop_size), afford(cls, 15 * pop_size) + pop_size)
     assert len(first.pop) == pop_size
     again = minimize(bowls_for(cls), cls(pop_size, sampling=first.pop), ("n_gen", 1), seed=2)
     assert sorted(again.opt.get("F").tolist()) == sorted(first.opt.get("F").tolist())

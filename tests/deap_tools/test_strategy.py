@@ -22,7 +22,7 @@ from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.evaluator import Evaluator
 from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from pymoo.util.archive import MultiObjectiveArchive
-from support import ALGORITHMS, bowls_for, solve
+from support import ALGORITHMS, afford, bowls_for, solve
 
 from harmoo import MOIPO, SAMOHS
 from harmoo import deap as hd
@@ -45,12 +45,13 @@ def least():
 
 @pytest.mark.parametrize("cls", ALGORITHMS)
 def test_a_strategy_equals_minimize_and_keeps_to_its_budget(cls):
-    strategy = hd.Strategy(cls(12), low=[0] * 3, up=1, budget=200, seed=7)
+    evals = afford(cls, 200)
+    strategy = hd.Strategy(cls(12), low=[0] * 3, up=1, budget=evals, seed=7)
     logbook = drive(strategy, Single if cls.one_objective else Listed, 220, stats=least())
-    result = solve(bowls_for(cls), cls(12), 200, seed=7)
+    result = solve(bowls_for(cls), cls(12), evals, seed=7)
     assert table(strategy.front) == result.opt.get("X").tolist()
     assert [one.fitness.values for one in strategy.front] == list(map(tuple, result.opt.get("F")))
-    assert sum(logbook.select("nevals")) == strategy.n_eval == 200
+    assert sum(logbook.select("nevals")) == strategy.n_eval == evals
     assert strategy.done
 
 

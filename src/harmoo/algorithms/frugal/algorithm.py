@@ -1,0 +1,112 @@
+"""harmoo's algorithm for costly evaluations."""
+
+import warnings
+from typing import Any, Unpack
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from harmoo.core import budget, checks
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.batch import Batch
+from harmoo.core.duplicates import key_of
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.hypervolume import hypervolume_survival, thin_by_hypervolume
+from harmoo.operators.ranking import nondominated
+
+#: The evaluations to spend when no termination is given.
+ASSUMED_BUDGET = 100
+#: The models take memory in proportion to the variables, and learn next to nothing of this many.
+MOST_VARIABLES = 500
+
+
+class Frugal(ArrayAlgorithm):
+    """The algorithm to pick when you can afford 50 to 500 evaluations. It has nothing to tune.
+
+    It fits a model to each objective and constraint, searches the models, and evaluates only what
+    they promise most for. It takes any number of objectives in any units, and variables of every
+    type. It learns where the objective fails, and evaluates no point twice.
+
+    Args:
+        pop_size: The most points in the front.
+        n_offsprings: The points in each batch: how many simulations can run at once.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("welded_beam"), Frugal(), ("n_eval", 60), seed=1)
+    """
+
+    n_offsprings = Parameter(checks.whole)
+
+    def __init__(
+        self, pop_size: int = 100, *, n_offsprings: int = 4, **options: Unpack[Options]
+    ) -> None:
+        options.setdefault("eliminate_duplicates", True)
+        super().__init__(pop_size, **options)
+        self.n_offsprings = n_offsprings
+
+    def setup(self, problem: Problem, **kwargs: Any) -> ArrayAlgorithm:
+        if kwargs.get("termination") is None and self.termination is None:
+            kwargs["termination"] = "n_eval", ASSUMED_BUDGET
+            warnings.warn(
+                f"Frugal was given no budget, and assumes {kwargs['termination']}", stacklevel=3
+            )
+        return super().setup(problem, **kwargs)
+
+    def check(self) -> None:
+        if self.problem.n_var > MOST_VARIABLES:
+            raise ValueError(
+                f"Frugal takes at most {MOST_VARIABLES} variables, and the problem has "
+                f"{self.problem.n_var:,}; use Ensemble"
+            )
+
+    @property
+    def batch_size(self) -> int:
+        return self.n_offsprings
+
+    @property
+    def first_size(self) -> int:
+        """A few more points than variables, in whole batches, but at most a third of the budget."""
+        wanted = min(self.problem.n_var + 4, budget.evaluation_limit(self.termination) / 3)
+        return int(-(-max(wanted, 2) // self.n_offsprings) * self.n_offsprings)
+
+    def begin_with(self, known: Batch, waiting: Matrix) -> None:
+        from harmoo.algorithms.frugal.planner import Planner  # SciPy's optimisers load slowly.
+
+        self.planner = Planner(self.space, self.problem.n_eq_constr)
+        #: Every point that has been evaluated, without the extra results.
+        self.log = self.nothing
+        super().begin_with(known, waiting)
+
+    def propose_first(self, flying: int) -> Matrix:
+        missing = self.first_size - len(self.members) - len(self._waiting) - flying
+        if missing > 0:
+            self._waiting = np.vstack(
+                [self._waiting, self.space.spread(missing, self.random_state)]
+            )
+        return super().propose_first(flying)[: self.n_offsprings]
+
+    def propose(self) -> Matrix:
+        flying = np.vstack([self.nothing.X, *self.flights.pending])
+        room = budget.evaluation_limit(self.termination) - self.evaluator.n_eval
+        count = int(min(self.n_offsprings, room))
+        return self.planner.plan(self.log, flying, count, self.random_state)
+
+    def remember(self, batch: Batch) -> None:
+        if not self.started and len(self.log):
+            # An edit of `pop` brings members again. If the problem changed, it emptied the elite.
+            again = set(map(key_of, batch.X))
+            stays = [len(self.elite) > 0 and key_of(x) not in again for x in self.log.X]
+            self.log = self.log[np.array(stays)]
+        self.log += Batch.scored(batch.X, batch.F, batch.CV, batch.GH, 0)
+        merged = self.elite + batch
+        front = nondominated(merged.F, merged.CV)
+        self.elite = merged[front[thin_by_hypervolume(merged.F[front], self.pop_size)]]
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.welcome(batch)
+
+    def welcome(self, batch: Batch) -> None:
+        merged = self.members + batch
+        self.members = merged[hypervolume_survival(merged.F, merged.CV, self.pop_size)]

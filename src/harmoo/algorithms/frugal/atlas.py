@@ -1,0 +1,88 @@
+"""The evaluated points as models see them, and which of them each model learns from."""
+
+import numpy as np
+from numpy.random import Generator
+
+from harmoo.core.batch import Batch
+from harmoo.core.space import Space
+from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.operators.box import Box
+from harmoo.operators.hypervolume import distinct_ranks
+from harmoo.operators.models.outputs import outputs_of
+from harmoo.operators.models.process import squared_gaps
+from harmoo.operators.models.surrogate import Surrogate
+
+#: The most points that one model learns from, and the most among which they are chosen.
+MOST_POINTS, MOST_CONSIDERED = 120, 2000
+
+
+class Atlas:
+    """Models of everything that has been evaluated: of the whole box, or of one neighbourhood.
+
+    Args:
+        space: The variables.
+        log: The evaluated points.
+        n_eq: How many of the constraints are equalities.
+        thetas: The last fit of each kind of model. New fits start from these, and replace them.
+    """
+
+    def __init__(self, space: Space, log: Batch, n_eq: int, thetas: dict[str, Matrix]) -> None:
+        self.space, self.log, self.thetas = space, log, thetas
+        self.is_choice = np.array([kind is object for kind in space.kinds])
+        self.scale = np.where(self.is_choice | (space.span == 0), 1.0, space.span)
+        #: The real variables that are not fixed.
+        self.real = np.flatnonzero(~space.discrete & (space.span > 0))
+        self.U = self.to_unit(log.X)
+        self.Y = outputs_of(self.U, log.F, log.CV, log.GH, n_eq)
+
+    def to_unit(self, X: Matrix) -> Matrix:
+        """The coordinates of the models."""
+        return (X - self.space.lower) / self.scale
+
+    def from_unit(self, U: Matrix) -> Matrix:
+        """The inverse of `to_unit`."""
+        return self.space.conform(self.space.lower + U * self.scale)
+
+    def whole(self, rng: Generator) -> Surrogate:
+        """A model of the whole box. Of too many points, it takes good ones that are far apart."""
+        if len(self.U) <= MOST_POINTS:
+            return self._model("whole", np.arange(len(self.U)))
+        ranks = distinct_ranks(self.log.F, self.log.CV)
+        order = np.lexsort((rng.random(len(ranks)), ranks))
+        places = np.unique(np.geomspace(1, len(order), MOST_CONSIDERED).astype(np.intp)) - 1
+        U, worth = self.U[order[places]], 1 / (ranks[order[places]] + 1)
+        return self._model("whole", order[places[_far_apart(U, worth, MOST_POINTS)]])
+
+    def around(self, row: int, whole: Surrogate) -> tuple[Surrogate, Box]:
+        """A model of the points nearest to one of them, and the box in which to trust it.
+
+        Nearness is by the lengths of the `whole` model. The box closes in as points gather.
+        """
+        n_obj, (n, d) = self.log.F.shape[1], self.U.shape
+        shares = whole.rates / whole.rates.sum(axis=1, keepdims=True)
+        metric = (shares[:n_obj].mean(axis=0) + shares.mean(axis=0)) / 2 + 0.1 / d
+        squares = squared_gaps(self.U[[row]], self.U)[0] @ metric
+        nearest = squares.argsort(kind="stable")[: min(max(2 * d + 8, n // 4), MOST_POINTS)]
+        reach = np.sqrt(squares[nearest[: d + 3][-1]] / metric / d) * self.scale
+        reach = np.where(self.space.discrete, np.maximum(np.round(reach), 1), reach)
+        reach = np.where(self.is_choice, self.space.span, reach)
+        lower, upper = self.space.clip(self.log.X[row] + np.array([-reach, reach]))
+        model = whole if len(nearest) == len(self.U) else self._model("around", nearest)
+        return model, Box(lower, upper, self.space.discrete)
+
+    def _model(self, kind: str, rows: Indices) -> Surrogate:
+        m, thetas = self.Y.shape[1], self.thetas.get(kind)
+        is_constraint = np.arange(m) >= self.log.F.shape[1]
+        start = thetas if thetas is not None and len(thetas) == m else None
+        surrogate = Surrogate(self.U[rows], self.Y[rows], is_constraint, start)
+        self.thetas[kind] = surrogate.thetas
+        return surrogate
+
+
+def _far_apart(U: Matrix, worth: Vector, count: int) -> Indices:
+    """The first point, then again and again the one with the most worth times squared distance."""
+    chosen, squares = [0], np.full(len(U), np.inf)
+    for _ in range(count - 1):
+        squares = np.minimum(squares, squared_gaps(U[chosen[-1:]], U)[0].sum(axis=1))
+        chosen.append(int((worth * squares).argmax()))
+    return np.unique(chosen)

@@ -1,0 +1,85 @@
+"""One search of a model: an evolution, from which points are then picked and polished."""
+
+import numpy as np
+from numpy.random import Generator
+
+from harmoo.algorithms.frugal.atlas import Atlas
+from harmoo.algorithms.moves import MOVES, Pool
+from harmoo.core.batch import Batch
+from harmoo.operators.arrays import Mask, Matrix, Vector
+from harmoo.operators.box import Box
+from harmoo.operators.hypervolume import distinct_ranks, thin_by_hypervolume
+from harmoo.operators.models.gains import gains
+from harmoo.operators.models.outlook import Outlook
+from harmoo.operators.models.process import squared_gaps
+from harmoo.operators.ranking import nondominated
+from harmoo.operators.survival import fill_by_rank
+
+BREEDING = ("local", "sbx", "near", "probe")
+#: A polished point counts as feasible up to this predicted violation.
+POLISHED = 1e-4
+
+
+class Prospect:
+    """The candidates that look best in a box, on predictions alone."""
+
+    def __init__(
+        self, atlas: Atlas, outlook: Outlook, box: Box, seeds: Matrix, rng: Generator
+    ) -> None:
+        self.atlas, self.outlook, self.box = atlas, outlook, box
+        size, generations = (80, 16) if outlook.n_obj > 1 else (30, 2)
+        # No descent can finish the search in discrete variables.
+        generations += 6 * box.has_discrete
+        self.candidates = self._judge(np.vstack([box.clip(seeds), box.sample(2 * size, rng)]))
+        for generation in range(generations + 1):
+            ranks = distinct_ranks(self.candidates.F, self.candidates.CV)
+            kept = fill_by_rank(ranks, self.candidates.F, size, thin_by_hypervolume)
+            self.candidates = self.candidates[kept]
+            if generation < generations:
+                pool = Pool(self.candidates, ranks[kept], box, rng)
+                moved = [MOVES[name](pool, pool.draw(size // len(BREEDING))) for name in BREEDING]
+                self.candidates += self._judge(box.conform(np.vstack(moved), rng))
+
+    def pick(self, front: Matrix, known: Matrix, apart: Vector) -> tuple[Vector, Matrix] | None:
+        """The point that adds most to `front`, and the objectives that it then stands for.
+
+        There is none if it would lie within a `known` point's `apart`, in the unit cube.
+        """
+
+        def is_new(U: Matrix) -> Mask:
+            return np.array(
+                [(squared_gaps(u[None], known).sum(axis=2) > apart**2).all() for u in U]
+            )
+
+        candidates, extent = self.candidates, None
+        if len(self.atlas.real) == 0:
+            candidates = candidates[is_new(self.atlas.to_unit(candidates.X))]
+            if len(candidates) == 0:
+                return None
+        best = candidates[nondominated(candidates.F, candidates.CV)]
+        if self.outlook.n_obj > 1 and best.CV[0] <= 0:
+            added, extent = gains(best.F, front)
+            best = best[added.argmax(axis=0, keepdims=True)]
+        u, F, violation = self._polish(self.atlas.to_unit(best.X[0]), extent)
+        if not is_new(u[None])[0]:
+            return None
+        # It covers the candidate that it came from, which must not be picked again.
+        return u, np.minimum(F, best.F)[: int(violation <= POLISHED)]
+
+    def _judge(self, X: Matrix) -> Batch:
+        atlas = self.atlas
+        if self.outlook.n_eq and len(atlas.real):
+            X = self.box.clip(atlas.from_unit(self.outlook.project(atlas.to_unit(X), atlas.real)))
+        return Batch.scored(X, *self.outlook.judge(atlas.to_unit(X)), np.empty((len(X), 0)), 0)
+
+    def _polish(self, u: Vector, extent: Vector | None) -> tuple[Vector, Matrix, float]:
+        """The end of a descent from `u` if that is better, and its prediction."""
+        U, atlas = np.array([u, u]), self.atlas
+        if len(atlas.real):
+            bounds = atlas.to_unit(self.box.lower), atlas.to_unit(self.box.upper)
+            U[1] = self.outlook.descend(u, atlas.real, bounds, extent)
+        F, CV = self.outlook.judge(U)
+        with np.errstate(all="ignore"):
+            falls = np.nansum((F[1] - F[0]) / (1.0 if extent is None else extent)) < 0
+        row = int(CV[1] <= max(CV[0], POLISHED) and (CV[0] > 0 or falls))
+        return U[row], F[[row]], CV[row]

@@ -76,12 +76,23 @@ def test_gradients_by_the_point():
 
 
 def test_a_fit_finds_what_matters_the_noise_and_the_scale():
-    noisy = surrogate_of(WAVY)
+    points, noise = (
+        np.random.default_rng(1).random((100, 3)),
+        np.random.default_rng(2).normal(size=100),
+    )
+    noisy = surrogate_of(np.sin(6 * points[:, 0]) + points[:, 1] ** 2 + 0.05 * noise, points=points)
     assert noisy.thetas[0, 0] < noisy.thetas[0, 1] < noisy.thetas[0, 2]
-    assert 0.005 < np.sqrt(noisy.nuggets[0]) * noisy.amplitudes[0] * noisy.units[0] < 0.08
+    stretch = noisy.warps.stretch(noisy.means) * noisy.units
+    assert 0.03 < (np.sqrt(noisy.nuggets) * noisy.amplitudes * stretch)[0] < 0.08
     skewed = surrogate_of(np.exp(12 * U[:, 0] - 5 * U[:, 1]))
     expected = np.exp(12 * NEW[:, :1] - 5 * NEW[:, 1:2])
     np.testing.assert_allclose(skewed.unwarp(skewed.predict(NEW)[0]), expected, rtol=1e-2)
+
+
+def test_a_singularity_does_not_flatten_the_other_values():
+    points = np.vstack([U, [1e-20, 0.5, 0.5]])
+    model = surrogate_of(1 / points[:, 0], points=points)
+    np.testing.assert_allclose(model.unwarp(model.predict(NEW)[0]), 1 / NEW[:, :1], rtol=0.5)
 
 
 def test_all_options_of_a_choice_are_equally_far_apart():

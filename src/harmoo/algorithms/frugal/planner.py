@@ -29,13 +29,18 @@ class Stance(NamedTuple):
 
 
 #: The stances that take turns. With one objective each gives one point, and with several, four.
-FOR_ONE = (
+FOR_ONE: tuple[Stance, ...] = (
     Stance(is_local=True, hope=0.0, caution=1.0),
     Stance(is_local=False, hope=0.5, caution=0.5),
     Stance(is_local=True, hope=1.0, caution=0.5),
     Stance(is_local=False, hope=2.0, caution=0.0),
 )
-FOR_SEVERAL = Stance(False, 1.0, 0.5), Stance(False, 0.3, 0.5), Stance(False, 0.0, 0.5)
+FOR_SEVERAL: tuple[Stance, ...] = (
+    Stance(False, 1.0, 0.5),
+    Stance(True, 0.5, 0.5),
+    Stance(False, 0.3, 0.5),
+    Stance(False, 0.0, 0.5),
+)
 #: For several objectives, once there are too many points for one model.
 FOR_MANY_POINTS = Stance(True, 0.0, 0.5), Stance(False, 0.5, 0.5), Stance(True, 1.0, 0.5)
 #: The last resort, where a stance and a more hopeful one find only points that are known.

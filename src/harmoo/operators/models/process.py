@@ -20,6 +20,8 @@ LENGTHS, NUGGETS = (0.05, 300.0), (1e-12, 1.0)
 APART, FREEDOM, OFF = 0.7, 4.0, 1.5
 #: How much the prior leans toward a small nugget, for each unit of its logarithm.
 QUIET = 0.05
+#: How much likelier, as a logarithm, another nugget must be for a fit to jump there.
+EVIDENCE = 5.0
 
 
 class Fit(NamedTuple):
@@ -100,7 +102,9 @@ def fit(
     # The likelihood is level in a nugget that is far too small, so no slope leads away from one.
     for log_nugget in (start[-1], *np.log([1e-5, 1e-2])):
         posterior(np.append(start[:-1], log_nugget))
-    start = min(tried, key=itemgetter(0))[1].theta
+    if (noisier := min(tried, key=itemgetter(0)))[0] < tried[0][0] - EVIDENCE:
+        start = noisier[1].theta
+    del tried[1:]
     minimize(posterior, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     return min(tried, key=itemgetter(0))[1]
 

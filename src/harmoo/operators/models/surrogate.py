@@ -4,7 +4,7 @@ import numpy as np
 
 from harmoo.operators.arrays import Mask, Matrix, Vector
 from harmoo.operators.models.process import condition, fit, inverse_root, matern, squared_gaps
-from harmoo.operators.models.warping import Warps, candidate_warps
+from harmoo.operators.models.warping import Warps, candidate_warps, tamed
 
 #: The evaluations of a likelihood in a fit that starts from an earlier one, and in a first one.
 WARM_TRIES, COLD_TRIES = 8, 30
@@ -50,8 +50,9 @@ class Surrogate:
     ) -> None:
         if len(known := np.flatnonzero(~np.isnan(y))) == 0:
             return
-        self.units[k] = np.abs(y[known]).max() or 1.0
-        y = y[known] / self.units[k]
+        y = tamed(y[known])
+        self.units[k] = np.abs(y).max() or 1.0
+        y = y / self.units[k]
         self.means[k] = y.mean()
         if len(y) < 3 or np.ptp(y) < 1e-14:
             return

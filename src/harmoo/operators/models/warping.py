@@ -6,10 +6,11 @@ import numpy as np
 
 from harmoo.operators.arrays import Matrix, Vector
 
-#: Where a logarithm's pole may lie, in ranges of the values beyond their end.
-POLES = 10.0 ** -np.arange(0.0, 5.0, 0.5)
-#: As a share of the way to the median. A nearer pole would be rewarded for the end values alone.
-NEAREST_POLE = 0.03
+#: A logarithm's pole lies beyond the values by one of this many gaps, from their whole range down
+#: to this share of the way to their median. A nearer pole would be rewarded for the end alone.
+N_POLES, NEAREST_POLE = 6, 0.1
+#: Values are cut off this many times further from the median than the middle half is wide.
+FURTHEST = 1e6
 
 
 class Warps(NamedTuple):
@@ -35,12 +36,21 @@ class Warps(NamedTuple):
         return np.maximum(self.sides * (Y - self.poles), 1e-300)
 
 
+def tamed(y: Vector) -> Vector:
+    """The values without a singularity's extremes, beside which all others would look equal."""
+    lower, middle, upper = np.quantile(y, [0.25, 0.5, 0.75], method="nearest").tolist()
+    reach = FURTHEST * (upper - lower)
+    return np.clip(y, middle - reach, middle + reach) if reach > 0 else y
+
+
 def candidate_warps(y: Vector, is_constraint: bool) -> Warps:
     """The warps worth trying on these values. A constraint's must reach its limit, 0."""
     low, high = (min(y.min(), 0.0), max(y.max(), 0.0)) if is_constraint else (y.min(), y.max())
-    gaps = (high - low) * POLES
-    below = low - gaps[gaps > NEAREST_POLE * (np.median(y) - low)]
-    above = high + gaps[gaps > NEAREST_POLE * (high - np.median(y))]
+    median, steps = np.median(y), np.linspace(0, 1, N_POLES)
+    below, above = (
+        end + side * (high - low) * (NEAREST_POLE * abs(median - end) / (high - low)) ** steps
+        for end, side in ((low, -1), (high, 1))
+    )
     if low > 0:  # The plain logarithm, which suits a product of powers.
         below = np.append(below, 0.0)
     below, above = below[below < low], above[above > high]

@@ -20,7 +20,9 @@ LENGTHS, NUGGETS = (0.05, 300.0), (1e-12, 1.0)
 APART, FREEDOM, OFF = 0.7, 4.0, 1.5
 #: How much the prior leans toward a small nugget, for each unit of its logarithm.
 QUIET = 0.05
-#: How much likelier, as a logarithm, another nugget must be for a fit to jump there.
+#: Other readings of the same values to try: a factor on the lengths, and a nugget.
+JUMPS = (2, 1e-5), (2, 1e-3), (1, 1e-2)
+#: How much likelier, as a logarithm, one of them must be for a fit to jump there.
 EVIDENCE = 5.0
 
 
@@ -100,8 +102,8 @@ def fit(
     options = {"maxfun": tries, "maxls": 4, "ftol": 1e-4, "gtol": 0.05}
     start = np.clip(start, bounds[:, 0], bounds[:, 1])
     # The likelihood is level in a nugget that is far too small, so no slope leads away from one.
-    for log_nugget in (start[-1], *np.log([1e-5, 1e-2])):
-        posterior(np.append(start[:-1], log_nugget))
+    for longer, nugget in ((1, np.exp(start[-1])), *JUMPS):
+        posterior(np.append(start[:-1] + np.log(longer), np.log(nugget)))
     if (noisier := min(tried, key=itemgetter(0)))[0] < tried[0][0] - EVIDENCE:
         start = noisier[1].theta
     del tried[1:]

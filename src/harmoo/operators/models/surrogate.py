@@ -30,7 +30,7 @@ class Surrogate:
         gaps = squared_gaps(U, U)
         self.U, self.spread = U, max(float(np.sqrt(gaps.mean() * d)), 1e-12)
         # An output that has nothing to teach keeps these: it is level, and as unsure as it is big.
-        self.thetas = np.log(np.full((m, d + 1), [*[self.spread] * d, 1e-6]))
+        self.thetas = np.log(np.full((m, d + 1), [*[self.spread] * d, 1e-4]))
         self.units, self.warps = np.ones(m), Warps(np.zeros(m), np.zeros(m))
         self.means, self.amplitudes, self.weights = np.zeros(m), np.ones(m), np.zeros((m, n))
         #: The deviation of each output's warped values.

@@ -27,14 +27,24 @@ def thin_by_hypervolume(F: Matrix, count: int) -> Indices:
 
 def distinct_ranks(F: Matrix, CV: Vector) -> Indices:
     """Non-dominated ranks, in which a point that repeats another's results goes last."""
-    ranks = pareto_ranks(F, CV)
-    # Repeats are rare, and this is a quick way to rule them out.
-    if len(set((F[:, 0] / 2 + F[:, -1] / 4).tolist())) < len(F):
-        order = np.lexsort((*F.T, ranks))
-        a, b = order[:-1], order[1:]
-        ranks[b[(F[a] == F[b]).all(axis=1) & (CV[a] == CV[b])]] += len(F)
-        # Last among its kind: a feasible repeat still beats an infeasible point.
-        ranks += 2 * len(F) * ((CV > 0).astype(np.intp) + np.isinf(CV))
+    return _demote_repeats(pareto_ranks(F, CV), F, CV, F[:, 0].argsort(kind="stable"))
+
+
+@kernel
+def _demote_repeats(ranks: Indices, F: Matrix, CV: Vector, order: Indices) -> Indices:
+    """`order` sorts the first objective, so only the points just before one can equal it."""
+    n, is_repeat = len(F), np.zeros(len(F), np.bool_)
+    for place in range(1, n):
+        i, earlier = order[place], place - 1
+        while earlier >= 0 and F[order[earlier], 0] == F[i, 0] and not is_repeat[i]:
+            j, is_same = order[earlier], True
+            for k in range(1, F.shape[1]):
+                is_same &= F[i, k] == F[j, k]
+            is_repeat[i], earlier = is_same and CV[i] == CV[j], earlier - 1
+    if is_repeat.any():
+        for i in range(n):
+            # Last among its kind: a feasible repeat still beats an infeasible point.
+            ranks[i] += n * (is_repeat[i] + 2 * (int(CV[i] > 0) + int(CV[i] == np.inf)))
     return ranks
 
 

@@ -104,7 +104,21 @@ def pareto_ranks(F: Matrix, CV: Vector) -> Indices:
 def _fronts(F: Matrix) -> Indices:
     if F.shape[1] == 1 or len(F) < 2:
         return np.unique(F[:, 0], return_inverse=True)[1]
+    if F.shape[1] == 2:  # For a population, moocore spends longer on its checks than on this.
+        return _planar_fronts(F, np.lexsort(F.T))
     return np.asarray(pareto_rank(F), dtype=np.intp)
+
+
+@kernel
+def _planar_fronts(F: Matrix, order: Indices) -> Indices:
+    """In the `order` of the second objective, each point joins the first front that it extends."""
+    ranks, ends = np.empty(len(F), np.intp), np.full(len(F), np.inf)
+    last = order[0]
+    for place, i in enumerate(order):
+        is_repeat = place > 0 and F[i, 0] == F[last, 0] and F[i, 1] == F[last, 1]
+        ranks[i] = ranks[last] if is_repeat else np.searchsorted(ends, F[i, 0], side="right")
+        ends[ranks[i]], last = F[i, 0], i
+    return ranks
 
 
 def best_first(F: Matrix, CV: Vector) -> Indices:

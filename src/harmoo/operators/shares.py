@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from harmoo.operators.arrays import Indices, Vector, roulette
+from harmoo.operators.arrays import Indices, Vector
+from harmoo.operators.compiled import kernel
 
 #: The least share of a move, and how much of the past is forgotten with each batch.
 FLOOR, FORGETTING = 0.06, 0.2
@@ -18,17 +19,29 @@ class Shares:
 
     def deal(self, count: int, draw: float) -> Indices:
         """The move for each of `count` offspring, in ascending order."""
-        rates = self.gains / self.tries
-        total = rates.sum()
-        shares = FLOOR * total + (1 - FLOOR * len(rates)) * rates
-        return roulette(shares, (np.arange(count) + draw) / count)
+        return _deal(self.gains / self.tries, count, draw)
 
     def credit(self, moves: Indices, gains: Vector) -> None:
         """Take in what each offspring gained. Only the sizes within one batch are compared."""
-        best, n = gains.max(initial=0.0), len(self.gains)
-        self.gains *= 1 - FORGETTING
-        if best > 0:
-            self.gains += np.bincount(moves, (gains / best) ** POWER, n)
-        self.tries = np.maximum(
-            (1 - FORGETTING) * self.tries + np.bincount(moves, minlength=n), 1.0
-        )
+        _credit(self.gains, self.tries, moves, gains)
+
+
+@kernel
+def _deal(rates: Vector, count: int, draw: float) -> Indices:
+    total = rates.sum()
+    shares = FLOOR * total + (1 - FLOOR * len(rates)) * rates if total > 0 else np.ones(len(rates))
+    edges = shares.cumsum()
+    draws = (np.arange(count) + draw) / count
+    dealt: Indices = np.searchsorted(edges[:-1], draws * edges[-1], side="right")
+    return dealt
+
+
+@kernel
+def _credit(totals: Vector, tries: Vector, moves: Indices, gains: Vector) -> None:
+    totals *= 1 - FORGETTING
+    tries *= 1 - FORGETTING
+    best = gains.max() if len(gains) else 0.0
+    for row in range(len(moves)):
+        totals[moves[row]] += (gains[row] / best) ** POWER if gains[row] > 0 else 0.0
+        tries[moves[row]] += 1
+    tries[:] = np.maximum(tries, 1.0)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from harmoo.operators.arrays import Mask, Matrix, Vector
+from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
 
 
 class Box:
@@ -18,6 +18,11 @@ class Box:
         self.has_discrete = bool(discrete.any())
         # One array, because each argument of a kernel costs as much as improvising a harmony.
         self.table: Matrix = np.array([lower, upper, discrete], dtype=float)
+
+    @property
+    def real(self) -> Indices:
+        """The variables that are neither fixed nor discrete."""
+        return np.flatnonzero((self.span > 0) & ~self.discrete)
 
     def sample(self, count: int, rng: Generator) -> Matrix:
         """Uniform random points."""

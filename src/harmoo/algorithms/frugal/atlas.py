@@ -30,8 +30,7 @@ class Atlas:
         self.space, self.log, self.thetas = space, log, thetas
         self.is_choice = np.array([kind is object for kind in space.kinds])
         self.scale = np.where(self.is_choice | (space.span == 0), 1.0, space.span)
-        #: The real variables that are not fixed.
-        self.real = np.flatnonzero(~space.discrete & (space.span > 0))
+        self.real = space.real
         self.U = self.to_unit(log.X)
         self.Y = outputs_of(self.U, log.F, log.CV, log.GH, n_eq)
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.operators.learning.quadratic import newton_steps
 from harmoo.operators.models.surrogate import Surrogate
 
 #: How far a prediction may miss an inequality and an equality, in deviations of their values.
@@ -53,10 +54,8 @@ class Outlook:
         U = U.copy()
         for _ in range(3):
             means, _, rise, _ = self.surrogate.linearise(U)
-            excess = (means - self.limits)[:, self.equalities, None]
-            rise = rise[:, self.equalities][..., free]
-            steps = np.linalg.pinv(np.where(np.abs(rise) > 1e-100, rise, 0.0), rtol=1e-8) @ excess
-            U[:, free] = np.clip(U[:, free] - steps[..., 0], 0.0, 1.0)
+            rise, misses = rise[:, self.equalities], (means - self.limits)[:, self.equalities]
+            U[:, free] = np.clip(U[:, free] + newton_steps(rise[..., free], misses), 0.0, 1.0)
         return U
 
     def descend(

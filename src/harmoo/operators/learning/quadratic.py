@@ -1,0 +1,57 @@
+"""Steps on a quadratic model under linear limits, and the update of its curvature."""
+
+import numpy as np
+
+from harmoo.operators.arrays import Matrix, Vector
+
+
+def limited_step(root: Matrix, slope: Vector, A: Matrix, b: Vector) -> tuple[Vector, Vector] | None:
+    """The `p` with `A @ p <= b` and the least `slope @ p + p @ H @ p / 2`, and the multipliers.
+
+    `root @ root.T` is the inverse of `H`. There is no step if the limits contradict each other.
+    """
+    from scipy.optimize import nnls  # Slow to import.
+
+    free = -root @ (slope @ root)
+    excess = A @ free - b
+    if not (excess > 0).any():
+        return free, np.zeros(len(b))
+    # With p = free + root @ y, this is the shortest y within the limits, whose dual is a
+    # least-squares problem with no negative unknown.
+    rows = A @ root
+    norms = np.maximum(np.sqrt((rows * rows).sum(axis=1)), 1e-150)
+    size = (excess / norms).max()
+    system = np.vstack([rows.T / norms, np.maximum(excess / norms / size, -1e12)])
+    try:
+        dual, miss = nnls(system, np.eye(len(system))[-1], maxiter=10 * len(b))
+    except (RuntimeError, ValueError):
+        return None
+    if miss < 1e-6:
+        return None
+    multipliers = dual * size / miss**2 / norms
+    return free - root @ (multipliers @ rows), multipliers
+
+
+def learn_curvature(root: Matrix, step: Vector, rise: Vector) -> Matrix:
+    """The BFGS update of a root of the inverse Hessian, for a `rise` of the gradient over `step`.
+
+    Where the rise shows too little curvature, or the wrong kind, Powell's damping mends it.
+    """
+    s, y = np.linalg.solve(root, step), rise @ root
+    length = s @ s
+    if s @ y < 0.2 * length:
+        share = 0.8 * length / (length - s @ y)
+        y = share * y + (1 - share) * s
+    updated: Matrix = root + np.outer(step, s / np.sqrt(length * (s @ y)) - y / (s @ y))
+    return updated
+
+
+def newton_steps(slopes: Matrix, residuals: Matrix) -> Matrix:
+    """For each point, the shortest step that zeroes its residuals if its `slopes` hold on."""
+    norms = np.maximum(np.linalg.norm(slopes, axis=-1, keepdims=True), 1e-100)
+    rows = slopes / norms
+    weights = np.linalg.solve(
+        rows @ rows.mT + 1e-12 * np.eye(rows.shape[-2]), residuals[..., None] / norms
+    )
+    steps: Matrix = -(rows.mT @ weights)[..., 0]
+    return steps

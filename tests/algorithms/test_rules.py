@@ -150,7 +150,7 @@ def test_chaotic_sampling_in_pymoos_own_algorithm():
     assert np.abs(np.corrcoef(X.T) - np.eye(3)).max() < 0.15
 
 
-@pytest.mark.parametrize("move", MOVES)
+@pytest.mark.parametrize("move", [*MOVES, "descent", "axes", "covariance"])
 def test_each_of_ensembles_moves_makes_progress_alone(move):
     first, last = (solve(Bowls(1), Ensemble(20, moves=move), evals).F[0] for evals in (20, 600))
     assert last < first / 2

@@ -24,7 +24,7 @@ from pymoo.operators.sampling.rnd import BinaryRandomSampling
 from pymoo.util.archive import MultiObjectiveArchive
 from support import ALGORITHMS, afford, bowls_for, solve
 
-from harmoo import MOIPO, SAMOHS
+from harmoo import MOIPO, SAMOHS, Ensemble
 from harmoo import deap as hd
 
 LOOPS = [hd.eaMOHS1, hd.eaMOHS2, hd.eaSAMOHS, hd.eaMOIPO, hd.eaFireflyGA, hd.eaCHSSGA]
@@ -228,3 +228,8 @@ def test_generations_in_flight_keep_to_the_budget():
 def test_given_genes_outside_the_bounds_are_brought_inside(loop):
     population = fresh(individual_for(loop), gene=lambda: 1 + random.random())
     assert table(loop(population, toolbox_for(), 0, 1, 0, verbose=False)[0]) == [[1.0] * 3] * 12
+
+
+def test_ensemble_spends_its_budget_in_the_generations_of_a_fixed_loop():
+    drive(strategy := hd.Strategy(Ensemble(20), [0] * 3, 1, budget=400), Single, 20)
+    assert strategy.n_eval == 400

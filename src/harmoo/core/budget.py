@@ -34,6 +34,14 @@ def check(termination: Termination) -> None:
         check(part)
 
 
+def counts_generations(termination: Termination) -> bool:
+    """Whether the number of batches could matter to it, as it does not to `n_eval` and `time`."""
+    if isinstance(termination, MaximumFunctionCallTermination | TimeBasedTermination):
+        return False
+    parts = _parts(termination)
+    return not parts or any(map(counts_generations, parts))
+
+
 def progress(algorithm: Algorithm) -> float:
     """How much of the run is over, from 0 to 1.
 

@@ -33,6 +33,9 @@ class Search(Algorithm):
     variable types, repair, duplicates and failed points.
     """
 
+    #: For harmoo's own algorithms, which may improve: it rises whenever seeded results change, so
+    #: that a study does not mix the runs of two revisions. A published algorithm has none.
+    revision: ClassVar[int] = 0
     one_objective: ClassVar[bool] = False
     #: Whether the moves need distances, which the options of a choice do not have.
     geometric: ClassVar[bool] = False
@@ -57,7 +60,7 @@ class Search(Algorithm):
     random_state: Generator
 
     space: Space
-    #: The population. From `start` on it always has `pop_size` members.
+    #: The population. From `start` on it has `pop_size` members, or `first_size` if that is less.
     members: Batch
     #: The best points so far, for a search whose population does not keep them itself.
     elite: Batch

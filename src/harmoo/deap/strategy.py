@@ -156,7 +156,8 @@ class Strategy:
         inside = (space.conform(X) == X).all(axis=1)
         known = inside & np.array([convert.is_evaluated(one) for one in first], dtype=bool)
         seed = random.getrandbits(128) if self._seed is None else self._seed
-        termination = TerminateIfAny(*self._limits) if self._limits else NoTermination()
+        # DEAP's loops stop after so many generations, unseen from here, so batches must stay whole.
+        termination = TerminateIfAny(*self._limits, NoTermination())
         self._algorithm.setup(problem, termination=termination, seed=seed)
         self._container, self._space = container, self._algorithm.space
         # The given individuals that await their evaluation come first, and keep what is theirs.

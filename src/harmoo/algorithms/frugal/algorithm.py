@@ -37,6 +37,7 @@ class Frugal(ArrayAlgorithm):
     >>> result = minimize(get_problem("welded_beam"), Frugal(), ("n_eval", 60), seed=1)
     """
 
+    revision = 1
     n_offsprings = Parameter(checks.whole)
 
     def __init__(

@@ -1,0 +1,185 @@
+"""`Ensemble` itself: its parameters, its population, and what it tells its searches."""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import numpy as np
+
+from harmoo.algorithms.ensemble.breeding import GROWN_AT, Breeding
+from harmoo.algorithms.ensemble.contest import LEARNERS, Contest, Part, split
+from harmoo.algorithms.ensemble.learner import Learner
+from harmoo.algorithms.ensemble.scene import Findings, Scene
+from harmoo.algorithms.ensemble.tangents import Tangents
+from harmoo.algorithms.moves import MOVES
+from harmoo.core import budget, checks
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter, optional
+from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.operators.hypervolume import distinct_ranks, leads, thin_by_hypervolume
+from harmoo.operators.ranking import penalised, record_breaker
+from harmoo.operators.survival import fill_by_rank
+
+#: From `GROWN_AT` on, a batch competes in this many parts.
+PARTS = 4
+#: The population if none is given, and the fewest points that a small budget starts from.
+USUAL_SIZE, FEWEST = 100, 8
+
+
+def _move_names(name: str, value: Any) -> tuple[str, ...]:
+    names, known = value.split() if isinstance(value, str) else list(value), [*MOVES, *LEARNERS]
+    if not names:
+        raise ValueError(f"{name} is empty; name at least one of {', '.join(known)}")
+    return tuple(dict.fromkeys(checks.one_of(name, one, known) for one in names))
+
+
+class Ensemble(ArrayAlgorithm):
+    """The algorithm to pick when you just want the best front or value. It has nothing to tune.
+
+    It takes any number of objectives in any units, constraints, and variables of every type.
+    Breeding competes for the budget with searches that learn the shape of the problem. Give it a
+    budget: it converges early in a run, and fills the front in late.
+
+    Args:
+        pop_size: The size of the population, and so of the front. By default it is 100, and a
+            budget under 1,000 evaluations starts from fewer points.
+        n_offsprings: Points in every batch. By default that is `pop_size`, but with one objective
+            and an `n_eval` or `time` budget, batches are as small as the searches like.
+        moves: For ablations, the moves and the searches that compete. Beside the default ones
+            there are "few", "inclined", "firefly" and "hypersphere".
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("zdt1"), Ensemble(), ("n_eval", 10_000), seed=1)
+    """
+
+    revision = 2
+    notes = ("parts",)
+    n_offsprings = Parameter(optional(checks.whole))
+    moves: Parameter[Sequence[str]] = Parameter(_move_names)
+    _may_start_small = False
+
+    def __init__(
+        self,
+        pop_size: int | None = None,
+        *,
+        n_offsprings: int | None = None,
+        moves: str | Sequence[str] = ("harmony", "local", "sbx", "near", "probe", *LEARNERS),
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(USUAL_SIZE if pop_size is None else pop_size, **options)
+        self.n_offsprings, self.moves, self._may_start_small = n_offsprings, moves, pop_size is None
+
+    @property
+    def first_size(self) -> int:
+        if self._may_start_small and self.pop_size == USUAL_SIZE:
+            limit = budget.evaluation_limit(self.termination)
+            return max(int(limit) // 20, FEWEST) if limit < 10 * USUAL_SIZE else USUAL_SIZE
+        return self.pop_size
+
+    @property
+    def batch_size(self) -> int:
+        return self.n_offsprings or self.first_size
+
+    def start(self) -> None:
+        space, n_obj, n_eq = self.space, self.problem.n_obj, self.problem.n_eq_constr
+        learners, d = list[Learner](), len(space.real)
+        for kind in (LEARNERS[name] for name in self.moves if name in LEARNERS):
+            if 0 < d <= kind.most_variables:
+                count = kind.how_many(d, n_obj, n_eq, self.batch_size)
+                learners += [kind(space, n_obj, n_eq, (number, count)) for number in range(count)]
+        # Something has to fill the room that the learners leave.
+        moves = [name for name in self.moves if name in MOVES] or ["probe"]
+        # Without the search that finds out, all variables are taken to trade.
+        will_know = any(isinstance(learner, LEARNERS["axes"]) for learner in learners)
+        findings = Findings(self.nothing, Tangents(space, n_eq), all_trade=not will_know)
+        self.contest = Contest(Breeding(space, moves, self.members), learners, findings)
+        self.contest.breeding.scout(self.members, self.progress, self.first_size)
+        self.ranks = distinct_ranks(self.members.F, self.members.CV)
+        #: With one objective, the last best point that was a real gain.
+        self.record = self.elite
+
+    def propose(self) -> Matrix:
+        X, self.parts = self.contest.propose(self.scene(), is_quiet=not self.flights.pending)
+        return X
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        parts, is_one = split(self.parts, rows), self.problem.n_obj == 1
+        offered, gains = self.contest.offered(parts, is_one), np.zeros(len(batch))
+        if n_offered := np.count_nonzero(offered):
+            gains[offered] = self.compete(batch if n_offered == len(batch) else batch[offered])
+            if is_one and not (self.members.X == self.elite.X).all(axis=1).any():
+                self.select(self.elite)  # A learner has found it, and it joins once a generation.
+        record = self.new_record(batch) if is_one and len(batch) else -1
+        self.contest.answer(batch, parts, gains, record, self.scene)
+
+    def welcome(self, batch: Batch) -> None:
+        self.select(batch)
+
+    def scene(self) -> Scene:
+        """What the searches may know now."""
+        limit, size, given = (
+            budget.evaluation_limit(self.termination),
+            self.first_size,
+            self.n_offsprings,
+        )
+        is_free = self.problem.n_obj == 1 and given is None
+        return Scene(
+            members=self.members,
+            ranks=self.ranks,
+            elite=self.elite,
+            findings=self.contest.findings,
+            rng=self.random_state,
+            progress=self.progress,
+            budget=limit,
+            room=limit - self.evaluator.n_eval,
+            pop_size=size,
+            size=given or size,
+            is_paced=not is_free or budget.counts_generations(self.termination),
+        )
+
+    def new_record(self, batch: Batch) -> int:
+        """The row of a point that beats the record by more than rounding, or -1."""
+        # While nothing is feasible, only the violation counts.
+        F, CV = self.record.F, self.record.CV
+        bar = np.full_like(F, -np.inf) if CV[0] > 0 else F - 1e-12 * np.abs(F)
+        row = record_breaker(bar, 0.99 * CV, batch.F, batch.CV)
+        if row >= 0:
+            self.record = self.elite
+        return row
+
+    def compete(self, batch: Batch) -> Vector:
+        """`select`, for new points of the searches."""
+        progress = self.progress
+        self.contest.breeding.scout(batch, progress, self.first_size)
+        if progress < GROWN_AT:
+            return self.select(batch)
+        # Removing few points at a time costs more, and places the last ones more exactly.
+        gains = np.zeros(len(batch))
+        for first in range(min(PARTS, len(batch))):
+            gains[first::PARTS] = self.select(batch[np.arange(first, len(batch), PARTS)])
+        return gains
+
+    def select(self, batch: Batch) -> Vector:
+        """Let the batch compete for places, and return how far each point advanced the front."""
+        merged, n_old = self.members + batch, len(self.members)
+        ranks = distinct_ranks(merged.F, merged.CV)
+        kept = fill_by_rank(ranks, merged.F, self.pop_size, thin_by_hypervolume)
+        self.members, self.ranks = merged[kept], ranks[kept]
+        return leads(penalised(merged.F, merged.CV), kept, n_old)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "shares" in state:  # Release 0.1.0 had breeding alone, and goes on with that.
+            breeding = Breeding(state["space"], state["moves"], state["members"])
+            vars(breeding).update(
+                {name: state.pop(name) for name in ("shares", "allowance", "scouts")}
+            )
+            dealt = state.pop("dealt", state["nothing"].born)
+            state.update(
+                contest=Contest(
+                    breeding, [], Findings(state["nothing"], Tangents(state["space"], 0))
+                ),
+                parts=[Part(0, 0, dealt, np.arange(len(dealt)))],
+                record=state["elite"],
+            )
+        super().__setstate__(state)

@@ -1,0 +1,48 @@
+"""What the searches may know of the run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from numpy.random import Generator
+
+from harmoo.algorithms.ensemble.tangents import Tangents
+from harmoo.core.batch import Batch
+from harmoo.operators.arrays import Indices
+
+
+@dataclass
+class Findings:
+    """What one search finds out for the others."""
+
+    #: The latest offspring of breeding.
+    offspring: Batch
+    #: The slopes of the equalities, where they have been measured.
+    tangents: Tangents
+    #: Whether most variables trade one objective against another.
+    all_trade: bool = False
+
+
+@dataclass
+class Scene:
+    """The run at one step."""
+
+    members: Batch
+    ranks: Indices
+    #: With one objective, the best point, which need not be a member.
+    elite: Batch
+    findings: Findings
+    rng: Generator
+    progress: float
+    #: The run's evaluations in all, and those that are left. Both may be infinite.
+    budget: float
+    room: float
+    #: The size of the population for this budget, and that of a generation.
+    pop_size: int
+    size: int
+    #: Whether every batch is a whole generation. Requests are then few, and should each do more.
+    is_paced: bool
+
+    @cached_property
+    def best(self) -> Batch:
+        """The front, or the one best point."""
+        return self.elite if len(self.elite) else self.members[self.ranks == self.ranks.min()]

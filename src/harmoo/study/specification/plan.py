@@ -11,6 +11,7 @@ from typing import Any
 import cloudpickle
 from pymoo.core.problem import Problem
 
+from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.indicators.fronts import as_front
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.ranking import nondominated
@@ -19,6 +20,7 @@ from harmoo.study.errors import StudyError, blaming
 from harmoo.study.frontfile import read_front
 from harmoo.study.specification.catalogue import Recipe, make_algorithm, make_problem, resolve
 from harmoo.study.specification.entries import Entry, read_entries
+from harmoo.study.specification.fingerprint import fingerprint
 from harmoo.study.specification.study import Study
 
 MAX_RUNS = 1_000_000
@@ -137,6 +139,10 @@ class Plan:
             with blaming(f"algorithm {row['label']!r} on {entry.label!r}"):
                 trial = make_algorithm(algorithm, problem, self.study.seed)
                 trial.setup(copy.copy(problem), termination=("n_eval", evals), seed=self.study.seed)
+            # Only what is built shows the revision, since a user's file may be what builds it.
+            if isinstance(trial, ArrayAlgorithm) and trial.revision:
+                row["key"] = fingerprint([algorithm.key, trial.revision])
+                row["settings"]["revision"] = trial.revision
         if reference is not None:
             self.references[entry.label] = reference
         self.layout.problems.append(

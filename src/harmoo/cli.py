@@ -114,6 +114,7 @@ def _list() -> None:
         "harmoo, one objective": [name for name, cls in own.items() if cls.one_objective],
         "pymoo": list(rivals.CLASSES),
         "DEAP": list(catalogue.DEAP),
+        "cma and SciPy, with restarts": list(catalogue.RESTARTED),
         "problems, and any other of pymoo's": [n for n in problem_names() if "bbob" not in n],
         "COCO's problems": [f"{suite}-f1 to {suite}-f{last}" for suite, last in SUITES.items()],
         "variants": ["shifted-NAME", "rotated-NAME", "shifted-rotated-NAME"],

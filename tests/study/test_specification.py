@@ -8,7 +8,7 @@ from pymoo.core.variable import Choice, Integer, Real
 from pymoo.problems.functional import FunctionalProblem
 from support import Bowls
 
-from harmoo import MOHS2
+from harmoo import MOHS2, Ensemble
 from harmoo.study import Study, StudyError, compare
 from harmoo.study.running.trial import run_trial
 from harmoo.study.specification import catalogue, rivals
@@ -119,13 +119,14 @@ def test_all_algorithms_share_a_first_population_and_repeat(name, monkeypatch):
     monkeypatch.setattr(Bowls, "amend", lambda self, X, out: seen.extend(X.tolist()))
     record = trial(name, Bowls(2 - is_single))
     assert record.n_eval == len(seen) >= 50
-    first, within = seen[:12], seen[:50]
+    shared = 8 if name == "frugal" else 12  # Its first population is smaller than `pop_size`.
+    first, within = seen[:shared], seen[:50]
     assert all(x in within for x in record.X.tolist())
     np.testing.assert_array_equal(Bowls(2 - is_single).values(record.X), record.F)
     np.testing.assert_array_equal(trial(name, Bowls(2 - is_single)).F, record.F)
     seen.clear()
     trial("samohs", Bowls(2 - is_single))
-    assert seen[:12] == first
+    assert seen[:shared] == first
 
 
 def test_an_overshoot_is_recorded_and_scored_at_the_budget(monkeypatch):
@@ -174,3 +175,26 @@ def test_an_objects_key_follows_its_settings_and_its_code():
     assert subprocess.check_output(
         [sys.executable, "-c", script], text=True
     ).strip() == fingerprint([SPEA2(), MOHS2()])
+
+
+@pytest.mark.parametrize("entry", ["ensemble", "mine.py:make", Ensemble(), Ensemble])
+def test_a_new_revision_of_our_own_algorithms_has_runs_of_its_own(entry, here, monkeypatch):
+    def keys():
+        plan = Plan(Study([entry, "samohs"], ["zdt1"], runs=1, folder=here))
+        return [task.key for task in plan.tasks()]
+
+    (here / "mine.py").write_text("import harmoo\nmake = lambda: harmoo.Ensemble()")
+    now = keys()
+    monkeypatch.setattr(Ensemble, "revision", 0)  # As in the release, which had none.
+    assert [old == new for old, new in zip(keys(), now, strict=True)] == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "best"), [("cmaes", "sphere", 0), ("slsqp", "g7", 24.306)]
+)
+def test_the_restarted_rivals_converge_repeat_and_spend_exactly(name, problem, best):
+    first, again = (trial(name, problem, evals=3000) for _ in range(2))
+    assert first.n_eval == 3000
+    assert first.F == again.F == pytest.approx(best, abs=1e-3)
+    with pytest.raises(StudyError, match="real variables"):
+        trial(name, Bowls(1, xu=9, vtype=int))

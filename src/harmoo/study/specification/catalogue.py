@@ -22,6 +22,7 @@ from harmoo.problems.catalogue import get_problem, is_variant
 from harmoo.study.specification import rivals
 from harmoo.study.specification.deap_rivals import DeapNSGA2, DeapSPEA2
 from harmoo.study.specification.fingerprint import fingerprint
+from harmoo.study.specification.restarted_rivals import RestartedCMA, RestartedSLSQP
 from harmoo.study.specification.userfile import UserFile
 
 OWN: dict[str, type[ArrayAlgorithm]] = {
@@ -30,7 +31,8 @@ OWN: dict[str, type[ArrayAlgorithm]] = {
     if inspect.isclass(cls := getattr(harmoo, name)) and issubclass(cls, ArrayAlgorithm)
 }
 DEAP: dict[str, type[ArrayAlgorithm]] = {"deap-nsga2": DeapNSGA2, "deap-spea2": DeapSPEA2}
-_NAMES = [*OWN, *rivals.CLASSES, *DEAP]
+RESTARTED: dict[str, type[ArrayAlgorithm]] = {"cmaes": RestartedCMA, "slsqp": RestartedSLSQP}
+_NAMES = [*OWN, *rivals.CLASSES, *DEAP, *RESTARTED]
 
 
 @dataclass(frozen=True)
@@ -90,7 +92,7 @@ def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
     elif source in rivals.CLASSES:
         algorithm = rivals.make_rival(source, problem, params)
     else:
-        algorithm = (OWN | DEAP)[source](**params)
+        algorithm = (OWN | DEAP | RESTARTED)[source](**params)
     if algorithm.problem is not None:
         raise ValueError("it has been set up or run already; pass a new one")
 

@@ -1,0 +1,177 @@
+"""`Frugal` against Optuna's samplers, pymoo's NSGA2 or GA, and `Ensemble`. It draws frugal.png.
+
+It takes over an hour. With BENCH_RUNS set to a folder, runs are kept there and used again.
+"""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from functools import cache
+from pathlib import Path
+
+import moocore
+import numpy as np
+from costly_problems import HELD_OUT, PROBLEMS, TUNING
+from matplotlib.figure import Figure
+from pymoo.optimize import minimize
+from scipy.stats import gmean
+from timing import target
+
+from harmoo import Ensemble, Frugal
+from harmoo.core.batch import Batch
+from harmoo.operators.arrays import rescale
+from harmoo.operators.hypervolume import thin_by_hypervolume
+from harmoo.operators.ranking import nondominated
+from harmoo.problems import reference_front
+from harmoo.study.specification.catalogue import Recipe, make_algorithm
+
+FOLDER = Path(os.environ.get("BENCH_RUNS") or tempfile.mkdtemp())
+SEEDS, LONG_SEEDS = range(1, 6), range(1, 4)
+#: Errors below this count as this, so that one exact hit cannot decide a geometric mean.
+LEAST_ERROR = 1e-8
+FAR, BUDGETS = 20_000, (100, 200, 500, 1000, 2000, 5000, 10_000, 20_000)
+
+
+def through_pymoo(contender, problem, evals, seed):
+    def log(X, out):
+        batch = Batch.from_results(X, out, 0)
+        found.append(np.column_stack([batch.F, batch.CV]))
+
+    if contender == "pymoo":
+        name = "nsga2" if problem.n_obj > 1 else "ga"
+        algorithm = make_algorithm(Recipe(name, {}), problem, seed)
+        problem.replace_nan_values_by = 1e30  # pymoo cannot rank a NaN.
+    else:
+        algorithm = {"Frugal": Frugal, "Ensemble": Ensemble}[contender]()
+    found, problem.callback = [], log
+    with warnings.catch_warnings(action="ignore"):
+        minimize(problem, algorithm, ("n_eval", evals), seed=seed)
+    return np.vstack(found)
+
+
+@cache
+def run(contender, name, evals, seed):
+    """Each evaluation's objectives and violation, in their order, and the CPU time."""
+    file = FOLDER / f"{contender}-{name}-{evals}-{seed}.npz"
+    if not file.exists():
+        if contender.endswith("Sampler"):
+            from optuna_rivals import run_optuna as carry_out
+        else:
+            carry_out = through_pymoo
+        started = time.process_time()
+        log = carry_out(contender, PROBLEMS[name](), evals, seed)
+        np.savez(file, log=log, seconds=time.process_time() - started)
+    with np.load(file) as stored:
+        return stored["log"], float(stored["seconds"])
+
+
+def front_of(log, size):
+    F = log[(log[:, -1] <= 0) & (log < 1e30).all(axis=1), :-1]
+    F = F[nondominated(F)]
+    F = F[:: 1 + len(F) // 5000]
+    return F[thin_by_hypervolume(F, size)]
+
+
+@cache
+def reference(name):
+    """The true front, or else the best that three runs of 100,000 evaluations find."""
+    if (known := reference_front(PROBLEMS[name]())) is not None:
+        return known
+    return front_of(np.vstack([run("Ensemble", name, 100_000, s)[0] for s in (11, 12, 13)]), 1000)
+
+
+def score(contender, name, evals, after=None, seeds=SEEDS):
+    """The median IGD+ of the best 100 points, or the median error."""
+
+    def one(log):
+        F, best = front_of(log[:after], 100), reference(name)
+        if len(F) == 0:
+            return np.inf
+        if best.shape[1] == 1:
+            return max(F.min() - best.min(), LEAST_ERROR)
+        return moocore.igd_plus(rescale(F, best), rescale(best))
+
+    return np.median([one(run(contender, name, evals, seed)[0]) for seed in seeds])
+
+
+def seconds(contender, name, evals, seeds=SEEDS):
+    return np.median([run(contender, name, evals, seed)[1] for seed in seeds])
+
+
+def row(name):
+    ours, long = score("Frugal", name, 100), score("Frugal", name, 1000, seeds=LONG_SEEDS)
+    steps = np.unique(np.geomspace(100, FAR, 40).round(-2).astype(int))
+    return {
+        "Frugal": ours,
+        "GP": score("GPSampler", name, 100),
+        "TPE": score("TPESampler", name, 100),
+        "pymoo needs": next((n for n in steps if score("pymoo", name, FAR, n) <= ours), np.inf),
+        "Frugal s": seconds("Frugal", name, 100),
+        "GP s": seconds("GPSampler", name, 100),
+        "Frugal 1000": long,
+        "Ensemble 1000": score("Ensemble", name, 1000),
+        "1000 s": seconds("Frugal", name, 1000, LONG_SEEDS),
+        "Ensemble needs": next((n for n in BUDGETS if score("Ensemble", name, n) <= long), np.inf),
+    }
+
+
+def judge(rows):
+    t = {key: np.array([one[key] for one in rows]) for key in rows[0]}
+    ratios = t["Frugal"] / t["GP"]
+    target("IGD+ or error over GPSampler's, geometric mean", gmean(ratios), most=0.5)
+    print(f"        median {np.median(ratios):.2f}; lower on {(ratios < 1).sum()} of {len(rows)}")
+    target("problems on which TPESampler is better", (t["TPE"] < t["Frugal"]).sum(), most=2)
+    target("evaluations that NSGA2 or GA needs, median", np.median(t["pymoo needs"]), 2000)
+    target("CPU time over GPSampler's, geometric mean", gmean(t["Frugal s"] / t["GP s"]), most=0.1)
+    target("time of 1,000 evaluations over 100, most", (t["1000 s"] / t["Frugal s"]).max(), most=30)
+    behind = (t["Ensemble 1000"] < t["Frugal 1000"]).sum()
+    target("problems on which Ensemble is better at 1,000", behind, most=0)
+
+
+def draw(file):
+    figure = Figure(figsize=(11, 11), layout="constrained")
+    for axes, name in zip(figure.subplots(5, 4, sharex=True).flat, PROBLEMS, strict=True):
+        for label, contender, evals, style in (
+            ("Frugal", "Frugal", 1000, {"linewidth": 2.5}),
+            ("GPSampler", "GPSampler", 100, {"linestyle": "--"}),
+            ("TPESampler", "TPESampler", 100, {"linestyle": "-."}),
+            ("NSGA2 or GA", "pymoo", FAR, {"linestyle": ":"}),
+        ):
+            steps = np.geomspace(10, evals, 25).round().astype(int)
+            seeds = LONG_SEEDS if contender == "Frugal" else SEEDS
+            values = [score(contender, name, evals, step, seeds) for step in steps]
+            axes.loglog(steps, values, label=label, **style)
+        values = [score("Ensemble", name, evals) for evals in BUDGETS]
+        axes.loglog(BUDGETS, values, "o-", markersize=3, linewidth=1, label="Ensemble, by budget")
+        axes.set_title(f"{name}{' (held out)' * (name in HELD_OUT)}", fontsize=10)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    figure.supxlabel("Evaluations")
+    figure.supylabel("Median IGD+ or error")
+    figure.savefig(file, dpi=80)
+
+
+def peak_megabytes():
+    script = (
+        "from pymoo.optimize import minimize; from harmoo import Frugal, problems\n"
+        "minimize(problems.get_problem('zdt1', n_var=20), Frugal(), ('n_eval', 1000), seed=1)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
+    return resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024
+
+
+def main():
+    target("MB for 1,000 evaluations of 20 variables", peak_megabytes(), most=500)
+    for name in ("osy", "carside", "mixed-shelf", "bbob-f8"):  # To load the kernels.
+        through_pymoo("Frugal", PROBLEMS[name](), 30, 0)
+    rows = {name: row(name) for name in PROBLEMS}
+    print(f"{'':16}", *(f"{key:>14}" for key in rows["osy"]))
+    for name, values in rows.items():
+        print(f"{name:16}", *(f"{value:14.3g}" for value in values.values()))
+    for title, names in (("Tuning half", TUNING), ("Held-out half", HELD_OUT), ("All", PROBLEMS)):
+        print(f"\n{title}")
+        judge([rows[name] for name in names])
+    draw("frugal.png")

@@ -16,6 +16,8 @@ from harmoo.operators.learning.gaussian import Gaussian, mirrored, usual_size
 SIGMA, GENERATIONS = 0.2, 7
 #: The generations over which an episode's recent gain is judged.
 RECENT = 10
+#: The share of a batch that those side by side may fill.
+MOST_OF_A_BATCH = 0.7
 
 
 class Covariance(Learner):
@@ -29,7 +31,7 @@ class Covariance(Learner):
 
     @classmethod
     def how_many(cls, d: int, n_obj: int, n_eq: int, size: int) -> int:
-        return 1 if n_obj == 1 else min(max(size // (2 * usual_size(d)), 1), 5)
+        return 1 if n_obj == 1 else min(max(round(MOST_OF_A_BATCH * size) // usual_size(d), 1), 8)
 
     def claim(self, scene: Scene) -> Claim:
         if self.n_obj == 1:

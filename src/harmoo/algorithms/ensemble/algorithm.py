@@ -42,8 +42,9 @@ class Ensemble(ArrayAlgorithm):
     budget: it converges early in a run, and fills the front in late.
 
     Args:
-        pop_size: The size of the population, and so of the front. By default it is 100, and a
-            budget under 1,000 evaluations starts from fewer points.
+        pop_size: The size of the population, and so of the front. By default it is 100, but a
+            budget under 1,000 evaluations starts from fewer points, and one under 2,000 has
+            smaller generations.
         n_offsprings: Points in every batch. By default that is `pop_size`, but with one objective
             and an `n_eval` or `time` budget, batches are as small as the searches like.
         moves: For ablations, the moves and the searches that compete. Beside the default ones
@@ -71,15 +72,21 @@ class Ensemble(ArrayAlgorithm):
         self.n_offsprings, self.moves, self._may_start_small = n_offsprings, moves, pop_size is None
 
     @property
-    def first_size(self) -> int:
+    def working_size(self) -> int:
+        """The population that breeding goes by. Unless one is given, it allows 20 generations."""
         if self._may_start_small and self.pop_size == USUAL_SIZE:
-            limit = budget.evaluation_limit(self.termination)
-            return max(int(limit) // 20, FEWEST) if limit < 10 * USUAL_SIZE else USUAL_SIZE
+            limit = min(budget.evaluation_limit(self.termination), 20 * USUAL_SIZE)
+            return max(int(limit) // 20, FEWEST)
         return self.pop_size
 
     @property
+    def first_size(self) -> int:
+        is_small = budget.evaluation_limit(self.termination) < 10 * USUAL_SIZE
+        return self.working_size if is_small else self.pop_size
+
+    @property
     def batch_size(self) -> int:
-        return self.n_offsprings or self.first_size
+        return self.n_offsprings or self.working_size
 
     def start(self) -> None:
         space, n_obj, n_eq = self.space, self.problem.n_obj, self.problem.n_eq_constr
@@ -94,7 +101,7 @@ class Ensemble(ArrayAlgorithm):
         will_know = any(isinstance(learner, LEARNERS["axes"]) for learner in learners)
         findings = Findings(self.nothing, Tangents(space, n_eq), all_trade=not will_know)
         self.contest = Contest(Breeding(space, moves, self.members), learners, findings)
-        self.contest.breeding.scout(self.members, self.progress, self.first_size)
+        self.contest.breeding.scout(self.members, self.progress, self.working_size)
         self.ranks = distinct_ranks(self.members.F, self.members.CV)
         #: With one objective, the last best point that was a real gain.
         self.record = self.elite
@@ -120,7 +127,7 @@ class Ensemble(ArrayAlgorithm):
         """What the searches may know now."""
         limit, size, given = (
             budget.evaluation_limit(self.termination),
-            self.first_size,
+            self.working_size,
             self.n_offsprings,
         )
         is_free = self.problem.n_obj == 1 and given is None
@@ -151,7 +158,7 @@ class Ensemble(ArrayAlgorithm):
     def compete(self, batch: Batch) -> Vector:
         """`select`, for new points of the searches."""
         progress = self.progress
-        self.contest.breeding.scout(batch, progress, self.first_size)
+        self.contest.breeding.scout(batch, progress, self.working_size)
         if progress < GROWN_AT:
             return self.select(batch)
         # Removing few points at a time costs more, and places the last ones more exactly.

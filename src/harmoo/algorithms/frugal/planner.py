@@ -43,6 +43,9 @@ FOR_SEVERAL: tuple[Stance, ...] = (
 )
 #: For several objectives, once there are too many points for one model.
 FOR_MANY_POINTS = Stance(True, 0.0, 0.5), Stance(False, 0.5, 0.5), Stance(True, 1.0, 0.5)
+#: With that many points, models are sure of themselves, and would never find a piece of the front
+#: or a basin that they have missed. So one point in this many is a venture.
+VENTURES = 5
 #: The last resort, where a stance and a more hopeful one find only points that are known.
 BOLDEST = Stance(False, 6.0, -3.0)
 #: How far a new point must be from all others in the unit cube. With one objective, a search of
@@ -69,11 +72,14 @@ class Planner:
             stances, run = (FOR_ONE, 1) if n_obj == 1 else (FOR_SEVERAL, 4)
             if n_obj > 1 and len(log) > MOST_POINTS:
                 stances = FOR_MANY_POINTS
-            turns = (self.n_planned + np.arange(count)) // run
+            points = [
+                survey.venture()
+                if len(log) > MOST_POINTS and number % VENTURES == 0
+                else survey.choose(stances[number // run % len(stances)])
+                for number in range(self.n_planned, self.n_planned + count)
+            ]
             self.n_planned += count
-            return survey.atlas.from_unit(
-                np.array([survey.choose(stances[turn % len(stances)]) for turn in turns])
-            )
+            return survey.atlas.from_unit(np.array(points))
 
 
 class _Survey:
@@ -119,6 +125,14 @@ class _Survey:
             picked = self.atlas.to_unit(self.planner.space.sample(1, self.rng)[0]), self.front[:0]
         self._expect(*picked)
         return picked[0]
+
+    def venture(self) -> Vector:
+        """A best point with one variable drawn anew, whatever the models say."""
+        atlas, rng = self.atlas, self.rng
+        u, j = atlas.U[rng.choice(self.best)].copy(), rng.choice(atlas.space.free)
+        u[j] = atlas.to_unit(atlas.space.sample(1, rng))[0, j]
+        self._expect(u, self.front[:0])
+        return np.asarray(u)
 
     def _prospect(self, stance: Stance) -> Prospect:
         planner, is_one = self.planner, self.log.F.shape[1] == 1

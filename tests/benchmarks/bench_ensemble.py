@@ -48,16 +48,17 @@ def bbob(n_var, seeds=(1, 2)):
 
 
 def constrained(seeds=range(1, 6)):
-    def is_solved(problem, cls):
+    def is_solved(problem, cls, evals):
         best = problem.pareto_front()[0, 0]
-        found = [solve(problem, cls(), 25_000, seed) for seed in seeds]
+        found = [solve(problem, cls(), evals, seed) for seed in seeds]
         errors = [np.inf if F is None else (F[0] - best) / max(abs(best), 1) for F in found]
         return np.median(errors) <= 1e-3
 
     problems = {number: get_problem(f"g{number}") for number in range(1, 25)}
-    for cls in (RestartedSLSQP, Ensemble):
-        missed = [number for number, problem in problems.items() if not is_solved(problem, cls)]
-        print(f"        {cls.__name__} misses {missed}")
+    # SLSQP asks for one point at a time, which pymoo's G problems are slow at.
+    for cls, evals in ((RestartedSLSQP, 5000), (Ensemble, 5000), (Ensemble, 25_000)):
+        missed = [n for n, problem in problems.items() if not is_solved(problem, cls, evals)]
+        print(f"        {cls.__name__} in {evals:,} evaluations misses {missed}")
     target("G1 to G24 solved", 24 - len(missed), 20)
 
 

@@ -147,6 +147,7 @@ def draw(file):
             axes.loglog(steps, values, label=label, **style)
         values = [score("Ensemble", name, evals) for evals in BUDGETS]
         axes.loglog(BUDGETS, values, "o-", markersize=3, linewidth=1, label="Ensemble, by budget")
+        axes.yaxis.set_minor_formatter(NullFormatter())
         axes.set_title(f"{name}{' (held out)' * (name in HELD_OUT)}", fontsize=10)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
     figure.supxlabel("Evaluations")

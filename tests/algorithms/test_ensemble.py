@@ -107,6 +107,7 @@ def test_the_purse_by_hand():
 def test_a_small_budget_starts_from_fewer_points_unless_a_size_is_given(algorithm, evals, first):
     assert len(set_up(Bowls(), algorithm, evals).ask()) == first
     algorithm.tell(None)
+    assert algorithm.batch_size == (50 if evals == 1000 else first)
     assert 80 < len(algorithm.run().pop) <= 100
 
 

@@ -136,3 +136,10 @@ def test_without_a_budget_it_says_what_it_assumes():
     with pytest.warns(UserWarning, match=r"no budget, and assumes \('n_eval', 100\)") as caught:
         assert len(minimize(Bowls(1), Frugal(), seed=1).problem.seen) == 100
     assert caught[0].filename == __file__
+
+
+def test_with_many_points_it_ventures_beyond_what_the_models_promise():
+    known = Evaluator().eval(Bowls(1), Population.new(X=np.random.default_rng(0).random((200, 3))))
+    best = known.get("X")[known.get("F").argmin()]
+    X = set_up(Bowls(1), Frugal(sampling=known, n_offsprings=10), 100).ask().get("X")
+    assert np.flatnonzero((X == best).sum(axis=1) == 2).tolist() == [0, 5]

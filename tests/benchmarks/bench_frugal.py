@@ -17,6 +17,7 @@ import moocore
 import numpy as np
 from costly_problems import HELD_OUT, PROBLEMS, TUNING
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 from pymoo.optimize import minimize
 from scipy.stats import gmean
 from timing import target

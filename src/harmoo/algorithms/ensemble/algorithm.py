@@ -125,11 +125,8 @@ class Ensemble(ArrayAlgorithm):
 
     def scene(self) -> Scene:
         """What the searches may know now."""
-        limit, size, given = (
-            budget.evaluation_limit(self.termination),
-            self.working_size,
-            self.n_offsprings,
-        )
+        limit = budget.evaluation_limit(self.termination)
+        size, given = self.working_size, self.n_offsprings
         is_free = self.problem.n_obj == 1 and given is None
         return Scene(
             members=self.members,
@@ -177,16 +174,12 @@ class Ensemble(ArrayAlgorithm):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "shares" in state:  # Release 0.1.0 had breeding alone, and goes on with that.
-            breeding = Breeding(state["space"], state["moves"], state["members"])
-            vars(breeding).update(
-                {name: state.pop(name) for name in ("shares", "allowance", "scouts")}
-            )
-            dealt = state.pop("dealt", state["nothing"].born)
-            state.update(
-                contest=Contest(
-                    breeding, [], Findings(state["nothing"], Tangents(state["space"], 0))
-                ),
-                parts=[Part(0, 0, dealt, np.arange(len(dealt)))],
-                record=state["elite"],
-            )
+            space, nothing = state["space"], state["nothing"]
+            breeding = Breeding(space, state["moves"], state["members"])
+            for name in ("shares", "allowance", "scouts"):
+                setattr(breeding, name, state.pop(name))
+            dealt = state.pop("dealt", nothing.born)
+            state["contest"] = Contest(breeding, [], Findings(nothing, Tangents(space, 0)))
+            state["parts"] = [Part(0, 0, dealt, np.arange(len(dealt)))]
+            state["record"] = state["elite"]
         super().__setstate__(state)

@@ -66,8 +66,6 @@ class Contest:
     def propose(self, scene: Scene, is_quiet: bool) -> tuple[Matrix, list[Part]]:
         """A batch: one search's request, or if it is paced, all that are due and then offspring."""
         self.n_batches += 1
-        # A front needs a generation or two to take a shape at which learners can aim.
-        is_early = scene.members.F.shape[1] > 1 and self.n_batches == 1
         blocks = self._requests(scene, is_quiet)
         room = scene.size - sum(len(X) for *_, X in blocks)
         if room > 0 and (scene.is_paced or not blocks):
@@ -75,8 +73,10 @@ class Contest:
             blocks.append((len(self.desks), 0, moves, X))
         parts, first = [], 0
         for owner, request, places, X in blocks:
-            parts.append(Part(owner, request, places, np.arange(first, first := first + len(X))))
-        if self.desks and not is_early:
+            parts.append(Part(owner, request, places, first + np.arange(len(X))))
+            first += len(X)
+        # The first batch earns no credit, so a front has two to take a shape at which to aim.
+        if self.desks and (self.n_batches > 1 or scene.members.F.shape[1] == 1):
             claims = [desk.learner.claim(scene) for desk in self.desks]
             counts = {part.owner: len(part.rows) for part in parts}
             self.purse.spend(counts, [*claims, self.breeding.claim(scene)])

@@ -31,7 +31,10 @@ class Covariance(Learner):
 
     @classmethod
     def how_many(cls, d: int, n_obj: int, n_eq: int, size: int) -> int:
-        return 1 if n_obj == 1 else min(max(round(MOST_OF_A_BATCH * size) // usual_size(d), 1), 8)
+        if n_obj == 1:
+            return 1
+        # Its samples never meet an equality, so it could add nothing to such a front.
+        return 0 if n_eq else min(max(round(MOST_OF_A_BATCH * size) // usual_size(d), 1), 8)
 
     def claim(self, scene: Scene) -> Claim:
         if self.n_obj == 1:

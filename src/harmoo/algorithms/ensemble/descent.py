@@ -70,10 +70,8 @@ class Descent(Learner):
         self.falls: list[float] = []
         self.is_central = self.took_whole_step = False
         # Far from 0, the variables themselves have few digits left.
-        digits = np.spacing(np.abs(self.space.table[:2, self.real]).max(axis=0))
-        self.finest = float(
-            np.clip(16 * (digits / self.space.span[self.real]).max(), FINEST, COARSE)
-        )
+        grain = np.spacing(np.maximum(-self.space.lower, self.space.upper))[self.real]
+        self.finest = min(max(16 * (grain / self.space.span[self.real]).max(), FINEST), COARSE)
         self.width = max(WIDTH, self.finest)
 
     def ask(self, scene: Scene) -> Matrix:
@@ -93,10 +91,8 @@ class Descent(Learner):
         assert self.here is not None
         if self.n_obj == 1 and np.abs(self.to_unit(scene.best.X) - self.u).max() <= 2 * self.width:
             self.seen = scene.best.X
-        here = _outputs(self.here)[0]
-        slopes = slopes_from(
-            self.to_unit(batch.X[n_trials:]) - self.u, _outputs(batch)[n_trials:] - here
-        )
+        here, offsets = _outputs(self.here)[0], self.to_unit(batch.X[n_trials:]) - self.u
+        slopes = slopes_from(offsets, _outputs(batch)[n_trials:] - here)
         if self.n_eq:
             scene.findings.tangents.add(self.u, slopes[-self.n_eq :])
         self._plan(self.model.step_from(self.u, here, slopes), scene)
@@ -134,9 +130,8 @@ class Descent(Learner):
         self.falls.append(line.fall)
         if len(self.falls) >= RECENT:
             least = self.least_gain(self.aim(self.here.F)[0], scene, hope=100)
-            self.is_running = (
-                sum(self.falls[-RECENT:]) > least and len(self.falls) < 100 + 30 * self.d
-            )
+            is_gaining = sum(self.falls[-RECENT:]) > least
+            self.is_running = is_gaining and len(self.falls) < 100 + 30 * self.d
         self.shares, self.wants_probes = _NONE, True
         return had_probes and row == 0
 

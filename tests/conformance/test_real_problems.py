@@ -269,3 +269,16 @@ def test_units_and_place_do_not_matter(cls):
     # Rounding parts the two runs in the end, so from there on only their quality can agree.
     gaps = [np.median([gap(problem, seed) for seed in range(3)]) for problem in (plain, moved)]
     assert gaps[1] == pytest.approx(gaps[0], abs=0.03)
+
+
+def test_more_objectives_than_variables(cls):
+    assert_sound_front(solve(Bowls(1 if cls.one_objective else 5, 1), cls(12), afford(cls, 1000)))
+
+
+def test_violations_that_add_up_past_the_largest_float(cls):
+    class Walled(Bowls):
+        def amend(self, X, out):
+            out["G"] = np.where(X[:, :2] < 0.3, np.finfo(float).max, -1)
+
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        assert_sound_front(solve(bowls_for(cls, Walled, n_ieq_constr=2), cls(12)))

@@ -104,7 +104,8 @@ def violation(G: Matrix, H: Matrix) -> Vector:
     config = Individual.default_config()
     if config == _STOCK:
         slack = np.abs(H) - config["cv_eq"]["eps"]
-        total: Vector = np.maximum(G, 0.0).sum(axis=1) + np.maximum(slack, 0.0).sum(axis=1)
+        with np.errstate(over="ignore"):  # A violation past the largest float counts as a failure.
+            total: Vector = np.maximum(G, 0.0).sum(axis=1) + np.maximum(slack, 0.0).sum(axis=1)
         return total
     total = np.array([calc_cv(g, h, config) for g, h in zip(G, H, strict=True)], dtype=float)
     return np.where(total <= config["cv_eps"], 0.0, total)

@@ -95,6 +95,6 @@ class LocalModel:
                 step, duals = found
                 signed = duals[: len(c)].copy()
                 signed[equal] -= duals[len(c) : len(c) + self.n_eq]
-                weights = aim.weights + aim.is_minimax * duals[-n_obj:]
+                weights = aim.weights + duals[-n_obj:] if aim.is_minimax else aim.weights
                 return np.clip(step[:d], -u, 1 - u), np.append(weights, signed)
         return None

@@ -101,10 +101,10 @@ class _Descent:
         self.is_objective = (np.arange(len(z)) < n_obj).astype(float)
         self.levels, self.units = np.where(self.is_objective, z, outlook.limits), surrogate.scatters
         if extent is not None:
-            warped = extent / surrogate.units[:n_obj] / surrogate.warps.stretch(z)[:n_obj]
-            self.units = np.append(
-                np.maximum(warped, 1e-12 * self.units[:n_obj]), self.units[n_obj:]
-            )
+            with np.errstate(over="ignore"):
+                warped = extent / surrogate.units[:n_obj] / surrogate.warps.stretch(z)[:n_obj]
+            own, others = np.split(self.units, [n_obj])
+            self.units = np.append(np.clip(warped, 1e-12 * own, 1e100), others)
         self.rise = np.eye(len(free) + 1)[-1]
         self.last: tuple[bytes, Vector, Matrix] | None = None
 

@@ -148,6 +148,8 @@ def draw(file):
             axes.loglog(steps, values, label=label, **style)
         values = [score("Ensemble", name, evals) for evals in BUDGETS]
         axes.loglog(BUDGETS, values, "o-", markersize=3, linewidth=1, label="Ensemble, by budget")
+        low, high = np.log10(axes.dataLim.intervaly)
+        axes.set_ylim(10 ** np.floor(low - 0.05), 10 ** np.ceil(high))
         axes.yaxis.set_minor_formatter(NullFormatter())
         axes.set_title(f"{name}{' (held out)' * (name in HELD_OUT)}", fontsize=10)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)

@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 from scipy.stats import special_ortho_group
 
+from harmoo.operators.box import mirrored
 from harmoo.operators.learning.aim import Aim
 from harmoo.operators.learning.differences import probes_around, slopes_from
-from harmoo.operators.learning.gaussian import Gaussian, mirrored
+from harmoo.operators.learning.gaussian import Gaussian
 from harmoo.operators.learning.line_search import LineSearch
 from harmoo.operators.learning.lines import Lines
 from harmoo.operators.learning.model import FIRST_STEP, LocalModel

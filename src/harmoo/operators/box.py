@@ -63,3 +63,9 @@ class Box:
     def from_unit(self, unit: Matrix) -> Matrix:
         """The inverse of `to_unit`."""
         return self.lower + unit * self.span
+
+
+def mirrored(unit: Matrix) -> Matrix:
+    """Points folded back into the unit cube at its faces."""
+    folded: Matrix = 1 - np.abs(unit % 2.0 - 1)
+    return folded

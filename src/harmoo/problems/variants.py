@@ -11,6 +11,7 @@ from harmoo.core import checks
 from harmoo.core.evaluation import guarded
 from harmoo.core.space import Space
 from harmoo.operators.arrays import Matrix, Vector
+from harmoo.operators.box import mirrored
 
 # The moved optimum lies in this part of each range.
 _INNER = 0.2, 0.8
@@ -96,8 +97,7 @@ class _Rotated(Variant):
             # box is made large enough to cover the whole original.
             cover = np.abs(self.rotation).sum(axis=1).max()
             turned = 0.5 + cover * (unit - 0.5) @ self.rotation
-        mirrored: Matrix = 1 - np.abs(turned % 2.0 - 1)
-        return mirrored
+        return mirrored(turned)
 
     def _calc_pareto_set(self, *args: Any, **kwargs: Any) -> Any:
         return self.problem.pareto_set()

@@ -10,7 +10,8 @@ from harmoo.algorithms.ensemble.purse import Claim
 from harmoo.algorithms.ensemble.scene import Scene
 from harmoo.core.batch import Batch
 from harmoo.operators.arrays import Matrix
-from harmoo.operators.learning.gaussian import Gaussian, mirrored, usual_size
+from harmoo.operators.box import mirrored
+from harmoo.operators.learning.gaussian import Gaussian, usual_size
 
 #: The first deviation in the unit cube, and the generations for each variable that it needs.
 SIGMA, GENERATIONS = 0.2, 7

@@ -86,9 +86,3 @@ class Gaussian:
     def _faded(self, path: Vector, rate: float, step: Vector) -> Vector:
         faded: Vector = (1 - rate) * path + np.sqrt(rate * (2 - rate) * self.mass) * step
         return faded
-
-
-def mirrored(U: Matrix) -> Matrix:
-    """Points folded back into the unit cube at its faces."""
-    folded: Matrix = 1 - np.abs(U % 2.0 - 1)
-    return folded

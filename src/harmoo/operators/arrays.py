@@ -41,12 +41,13 @@ def _rescale(values: Matrix, by: Matrix) -> Matrix:
     return scaled
 
 
+@kernel
 def roulette(weights: Vector, draws: Vector) -> Indices:
     """The slots that uniform `draws` hit on a wheel; an even wheel if all weights are 0."""
-    edges = weights.cumsum()
+    edges = weights.astype(np.float64).cumsum()
     if edges[-1] == 0:
         edges = np.arange(1.0, len(weights) + 1)
-    hit: Indices = edges[:-1].searchsorted(draws * edges[-1], side="right")
+    hit: Indices = np.searchsorted(edges[:-1], draws * edges[-1], side="right")
     return hit
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harmoo.operators.arrays import Indices, Vector
+from harmoo.operators.arrays import Indices, Vector, roulette
 from harmoo.operators.compiled import kernel
 
 #: The least share of a move, and how much of the past is forgotten with each batch.
@@ -29,11 +29,8 @@ class Shares:
 @kernel
 def _deal(rates: Vector, count: int, draw: float) -> Indices:
     total = rates.sum()
-    shares = FLOOR * total + (1 - FLOOR * len(rates)) * rates if total > 0 else np.ones(len(rates))
-    edges = shares.cumsum()
-    draws = (np.arange(count) + draw) / count
-    dealt: Indices = np.searchsorted(edges[:-1], draws * edges[-1], side="right")
-    return dealt
+    shares = FLOOR * total + (1 - FLOOR * len(rates)) * rates
+    return roulette(shares, (np.arange(count) + draw) / count)
 
 
 @kernel

@@ -94,7 +94,7 @@ class Learner:
 
     def to_unit(self, X: Matrix) -> Matrix:
         """The real variables of whole points, in the unit cube."""
-        return (X[:, self.real] - self.space.lower[self.real]) / self.space.span[self.real]
+        return self.space.to_unit(X).take(self.real, axis=1)
 
     def from_unit(self, U: Matrix) -> Matrix:
         """Whole points, which are the origin in all other variables."""

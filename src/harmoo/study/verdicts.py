@@ -8,10 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
+from harmoo.operators.arrays import Vector
 from harmoo.study import statistics
-from harmoo.study.scoring import HIGHER_IS_BETTER, TITLES
+from harmoo.study.scoring import HIGHER_IS_BETTER, worst_score
 
 BEST, TIED, WORSE, UNTESTED = "best", "tied", "worse", "untested"
+#: The standing of all on a problem where every median is the worst possible score.
+UNPLACED = "unplaced"
 
 
 @dataclass
@@ -22,35 +25,34 @@ class Contest:
     indicator: str
     #: One row an algorithm: statistics, `rank`, `standing`, and `p` and `effect` against the best.
     summary: pd.DataFrame
-    #: One row a pair: `a`, `b`, Holm's `p`, and the `effect`, which is above 0.5 if `a` is better.
+    #: One row a pair: `a`, `b`, Holm's `p`, the `effect`, which is above 0.5 if `a` is better, and
+    #: the `winner`, which is empty unless the difference is significant.
     pairs: pd.DataFrame
     #: Losses by seed and algorithm.
     losses: pd.DataFrame
+    #: NaN where there is no overall test.
     overall_p: float
     runs_needed: int
-    alpha: float
 
-    @property
-    def leaders(self) -> list[str]:
-        """The algorithms with the best median."""
-        return list(self.summary.index[self.summary.standing == BEST])
+    def standing(self, *standings: str) -> list[str]:
+        """The algorithms that have one of these standings."""
+        return list(self.summary.index[self.summary.standing.isin(standings)])
 
-    @property
-    def is_tested(self) -> bool:
-        """Whether there were runs enough to call any difference."""
-        return len(self.summary) > 1 and len(self.losses.dropna()) >= self.runs_needed
+    def can_tell(self, a: str, b: str) -> bool:
+        """Whether two algorithms have runs enough to call a difference."""
+        return bool(self.summary.runs.reindex([a, b], fill_value=0).min() >= self.runs_needed)
 
     def edge(self, a: str, b: str) -> tuple[float, float]:
         """The corrected p-value of two algorithms' difference, and the effect in favour of `a`."""
-        pair = self.pairs[self.pairs.a.isin([a, b]) & self.pairs.b.isin([a, b])].iloc[0]
+        pair = self._pair(a, b)
         return pair.p, pair.effect if pair.a == a else 1 - pair.effect
 
     def beats(self, a: str, b: str) -> bool:
         """Whether `a` is significantly better, by the overall test and then by the pair's."""
-        p, effect = self.edge(a, b)
-        return (
-            self.is_tested and not self.overall_p >= self.alpha and p < self.alpha and effect > 0.5
-        )
+        return self.can_tell(a, b) and self._pair(a, b).winner == a
+
+    def _pair(self, a: str, b: str) -> pd.Series:
+        return self.pairs[self.pairs.a.isin([a, b]) & self.pairs.b.isin([a, b])].iloc[0]
 
 
 def hold_contest(runs: pd.DataFrame, indicator: str, test: str, alpha: float) -> Contest:
@@ -59,76 +61,99 @@ def hold_contest(runs: pd.DataFrame, indicator: str, test: str, alpha: float) ->
     labels = list(runs.algorithm.unique())
     losses = sign * runs.pivot(index="seed", columns="algorithm", values=indicator)[labels]
     samples = {label: losses[label].dropna().to_numpy() for label in labels}
-
-    columns = dict(zip(labels, losses.to_numpy().T, strict=True))
-
-    def p_value(a: str, b: str) -> float:
-        if test == "welch":
-            return statistics.welch(samples[a], samples[b])
-        paired = ~(np.isnan(columns[a]) | np.isnan(columns[b]))
-        return statistics.wilcoxon(columns[a][paired], columns[b][paired])
-
-    couples = list(itertools.combinations(labels, 2))
-    pairs = pd.DataFrame(couples, columns=["a", "b"])
-    pairs["p"] = statistics.holm([p_value(a, b) for a, b in couples])
-    pairs["effect"] = [statistics.superiority(samples[a], samples[b]) for a, b in couples]
+    needed = statistics.runs_needed(math.comb(len(labels), 2), alpha, paired=test != "welch")
+    # Holm's correction holds the level by itself, so the overall test is made only where it has
+    # all the runs to go on. On fewer it would hide differences.
+    overall = math.nan
     if test == "welch":
-        needed, overall = 3, statistics.anova(list(samples.values())) if couples else math.nan
-    else:
-        needed = statistics.runs_needed(len(couples), alpha)
-        overall = statistics.friedman(losses.dropna().to_numpy())
+        overall = statistics.anova(list(samples.values()))
+    elif len(labels) > 2 and len(losses) >= needed and losses.notna().all(axis=None):
+        overall = statistics.friedman(losses.to_numpy())
+    pairs = _pairs(losses, test, 0.0 if overall >= alpha else alpha, needed)
 
     by_algorithm = runs.groupby("algorithm", sort=False)
-    summary = pd.DataFrame([_describe(sign * samples[label], sign) for label in labels], labels)
+    summary = pd.DataFrame([_describe(samples[label], sign) for label in labels], labels)
     summary["failed"] = by_algorithm.status.agg(lambda status: (status != "ok").sum())
     summary["feasible"] = by_algorithm.feasible.mean()
     summary["seconds"] = by_algorithm.seconds.median()
     summary["rank"] = rankdata(sign * summary["median"])
     summary["standing"], summary["p"], summary["effect"] = BEST, math.nan, math.nan
-    contest = Contest(
-        runs.problem.iloc[0], indicator, summary, pairs, losses, overall, needed, alpha
-    )
+    contest = Contest(runs.problem.iloc[0], indicator, summary, pairs, losses, overall, needed)
 
-    best = summary["rank"].idxmin()
-    for other in summary.index[summary["rank"] > summary["rank"][best]]:
-        standing = (
-            (WORSE if contest.beats(best, other) else TIED) if contest.is_tested else UNTESTED
-        )
-        summary.loc[other, ["standing", "p", "effect"]] = standing, *contest.edge(best, other)
+    if (summary["median"] == worst_score(indicator)).all():
+        summary["standing"] = UNPLACED
+        return contest
+    leaders = list(summary.index[summary["rank"] == summary["rank"].min()])
+    for other in summary.index.difference(leaders):
+        if not all(contest.can_tell(leader, other) for leader in leaders):
+            standing = UNTESTED
+        else:
+            standing = WORSE if all(contest.beats(leader, other) for leader in leaders) else TIED
+        weakest = max(contest.edge(leader, other) for leader in leaders)
+        summary.loc[other, ["standing", "p", "effect"]] = standing, *weakest
     return contest
 
 
-def _describe(values: np.ndarray, sign: int) -> dict[str, float]:
-    q1, median, q3 = statistics.quantiles(values, [0.25, 0.5, 0.75])
-    is_spread = len(values) > 1 and np.isfinite(values).all()
-    best, worst = (values.min(), values.max())[::sign]
+def _pairs(losses: pd.DataFrame, test: str, alpha: float, needed: int) -> pd.DataFrame:
+    columns = dict(zip(losses.columns, losses.to_numpy().T, strict=True))
+    rows = []
+    for a, b in itertools.combinations(columns, 2):
+        x, y = columns[a], columns[b]
+        has_x, has_y = ~np.isnan(x), ~np.isnan(y)
+        if test == "welch":
+            p, lead = statistics.unpaired(x[has_x], y[has_y])
+        else:
+            paired = x[has_x & has_y], y[has_x & has_y]
+            p, lead = statistics.wilcoxon(*paired), statistics.signed_ranks(*paired).sum()
+        # The test's own direction: the medians, or the effect size, may point the other way.
+        winner = (a if lead > 0 else b) if min(has_x.sum(), has_y.sum()) >= needed else ""
+        rows.append((a, b, p, statistics.superiority(x[has_x], y[has_y]), winner))
+    pairs = pd.DataFrame(rows, columns=["a", "b", "p", "effect", "winner"])
+    pairs["p"] = statistics.holm(pairs.p)
+    pairs["winner"] = pairs.winner.where(pairs.p < alpha, "")
+    return pairs
+
+
+def _describe(losses: Vector, sign: int) -> dict[str, float]:
+    q1, median, q3 = (sign * statistics.quantiles(losses, [0.25, 0.5, 0.75]))[::sign]
+    with np.errstate(over="ignore", invalid="ignore"):
+        mean, sd = sign * losses.mean(), losses.std(ddof=1) if len(losses) > 1 else math.nan
     return {
-        "runs": len(values),
+        "runs": len(losses),
         "median": median,
         "q1": q1,
         "q3": q3,
-        "mean": values.mean(),
-        "sd": values.std(ddof=1) if is_spread else math.nan,
-        "best": best,
-        "worst": worst,
+        "mean": mean,
+        "sd": sd,
+        "best": sign * losses.min(),
+        "worst": sign * losses.max(),
     }
 
 
 @dataclass
 class Ranking:
-    """The algorithms over all problems; over the seeds, if there is one problem."""
+    """The algorithms over the problems that have a winner; over the seeds, if there is one."""
 
     #: One row an algorithm, best first: `mean_rank`, and on how many problems it `wins` or `loses`.
     table: pd.DataFrame
+    problems: int
+    #: How many problems, or seeds, were ranked.
     blocks: int
     overall_p: float
+    #: Mean ranks differ significantly if they are further apart than this.
     critical_difference: float
 
+    def differ(self, a: float, b: float) -> bool:
+        """Whether two mean ranks differ significantly."""
+        return abs(a - b) > self.critical_difference + 1e-9
 
-def rank_overall(contests: list[Contest], alpha: float) -> Ranking:
-    """Mean ranks over the problems on which every algorithm has runs."""
+
+def rank_overall(contests: list[Contest], alpha: float) -> Ranking | None:
+    """Mean ranks over the problems on which all have runs; None if there is nothing to rank."""
     labels = list(max((contest.summary.index for contest in contests), key=len))
-    contests = [contest for contest in contests if set(contest.summary.index) == set(labels)]
+    contests = [c for c in contests if set(c.summary.index) == set(labels) and c.standing(BEST)]
+    if len(labels) < 2 or not contests:
+        return None
     if len(contests) == 1 and len(contests[0].losses.dropna()):
         blocks = contests[0].losses.dropna()[labels].to_numpy()
     else:
@@ -142,73 +167,6 @@ def rank_overall(contests: list[Contest], alpha: float) -> Ranking:
         },
         labels,
     ).sort_values("mean_rank", kind="stable")
-    gap = (
-        statistics.critical_difference(len(labels), len(blocks), alpha) if labels[1:] else math.nan
-    )
-    return Ranking(table, len(blocks), statistics.friedman(blocks), gap)
-
-
-def answer(contests: list[Contest], ranking: Ranking, alpha: float) -> list[str]:
-    """The study's result, in a few plain sentences."""
-    if len(ranking.table) == 1:
-        return [f"Only {ranking.table.index[0]} was run, so there is nothing to compare."]
-    sentences = [_on_problem(contest) for contest in contests] if len(contests) <= 4 else []
-    if len(contests) > 1:
-        sentences = _overall(ranking, len(contests), alpha) + sentences
-    if untested := [contest for contest in contests if not contest.is_tested]:
-        needed = max(contest.runs_needed for contest in untested)
-        where = (
-            ""
-            if len(untested) == len(contests)
-            else f" on {_listed([c.problem for c in untested])}"
-        )
-        if len(untested) == len(contests):
-            sentences = []
-        sentences.insert(
-            0,
-            f"No verdict{where}: too few runs to reach significance. "
-            f"Comparing these algorithms takes at least {needed} runs of each.",
-        )
-    return sentences
-
-
-def _on_problem(contest: Contest) -> str:
-    summary, title = contest.summary, TITLES[contest.indicator]
-    if not summary.feasible.any():
-        return f"On {contest.problem}, no run found a feasible point."
-    worse = list(summary.index[summary.standing == WORSE])
-    tied = list(summary.index[summary.standing == TIED])
-    verb = "has" if len(contest.leaders) == 1 else "share"
-    sentence = f"On {contest.problem}, {_listed(contest.leaders)} {verb} the best median {title}"
-    if contest.indicator == "best":
-        sentence = sentence.replace("median best value", "median value")
-    if worse:
-        sentence += f", significantly better than {_listed(worse)}"
-    if tied:
-        sentence += f"{', but' if worse else ','} with no significant lead over {_listed(tied)}"
-    return sentence + "."
-
-
-def _overall(ranking: Ranking, n_problems: int, alpha: float) -> list[str]:
-    table = ranking.table
-    first = table.iloc[0]
-    gaps = table.mean_rank - first.mean_rank
-    if len(level := list(table.index[gaps == 0])) > 1:
-        return [f"{_listed(level)} share the best mean rank, {first.mean_rank:.2f}."]
-    behind = list(table.index[gaps > ranking.critical_difference])
-    if ranking.overall_p >= alpha:
-        behind = []
-    return [
-        f"{table.index[0]} ranks first, with a mean rank of {first.mean_rank:.2f}. It has the best "
-        f"median on {first.wins:.0f} of {n_problems} problems, and is significantly worse than "
-        f"the best on {first.loses:.0f}.",
-        f"Across problems, it is significantly ahead of {_listed(behind)}."
-        if behind
-        else "Across problems, the lead in mean rank is not significant.",
-    ]
-
-
-def _listed(names: list[str]) -> str:
-    if len(names) > 8:
-        names = [*names[:7], f"{len(names) - 7} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    p = statistics.friedman(blocks)
+    gap = statistics.critical_difference(blocks, alpha) if p < alpha else math.inf
+    return Ranking(table, len(contests), len(blocks), p, gap)

@@ -13,6 +13,7 @@ from harmoo.study import verdicts
 from harmoo.study.errors import StudyError
 from harmoo.study.files import write_file
 from harmoo.study.reporting import figures, tables
+from harmoo.study.reporting.answer import answer as answer_of
 from harmoo.study.reporting.findings import Findings, stamp_of
 from harmoo.study.reporting.pages import render
 from harmoo.study.reporting.text import as_csv, file_names
@@ -78,16 +79,16 @@ class _Report:
         layout, table = self.layout, join(self.scored)
         contests = [section["contest"] for section in self.sections]
         ranking = verdicts.rank_overall(contests, layout.alpha)
-        answer = verdicts.answer(contests, ranking, layout.alpha)
+        answer = answer_of(contests, ranking)
         answer += _cautions(table, layout, self.versions)
 
         # Without run times, the same study gives the same file anywhere.
         self.write("results.csv", as_csv(table.drop(columns="seconds")))
         for name, each in self.by_indicator.items():
             self.write(f"tables/{name}.tex", tables.medians_latex(each, self.labels))
-        self.write("tables/ranks.tex", tables.ranks_latex(ranking))
+        if ranking is not None:
+            self.write("tables/ranks.tex", tables.ranks_latex(ranking))
         self.write("tables/pairs.csv", tables.pairs_csv(contests))
-        is_ranked = len(ranking.table) > 1
         page = render(
             "report.html",
             answer=answer,
@@ -96,7 +97,7 @@ class _Report:
             sections=self.sections,
             by_indicator=self.by_indicator,
             ranking=ranking,
-            diagram=is_ranked and self.draw("ranks", figures.critical_difference(ranking)),
+            diagram=ranking and self.draw("ranks", figures.critical_difference(ranking)),
             failures=table[table.status != "ok"],
             versions={package: sorted(found) for package, found in self.versions.items()},
             titles=TITLES,

@@ -1,0 +1,87 @@
+"""A study's verdicts, in a few plain sentences."""
+
+from harmoo.study.scoring import TITLES
+from harmoo.study.verdicts import BEST, TIED, UNPLACED, UNTESTED, WORSE, Contest, Ranking
+
+
+def answer(contests: list[Contest], ranking: Ranking | None) -> list[str]:
+    """The result over all problems, and on each where they are few."""
+    labels = {label for contest in contests for label in contest.summary.index}
+    unplaced = [contest for contest in contests if contest.standing(UNPLACED)]
+    sentences = _no_winner(unplaced)
+    if len(labels) == 1:
+        return [f"Only {labels.pop()} was run, so there is nothing to compare.", *sentences]
+    placed = [contest for contest in contests if contest.standing(BEST)]
+    short = [c for c in placed if (c.summary.runs >= c.runs_needed).sum() < 2]
+    if len(short) < len(placed):
+        if ranking is not None and ranking.problems > 1:
+            sentences = _overall(ranking) + sentences
+        if len(placed) <= 4:
+            sentences += [_on_problem(c) for c in placed if not any(c is s for s in short)]
+    if short:
+        where = f" on {listed([c.problem for c in short])}" if len(short) < len(contests) else ""
+        sentences.insert(
+            0,
+            f"No verdict{where}: too few runs to reach significance. Comparing these algorithms "
+            f"takes at least {max(contest.runs_needed for contest in short)} runs of each.",
+        )
+    return sentences
+
+
+def _no_winner(contests: list[Contest]) -> list[str]:
+    by_reason: dict[str, list[str]] = {}
+    for contest in contests:
+        summary = contest.summary
+        if (summary.failed == summary.runs).all():
+            reason = "every run failed"
+        elif not summary.feasible.any():
+            reason = "no run found a feasible point"
+        else:
+            reason = "half or more of each algorithm's runs have the worst possible score"
+        by_reason.setdefault(reason, []).append(contest.problem)
+    return [f"On {listed(on)}, {why}, so there is no winner." for why, on in by_reason.items()]
+
+
+def _on_problem(contest: Contest) -> str:
+    title = "value" if contest.indicator == "best" else TITLES[contest.indicator]
+    leaders, worse, tied = (contest.standing(standing) for standing in (BEST, WORSE, TIED))
+    verb = "has" if len(leaders) == 1 else "share"
+    sentence = f"On {contest.problem}, {listed(leaders)} {verb} the best median {title}"
+    if worse:
+        sentence += f", significantly better than {listed(worse)}"
+    if tied:
+        lead = "with no significant lead" if len(leaders) == 1 else "not all significantly"
+        word = "over" if len(leaders) == 1 else "better than"
+        sentence += f"{', but' if worse else ','} {lead} {word} {listed(tied)}"
+    sentence += "."
+    for leader in leaders:
+        if better := [
+            one for one in leaders + tied if one != leader and contest.beats(one, leader)
+        ]:
+            sentence += f" Over all runs, {leader} is significantly worse than {listed(better)}."
+    if untested := contest.standing(UNTESTED):
+        sentence += f" There are too few runs to compare with {listed(untested)}."
+    return sentence
+
+
+def _overall(ranking: Ranking) -> list[str]:
+    table, count = ranking.table, ranking.problems
+    first = table.iloc[0]
+    if len(level := list(table.index[table.mean_rank == first.mean_rank])) > 1:
+        return [f"{listed(level)} share the best mean rank, {first.mean_rank:.2f}."]
+    behind = [x for x, rank in table.mean_rank.items() if ranking.differ(rank, first.mean_rank)]
+    return [
+        f"{table.index[0]} ranks first, with a mean rank of {first.mean_rank:.2f}. It has the best "
+        f"median on {first.wins:.0f} of {count} problems, and is significantly worse than "
+        f"the best on {first.loses:.0f}.",
+        f"Across problems, it is significantly ahead of {listed(behind)}."
+        if behind
+        else f"Across these {count} problems, the lead in mean rank is not significant.",
+    ]
+
+
+def listed(names: list[str]) -> str:
+    """Names in a sentence."""
+    if len(names) > 8:
+        names = [*names[:7], f"{len(names) - 7} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -35,12 +35,7 @@ def read_runs(
 ) -> Iterator[ProblemRuns]:
     """The stored runs of each problem that has any."""
     for problem in layout.problems:
-        found = [
-            (algorithm["label"], seed, key, record)
-            for algorithm in layout.algorithms
-            for seed, key in layout.runs(algorithm, problem)
-            if (record := store.record(key, solutions=solutions))
-        ]
+        found = _stored(store, layout, problem, solutions)
         if not found:
             continue
         records = [record for *_, record in found]
@@ -65,6 +60,25 @@ def read_runs(
         ]
         traces = [_curve(store, key, yardstick) for _, _, key, _ in found] if curves else []
         yield ProblemRuns(problem, yardstick, pd.DataFrame(rows), records, traces)
+
+
+def fronts_of(store: Store) -> list[Matrix]:
+    """Each run's front, unscored, in the order of `read_runs`."""
+    layout = store.layout()
+    return [
+        record.F for problem in layout.problems for *_, record in _stored(store, layout, problem)
+    ]
+
+
+def _stored(
+    store: Store, layout: Layout, problem: dict[str, Any], solutions: bool = False
+) -> list[tuple[str, int, str, Record]]:
+    return [
+        (algorithm["label"], seed, key, record)
+        for algorithm in layout.algorithms
+        for seed, key in layout.runs(algorithm, problem)
+        if (record := store.record(key, solutions=solutions))
+    ]
 
 
 def join(tables: list[pd.DataFrame]) -> pd.DataFrame:

@@ -7,12 +7,14 @@ from pathlib import Path
 import pandas as pd
 
 from harmoo.core import checks
-from harmoo.study.commands import compare, load
+from harmoo.study.commands import compare
 from harmoo.study.errors import blaming
 from harmoo.study.files import write_file
 from harmoo.study.reporting.pages import render
 from harmoo.study.reproduction import harmony, swarms
 from harmoo.study.reproduction.protocol import Effort
+from harmoo.study.results import fronts_of
+from harmoo.study.store import reading
 
 PAPERS = {
     "harmony": harmony.experiments,
@@ -57,19 +59,21 @@ def reproduce(
         for experiment in PAPERS[name](effort):
             folder = Path(out) / f"{name}-{experiment.name}"
             study = replace(experiment.study, out=folder)
-            compare(study, workers=workers, scheduler=scheduler, progress=progress)
-            runs = load(folder, fronts=True)
+            runs = compare(study, workers=workers, scheduler=scheduler, progress=progress)
+            if experiment.reads_fronts:
+                with reading(folder) as store:
+                    runs = runs.assign(F=fronts_of(store))
             failed += int((runs.status != "ok").sum())
             rows += [
                 {"experiment": folder.name, **finding._asdict(), "rule": experiment.rule}
-                for finding in experiment.judge(runs)
+                for finding in experiment.findings(runs)
             ]
     notes = {
         "This is a quick look with fewer runs and problems, not the full protocol.": quick,
         f"pymoo's algorithms had at most {rival_runs} runs.": rival_runs,
         f"{failed} runs failed, and count with the worst score.": failed,
     }
-    table = pd.DataFrame(rows)
+    table = pd.DataFrame(rows).drop(columns="runs")
     note = " ".join(text for text, applies in notes.items() if applies)
     table.attrs = {"note": note, "failed": failed}
     write_file(Path(out) / "reproduction.csv", table.to_csv(index=False, lineterminator="\n"))

@@ -19,6 +19,7 @@ from harmoo.study.reproduction.protocol import (
     claims,
     figure,
     published,
+    runs_above,
     values,
 )
 from harmoo.study.scoring import TITLES
@@ -48,6 +49,7 @@ def experiments(effort: Effort) -> Iterator[Experiment]:
         Study(algorithms, problems, evals=25_000, runs=effort.runs(30), indicator="gd"),
         f"Our median is no worse than the published mean plus two deviations. {CLAIM_RULE}",
         _tables,
+        runs=30,
     )
     algorithms = [
         *(f"{name}={name}(bandwidth=0.4)" for name in ("MOHS1", "MOHS2")),
@@ -58,6 +60,7 @@ def experiments(effort: Effort) -> Iterator[Experiment]:
         Study(algorithms, "zdt5", evals=25_000, runs=effort.runs(10), indicator="m1"),
         '"Far closer" holds if the median M1* is at most half of NSGA-II\'s.',
         _zdt5,
+        runs=10,
     )
     algorithms = [
         {"name": "samohs", "label": f"memory {size}", "pop_size": size, "evals": 250 * size}
@@ -70,12 +73,15 @@ def experiments(effort: Effort) -> Iterator[Experiment]:
         "Our mean is at most 1.25 times the published one. Root GD falls with size if their rank "
         "correlation is -0.9 or less.",
         _memory,
+        runs=30,
     )
     yield Experiment(
         "heat-pipe",
         Study("SAMOHS", "heat_pipe", evals=50_000, runs=effort.runs(30)),
         "Our median design is within 5% of the published front's extent, in G and in M.",
         _heat_pipe,
+        runs=30,
+        reads_fronts=True,
     )
 
 
@@ -83,7 +89,8 @@ def _tables(runs: pd.DataFrame) -> Iterator[Finding]:
     for row in published("harmony").itertuples():
         if len(ours := values(runs, row.algorithm, row.problem, row.indicator)):
             subject = f"{row.algorithm}, {row.problem}, {TITLES[row.indicator]}"
-            yield figure(subject, row.mean, ours.median(), ours.median() <= row.mean + 2 * row.sd)
+            limit, median = row.mean + 2 * row.sd, ours.median()
+            yield figure(subject, row.mean, median, median <= limit, runs_above(ours, limit))
     for indicator in ("gd", "spread"):
         yield from claims(
             runs, "SAMOHS", ["MOHS1", "MOHS2", "NSGA-II", "SPEA2", "MOPSO"], indicator
@@ -91,25 +98,25 @@ def _tables(runs: pd.DataFrame) -> Iterator[Finding]:
 
 
 def _zdt5(runs: pd.DataFrame) -> Iterator[Finding]:
-    medians = runs.groupby("algorithm").m1.median()
+    medians, count = runs.groupby("algorithm").m1.median(), runs.algorithm.value_counts().min()
     for name in ("MOHS1", "MOHS2"):
         ours, theirs = medians[name], medians["NSGA-II"]
         verdict = HOLDS if ours <= theirs / 2 and theirs > 0 else FAILS
         found = f"{ours:.3g} against {theirs:.3g}"
-        yield Finding(f"{name} against NSGA-II, M1*", "far closer", found, verdict)
+        yield Finding(f"{name} against NSGA-II, M1*", "far closer", found, verdict, count)
 
 
 def _memory(runs: pd.DataFrame) -> Iterator[Finding]:
     for row in published("memory").itertuples():
-        ours = values(runs, f"memory {row.size}", "zdt1", "gd").mean()
-        yield figure(f"memory {row.size}, zdt1, root GD", row.mean, ours, ours <= 1.25 * row.mean)
+        ours, limit = values(runs, f"memory {row.size}", "zdt1", "gd"), 1.25 * row.mean
+        subject = f"memory {row.size}, zdt1, root GD"
+        yield figure(subject, row.mean, ours.mean(), ours.mean() <= limit, runs_above(ours, limit))
     for problem in runs.problem.unique():
         means = pd.Series([values(runs, f"memory {size}", problem, "gd").mean() for size in _SIZES])
         correlation = means.corr(pd.Series(_SIZES), "spearman") if means.nunique() > 1 else 0.0
         verdict = HOLDS if round(correlation, 6) <= -0.9 else FAILS
-        yield Finding(
-            f"root GD by size, {problem}", "falls", f"correlation {correlation:.1f}", verdict
-        )
+        found = f"correlation {correlation:.1f}"
+        yield Finding(f"root GD by size, {problem}", "falls", found, verdict, runs.seed.nunique())
 
 
 def _heat_pipe(runs: pd.DataFrame) -> Iterator[Finding]:
@@ -119,4 +126,5 @@ def _heat_pipe(runs: pd.DataFrame) -> Iterator[Finding]:
     for (design, theirs), found in zip(table.iterrows(), ours, strict=True):
         is_met = ((theirs - found).abs() <= 0.05 * (table.max() - table.min())).all()
         shown = ("G {:.4f}, M {:.4f}".format(*pair) for pair in (theirs, found))
-        yield Finding(design, next(shown), next(shown), REPRODUCED if is_met else MISSED)
+        verdict = (REPRODUCED, np.inf) if is_met else (MISSED, len(runs))
+        yield Finding(design, next(shown), next(shown), *verdict)

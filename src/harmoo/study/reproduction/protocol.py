@@ -1,5 +1,6 @@
 """What the papers' protocols are made of."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from importlib.resources import files
@@ -9,13 +10,16 @@ import pandas as pd
 
 from harmoo.study.scoring import TITLES
 from harmoo.study.specification.study import Study
+from harmoo.study.statistics import runs_needed
 from harmoo.study.verdicts import hold_contest
 
 REPRODUCED, MISSED = "reproduced", "NOT reproduced"
-HOLDS, FAILS, UNTESTED = "holds", "does NOT hold", "too few runs"
+HOLDS, FAILS, UNTESTED = "holds", "does NOT hold", "too few runs to tell"
+_ALPHA = 0.05
 CLAIM_RULE = (
     "A claim against a rival holds if the lead is significant on more than half of the problems, "
-    "at equal evaluations."
+    "at equal evaluations. With fewer runs than the paper's, it fails only if the rival is "
+    "significantly better on half of them."
 )
 
 
@@ -26,6 +30,9 @@ class Finding(NamedTuple):
     published: str
     ours: str
     verdict: str
+    #: The runs that the verdict rests on. It stands only if those are the protocol's, so this is
+    #: left infinite for a verdict that a few runs can settle.
+    runs: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,15 @@ class Experiment:
     study: Study
     rule: str
     judge: Callable[[pd.DataFrame], Iterable[Finding]]
+    #: The runs of each algorithm in the paper.
+    runs: int
+    #: Whether `judge` reads each run's front, in the column `F`.
+    reads_fronts: bool = False
+
+    def findings(self, runs: pd.DataFrame) -> Iterator[Finding]:
+        """The judge's findings, without the verdicts that more runs might overturn."""
+        for finding in self.judge(runs):
+            yield finding._replace(verdict=UNTESTED) if finding.runs < self.runs else finding
 
 
 @dataclass(frozen=True)
@@ -66,10 +82,18 @@ def values(runs: pd.DataFrame, algorithm: str, problem: str, column: str) -> pd.
     return runs[column][(runs.algorithm == algorithm) & (runs.problem == problem)]
 
 
-def figure(subject: str, published: float, ours: float, is_met: bool, digits: int = 3) -> Finding:
-    """A published number beside ours."""
-    verdict = REPRODUCED if is_met else MISSED
-    return Finding(subject, f"{published:.{digits}g}", f"{ours:.{digits}g}", verdict)
+def figure(
+    subject: str, published: float, ours: float, is_met: bool, runs: float, digits: int = 3
+) -> Finding:
+    """A published number beside ours. `runs` are those that a miss rests on."""
+    numbers = f"{published:.{digits}g}", f"{ours:.{digits}g}"
+    return Finding(subject, *numbers, *((REPRODUCED, math.inf) if is_met else (MISSED, runs)))
+
+
+def runs_above(sample: pd.Series, limit: float) -> float:
+    """What a miss of `limit` rests on. It is settled if a sign test shows that all runs miss."""
+    is_settled = len(sample) >= runs_needed(1, _ALPHA) and (sample > limit).all()
+    return math.inf if is_settled else len(sample)
 
 
 def claims(
@@ -77,13 +101,17 @@ def claims(
 ) -> Iterator[Finding]:
     """Whether `hero` beats each rival, by the tests of the study's own report."""
     contests = [
-        hold_contest(one, indicator, "wilcoxon", 0.05) for _, one in runs.groupby("problem")
+        hold_contest(one, indicator, "wilcoxon", _ALPHA) for _, one in runs.groupby("problem")
     ]
     for rival in rivals:
         wins = sum(contest.beats(hero, rival) for contest in contests)
         losses = sum(contest.beats(rival, hero) for contest in contests)
         ours = f"better on {wins}, worse on {losses}, of {len(contests)}"
         verdict = HOLDS if 2 * wins > len(contests) else FAILS
-        if not all(contest.is_tested for contest in contests):
+        # A lead that is not significant in a few runs may well be so in more.
+        is_open = verdict == FAILS and 2 * losses < len(contests)
+        count = min(contest.summary.runs[[hero, rival]].min() for contest in contests)
+        if not all(contest.can_tell(hero, rival) for contest in contests):
             ours, verdict = "-", UNTESTED
-        yield Finding(f"{hero} against {rival}, {TITLES[indicator]}", "better", ours, verdict)
+        subject = f"{hero} against {rival}, {TITLES[indicator]}"
+        yield Finding(subject, "better", ours, verdict, count if is_open else math.inf)

@@ -14,6 +14,7 @@ from harmoo.study.reproduction.protocol import (
     claims,
     figure,
     published,
+    runs_above,
     values,
 )
 from harmoo.study.scoring import TITLES
@@ -31,17 +32,17 @@ def moipo(effort: Effort) -> Iterator[Experiment]:
         "Our mean is at most 1.25 times the published one, and the mean hypervolume ratio is at "
         f"least 0.96, so that a collapsed front cannot pass. {CLAIM_RULE}",
         _moipo,
+        runs=20,
     )
 
 
 def _moipo(runs: pd.DataFrame) -> Iterator[Finding]:
     for row in published("moipo").itertuples():
-        ours, cover = (
-            values(runs, "MOIPO", row.problem, column).mean()
-            for column in (row.indicator, "hv_ratio")
-        )
+        ours, limit = values(runs, "MOIPO", row.problem, row.indicator), 1.25 * row.mean
+        cover = values(runs, "MOIPO", row.problem, "hv_ratio").mean()
         subject = f"{row.problem}, {TITLES[row.indicator]} (hypervolume ratio {cover:.3f})"
-        yield figure(subject, row.mean, ours, ours <= 1.25 * row.mean and cover >= 0.96)
+        is_met = ours.mean() <= limit and cover >= 0.96
+        yield figure(subject, row.mean, ours.mean(), is_met, runs_above(ours, limit))
     for indicator in ("gd", "spacing"):
         yield from claims(runs, "MOIPO", ["MOPSO"], indicator)
 
@@ -62,6 +63,7 @@ def firefly(effort: Effort) -> Iterator[Experiment]:
             ),
             f"The paper's table names no problem, so only its claims are tested. {CLAIM_RULE}",
             partial(_claims, hero="FireflyGA", indicators=("m1", "spacing")),
+            runs=20,
         )
     parts = [f"{label}=FireflyGA({off})" for label, off in _STAGES.items()]
     yield Experiment(
@@ -71,6 +73,7 @@ def firefly(effort: Effort) -> Iterator[Experiment]:
         ),
         f"A hybrid implies that each stage helps. {CLAIM_RULE}",
         partial(_claims, hero="FireflyGA", indicators=("hv_ratio",)),
+        runs=20,
     )
 
 
@@ -91,12 +94,14 @@ def hypersphere(effort: Effort) -> Iterator[Experiment]:
         "published one is below it. An iteration is 1,000 evaluations; the rivals, whose settings "
         "are not known, get 100 iterations of 100.",
         _hypersphere,
+        runs=20,
     )
     yield Experiment(
         "equal-evaluations",
         Study([*_ITERATIONS, *rivals], problems, evals=40_000, runs=effort.runs(20)),
         CLAIM_RULE,
         partial(_claims, hero="CHSSGA", indicators=("best",)),
+        runs=20,
     )
 
 
@@ -105,4 +110,5 @@ def _hypersphere(runs: pd.DataFrame) -> Iterator[Finding]:
         if len(ours := values(runs, row.algorithm, row.problem, "best")):
             target = max(row.best, get_problem(row.problem).minimum)
             subject = f"{row.algorithm}, {row.problem} (sd {row.sd:.2g}; ours {ours.std():.2g})"
-            yield figure(subject, row.best, ours.min(), ours.min() <= target + 1e-3, digits=7)
+            is_met = ours.min() <= target + 1e-3
+            yield figure(subject, row.best, ours.min(), is_met, len(ours), digits=7)

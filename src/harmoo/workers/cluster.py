@@ -1,0 +1,136 @@
+"""Doing jobs on a Dask cluster. Its workers need harmoo, and its scheduler does not."""
+
+import contextlib
+import itertools
+import pickle
+import threading
+import uuid
+import warnings
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from harmoo.workers.job import Answers, Failure, Job
+from harmoo.workers.lane import Lane
+from harmoo.workers.parcel import Parcel
+
+_CONNECT_SECONDS = 10
+_IN_FLIGHT = 2000
+_thread = threading.local()
+
+
+class ClusterPool:
+    """The workers of the scheduler at `address`. Trouble with the cluster raises `error`."""
+
+    def __init__(self, address: str, error: type[Exception]) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise error(
+                "a scheduler needs Dask; install harmoo with its extra, as in "
+                "pip install '.[cluster]'"
+            ) from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as why:
+            raise error(f"no Dask scheduler answers at {address}: {why}") from None
+        self._error = error
+        self._parcels: dict[str, Any] = {}
+
+    @property
+    def has_workers(self) -> bool:
+        """Whether any have joined yet."""
+        return bool(self._client.nthreads())
+
+    def run(self, jobs: Iterable[Job], timeout: float | None) -> Answers:
+        """Yield each job's position and answer as it ends. Closing the generator stops them."""
+        from distributed import as_completed
+
+        client, entry = self._client, _entry()
+        waiting, sent, done = enumerate(jobs), {}, as_completed(loop=client.loop)
+
+        def send(count: int) -> None:
+            for position, job in itertools.islice(waiting, count):
+                order = job.prepare, [parcel.digest for parcel in job.parcels], job.realm, timeout
+                contents, key = map(self._share, job.parcels), f"harmoo-{uuid.uuid4().hex}"
+                future = client.submit(entry, client.id, pickle.dumps(order), *contents, key=key)
+                sent[future] = position
+                done.add(future)
+
+        try:
+            send(_IN_FLIGHT)
+            for future in done:
+                answer = self._answer(future)
+                yield sent.pop(future), answer
+                future.release()
+                send(1)
+        finally:
+            if sent and client.status == "running":
+                with contextlib.suppress(OSError):
+                    client.cancel(list(sent))
+
+    def close(self) -> None:
+        """Disconnect."""
+        self._parcels.clear()
+        self._client.close()
+
+    def _share(self, parcel: Parcel) -> Any:
+        # A task, since what `scatter` sends is lost with the worker that holds it.
+        if parcel.digest not in self._parcels:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                key = f"parcel-{uuid.uuid4().hex}"
+                self._parcels[parcel.digest] = self._client.submit(bytes, parcel.content, key=key)
+        return self._parcels[parcel.digest]
+
+    def _answer(self, future: Any) -> Any:
+        try:
+            return pickle.loads(future.result())
+        except ImportError as why:
+            raise self._error(
+                f"a Dask worker lacks this harmoo or one of its packages ({why}); "
+                "install it on every worker"
+            ) from None
+        except Exception as why:
+            if self._client.status != "running" or future.cancelled():
+                raise self._error(
+                    "the Dask scheduler is gone; what has finished is stored, and the same "
+                    "command resumes"
+                ) from None
+            return Failure(f"the Dask worker failed: {type(why).__name__}: {why}")
+
+
+def _entry() -> Callable[..., bytes]:
+    """A nested function is sent as code, so the scheduler can unpack it without importing us."""
+
+    def harmoo(*arguments: Any) -> bytes:
+        from harmoo.workers.cluster import serve
+
+        return serve(*arguments)
+
+    return harmoo
+
+
+def serve(owner: str, order: bytes, *contents: bytes) -> bytes:
+    """On a Dask worker: do one job in this thread's lane, and stop it if nobody waits for it."""
+    from distributed import get_worker
+
+    prepare, digests, realm, timeout = pickle.loads(order)
+    # A process that has served another client may hold an outdated module, or its data.
+    if getattr(_thread, "owner", None) != owner or _thread.lane.is_killed:
+        if hasattr(_thread, "lane"):
+            _thread.lane.close()
+        _thread.lane, _thread.owner = Lane(), owner
+    lane, ended, worker = _thread.lane, threading.Event(), get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+
+    def watch() -> None:
+        while not ended.wait(0.2):
+            if task.state == "cancelled":  # Dask cannot stop a thread, and only marks its task.
+                lane.kill()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        job = Job(prepare, tuple(map(Parcel, contents, digests)), realm)
+        return pickle.dumps(lane.run(job, timeout))
+    finally:
+        ended.set()

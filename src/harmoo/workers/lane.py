@@ -1,0 +1,92 @@
+"""A worker process that can hang or die without harm to its owner.
+
+joblib's and Dask's pools can stop neither a single task that hangs nor one that crashes its
+process without losing the others, so every job goes through one of these.
+"""
+
+import contextlib
+import pickle
+import subprocess
+import threading
+from typing import Any
+
+from harmoo.workers import processes
+from harmoo.workers.job import Failure, Job
+
+
+class Lane:
+    """Does jobs one at a time, and starts a new process when it has lost one."""
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._realm = ""
+        #: The digests of the parcels that the process holds.
+        self._held: set[str] = set()
+        self.is_killed = False
+
+    def run(self, job: Job, timeout: float | None) -> Any:
+        """The job's answer, or a `Failure`."""
+        is_foreign = job.realm and self._realm not in ("", job.realm)
+        if self._process and (is_foreign or self._process.poll() is not None):
+            self.close()
+        process = self._process = self._process or processes.start()
+        assert process.stdin and process.stdout
+        self._realm = job.realm or self._realm
+        parcels = [(p.digest, None if p.digest in self._held else p.content) for p in job.parcels]
+        self._held = {parcel.digest for parcel in job.parcels}
+        late = threading.Event()
+
+        def stop() -> None:
+            late.set()
+            processes.kill(process.pid)
+
+        timer = threading.Timer(timeout or 0, stop)
+        timer.daemon = True
+        answer = None
+        try:
+            if self.is_killed:
+                raise EOFError
+            pickle.dump((pickle.dumps(job.prepare), parcels), process.stdin)
+            process.stdin.flush()
+            if (answer := pickle.load(process.stdout)) is None:  # It is prepared.
+                if timeout is not None:
+                    timer.start()
+                answer = pickle.load(process.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            pass
+        finally:
+            timer.cancel()
+        if answer is None or late.is_set():
+            died = f"the worker died with exit status {self._reap(1)}"
+            return answer or Failure(f"timed out after {timeout:g} s" if late.is_set() else died)
+        return answer
+
+    def kill(self) -> None:
+        """Stop the job that another thread is running. The lane is of no use after that."""
+        self.is_killed = True
+        if process := self._process:
+            processes.kill(process.pid)
+
+    def dismiss(self) -> None:
+        """Tell an idle process to clean up after itself and end."""
+        if (process := self._process) and process.stdin:
+            with contextlib.suppress(OSError, ValueError):
+                process.stdin.write(pickle.dumps(None))
+                process.stdin.flush()
+
+    def close(self) -> None:
+        """End an idle process."""
+        if self._process:
+            self.dismiss()
+            self._reap(5)
+
+    def _reap(self, patience: float) -> int:
+        process, self._process, self._realm, self._held = self._process, None, "", set()
+        assert process and process.stdin and process.stdout
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(patience)
+        processes.kill(process.pid)
+        for pipe in (process.stdin, process.stdout):
+            with contextlib.suppress(OSError):
+                pipe.close()
+        return process.wait()

@@ -1,0 +1,50 @@
+"""The program that a worker process runs: jobs in on one pipe, answers out on another."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+from typing import Any, BinaryIO
+
+from harmoo.workers import processes
+from harmoo.workers.job import Failure
+from harmoo.workers.parcel import Parcel
+
+
+def main() -> None:
+    """Serve jobs until dismissed."""
+    # Keep both pipes from a user's code, which may print or read.
+    jobs, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr  # That one escapes what its encoding lacks, and does not raise.
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(jobs, inbox), daemon=True).start()
+
+    def answer(message: object) -> None:
+        sys.stdout.flush()
+        answers.write(pickle.dumps(message))
+        answers.flush()
+
+    held: dict[str, Parcel] = {}
+    while message := inbox.get():
+        prepare, parcels = message
+        held = {digest: held.get(digest) or Parcel(content, digest) for digest, content in parcels}
+        try:
+            call = pickle.loads(prepare)(*(held[digest] for digest, _ in parcels))
+            answer(None)  # The clock starts now.
+            answer(call())
+        except (Exception, SystemExit) as error:
+            answer(Failure.of(error))
+
+
+def _listen(jobs: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
+    try:
+        while message := pickle.load(jobs):
+            inbox.put(message)
+        inbox.put(None)
+    except (EOFError, pickle.UnpicklingError):
+        # The owner was killed. Its job, and whatever that started, must not linger.
+        processes.kill(os.getpid())
+        os._exit(1)

@@ -1,0 +1,49 @@
+"""What a pool of workers is given, and what it gives back."""
+
+import traceback
+from collections.abc import Callable, Generator, Iterable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from harmoo.workers.parcel import Parcel, is_users
+
+
+@dataclass(frozen=True)
+class Job:
+    """A call to make in a worker."""
+
+    #: Takes the parcels, and returns the call. A time limit covers that call alone.
+    prepare: Callable[..., Callable[[], Any]]
+    #: Large things that many jobs need. A worker gets each once.
+    parcels: tuple[Parcel, ...]
+    #: Jobs with different realms never share a process. An empty one goes with any.
+    realm: str = ""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """The answer to a job that raised, hung or killed its process."""
+
+    message: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        """An exception with its place in the user's code, as text that can be stored."""
+        frames = traceback.extract_tb(error.__traceback__)
+        frame = next((one for one in reversed(frames) if is_users(one.filename)), frames[-1])
+        file = frame.filename.replace("\\", "/").rpartition("/")[2]
+        text = f"{type(error).__name__}: {str(error)[:1000]} ({file}, line {frame.lineno})"
+        return cls(text.encode(errors="backslashreplace").decode().replace("\0", r"\0"))
+
+
+Answers = Generator[tuple[int, Any], None, None]
+
+
+class Pool(Protocol):
+    """Workers, which are kept from one batch of jobs to the next."""
+
+    def run(self, jobs: Iterable[Job], timeout: float | None) -> Answers:
+        """Yield each job's position and answer as it ends. Closing the generator stops them."""
+
+    def close(self) -> None:
+        """Let the workers go."""

@@ -1,9 +1,12 @@
-"""Digests of settings that are the same in every process, and change when the settings do."""
+"""Digests of settings that are the same in every process.
+
+A digest tells settings apart, so that a changed one gets runs of its own. It need not be complete:
+whether a problem is still the same is checked by evaluating it. Stores find their runs by these
+digests, so one that a release could compute must never change.
+"""
 
 import functools
 import hashlib
-import sys
-import sysconfig
 from collections.abc import Mapping
 from pathlib import PurePath
 from types import CodeType, FunctionType, MethodType, ModuleType
@@ -11,61 +14,76 @@ from typing import Any
 
 import numpy as np
 
-_INSTALLED = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
+from harmoo.workers.parcel import is_installed
+
+#: A walk gives up after this many containers and objects, and starts again less deep.
+_MAX_STEPS, _DEPTHS = 200_000, (60, 12, 6, 3, 1)
+_PLAIN = (type(None), bool, int, float, complex, str, bytes, PurePath)
 
 
 def fingerprint(value: Any) -> str:
-    """A short digest of a value, of all that it holds, and of the user's own code in it."""
-    return hashlib.sha256(repr(_outline(value, ())).encode()).hexdigest()[:24]
+    """A short digest of a value, of what it holds, and of the user's own code in it."""
+    for depth in _DEPTHS:
+        walk = _Walk(depth)
+        outline = walk.outline(value)
+        if walk.steps <= _MAX_STEPS:
+            break
+    return hashlib.sha256(repr(outline).encode()).hexdigest()[:24]
 
 
-def is_installed(module: str) -> bool:
-    """Whether a module is part of Python or of a package, and so not the user's own code."""
-    home = getattr(sys.modules.get(module), "__file__", None) or ""
-    package = module.partition(".")[0]
-    return home.startswith(_INSTALLED) or package == "harmoo" or package in sys.stdlib_module_names
+class _Walk:
+    def __init__(self, depth: int) -> None:
+        self.depth, self.steps = depth, 0
+
+    def outline(self, value: Any, path: tuple[int, ...] = ()) -> Any:
+        value = value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, _PLAIN):
+            return value
+        self.steps += 1
+        if id(value) in path or len(path) >= self.depth or self.steps > _MAX_STEPS:
+            return "cycle"
+        inner = functools.partial(self.outline, path=(*path, id(value)))
+        match value:
+            case np.ndarray():
+                content = inner(value.tolist()) if value.dtype.hasobject else value.tobytes()
+                digest = hashlib.sha256(repr(content).encode()).hexdigest()
+                return value.shape, str(value.dtype), digest
+            case Mapping():
+                return sorted(((repr(inner(k)), inner(v)) for k, v in value.items()), key=repr)
+            case list() | tuple():
+                return list(map(inner, value))
+            case set() | frozenset():
+                return sorted(map(inner, value), key=repr)
+            case ModuleType():
+                return value.__name__
+            case type() | FunctionType():
+                return value.__qualname__, inner(_definition(value))
+            case CodeType():
+                return value.co_code, value.co_names, inner(value.co_consts)
+        return inner(_parts(value))
 
 
-def _outline(value: Any, path: tuple[int, ...]) -> Any:
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is None or isinstance(value, bool | int | float | complex | str | bytes | PurePath):
-        return value
-    if id(value) in path:
-        return "cycle"
-    inner = functools.partial(_outline, path=(*path, id(value)))
-    if isinstance(value, np.ndarray):
-        content = inner(value.tolist()) if value.dtype.hasobject else value.tobytes()
-        return value.shape, str(value.dtype), hashlib.sha256(repr(content).encode()).hexdigest()
-    if isinstance(value, Mapping):
-        return sorted(((repr(inner(key)), inner(item)) for key, item in value.items()), key=repr)
-    if isinstance(value, list | tuple):
-        return [inner(item) for item in value]
-    if isinstance(value, set | frozenset):
-        return sorted((inner(item) for item in value), key=repr)
-    if isinstance(value, ModuleType):
-        return value.__name__
-    if isinstance(value, type | FunctionType):
-        return value.__qualname__, inner(_definition(value))
-    if isinstance(value, CodeType):
-        return value.co_code, value.co_names, inner(value.co_consts)
-    if isinstance(value, MethodType):
-        return inner([value.__func__, value.__self__])
-    if isinstance(value, functools.partial):
-        return inner([value.func, value.args, value.keywords])
-    if isinstance(value, staticmethod | classmethod | property):
-        return inner(value.fget if isinstance(value, property) else value.__func__)
-    return inner([type(value), _state(value)])
-
-
-def _state(value: Any) -> Any:
-    if hasattr(value, "__dict__") and not hasattr(value, "to_numpy"):
-        # pymoo caches a problem's front in it when someone asks for that.
-        return {key: item for key, item in vars(value).items() if key != "cache"}
+def _parts(value: Any) -> Any:
+    """What any other object is made of."""
+    match value:
+        case MethodType():
+            return [value.__func__, value.__self__]
+        case functools.partial():
+            return [value.func, value.args, value.keywords]
+        case staticmethod() | classmethod():
+            return value.__func__
+        case property():
+            return value.fget
+    if type(value).__module__.startswith("numba."):  # It changes as it compiles.
+        return getattr(value, "__wrapped__", None)
     try:
-        return value.to_numpy() if hasattr(value, "to_numpy") else value.__reduce_ex__(4)[1:3]
-    except TypeError:  # A lock or a file: not a setting.
-        return None
+        if hasattr(value, "to_numpy"):
+            return [type(value), value.to_numpy()]
+        if hasattr(value, "__dict__"):  # pymoo caches a problem's front in it, when asked for that.
+            return [type(value), {k: v for k, v in vars(value).items() if k != "cache"}]
+        return [type(value), value.__reduce_ex__(4)[1:3]]
+    except Exception:  # A lock or a file: not a setting.
+        return [type(value), None]
 
 
 def _definition(value: type | FunctionType) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 from pymoo.problems import many, multi
 
@@ -25,6 +26,10 @@ def reference_front(problem: Problem | str) -> Matrix | None:
     minimum, of shape (1, 1), wherever the problem states it.
     """
     problem = get_problem(problem) if isinstance(problem, str) else problem
+    if isinstance(
+        problem, Meta
+    ):  # It inherits the front of the problem whose objectives it changes.
+        return None
     if isinstance(problem, Variant):
         return reference_front(problem.problem)
     if isinstance(problem, Benchmark):

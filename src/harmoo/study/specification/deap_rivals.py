@@ -15,8 +15,6 @@ from harmoo.core.keywords import Options
 from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.ranking import penalised
 
-_CROSSOVER, _ETA = 0.9, 20.0
-
 
 class _Fitness(base.Fitness):
     def __init__(self, values: list[float]) -> None:
@@ -34,6 +32,7 @@ class _DeapGA(ArrayAlgorithm):
 
     def __init__(self, pop_size: int = 100, **options: Unpack[Options]) -> None:
         super().__init__(pop_size, **options)
+        self.crossover_prob, self.crossover_eta, self.mutation_eta = 0.9, 20.0, 20.0
 
     def select(self, members: list[_Member]) -> list[_Member]:
         """The survivors."""
@@ -56,10 +55,10 @@ class _DeapGA(ArrayAlgorithm):
         with self._seeded():
             children = [self.members.X[one.row].tolist() for one in self.parents(self.pop_size)]
             for pair in zip(children[::2], children[1::2], strict=False):
-                if random.random() <= _CROSSOVER:
-                    tools.cxSimulatedBinaryBounded(*pair, _ETA, low, up)
+                if random.random() <= self.crossover_prob:
+                    tools.cxSimulatedBinaryBounded(*pair, self.crossover_eta, low, up)
             for child in children:
-                tools.mutPolynomialBounded(child, _ETA, low, up, 1 / len(child))
+                tools.mutPolynomialBounded(child, self.mutation_eta, low, up, 1 / len(child))
         return np.array(children)
 
     def absorb(self, batch: Batch, rows: Indices) -> None:

@@ -42,6 +42,10 @@ class _Restarted(ArrayAlgorithm):
 class RestartedCMA(_Restarted):
     """CMA-ES with a first deviation of a fifth of the range, and doubling generations (IPOP)."""
 
+    def __init__(self, pop_size: int = 10, **options: Unpack[Options]) -> None:
+        super().__init__(pop_size, **options)
+        self.first_deviation, self.restart_growth = 0.2, 2
+
     def start(self) -> None:
         super().start()
         self.strategy: Any = None
@@ -51,8 +55,9 @@ class RestartedCMA(_Restarted):
             import cma
 
             options = {"bounds": [0, 1], "verbose": -9, "randn": self._normals, "seed": np.nan}
-            options["popsize_factor"] = 2**self.n_starts
-            self.strategy = cma.CMAEvolutionStrategy(self.next_start(0.1), 0.2, options)
+            options["popsize_factor"] = self.restart_growth**self.n_starts
+            first = self.next_start(0.1)
+            self.strategy = cma.CMAEvolutionStrategy(first, self.first_deviation, options)
         self.asked = self.strategy.ask()
         return self.space.from_unit(np.array(self.asked))
 

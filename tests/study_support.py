@@ -1,10 +1,18 @@
 """Running the `harmoo` command, and a user's file for it to run."""
 
+import json
+import os
+import signal
 import subprocess
 import sys
 import time
+from contextlib import ExitStack, contextmanager
+
+import psutil
 
 from harmoo import study
+from harmoo.study import Study
+from harmoo.study.conduct import conducted
 
 COMMAND = [sys.executable, "-m", "harmoo"]
 
@@ -42,6 +50,23 @@ def harmoo(*arguments, cwd=None, **options):
     return done
 
 
+SMALL = {
+    "algorithms": "samohs,model.py:Mine",
+    "problems": "model.py:Beam",
+    "evals": 100,
+    "runs": 3,
+    "pop_size": 10,
+}
+
+
+def conduct(how=None, **settings):
+    """The runs of a study, without the time that its report takes."""
+    specification = Study(**{**SMALL, **settings})
+    with conducted(specification, **{"workers": 1, **(how or {})}):
+        pass
+    return study.load(specification.out)
+
+
 def outcomes(table):
     return table.drop(columns="seconds")
 
@@ -58,3 +83,36 @@ def stored(out):
         return len(study.load(out))
     except study.StudyError:
         return 0
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == "zombie"
+    except psutil.NoSuchProcess:
+        return True
+
+
+@contextmanager
+def dask_cluster(folder, workers=2):
+    """The address of a scheduler on this machine, which cannot import harmoo."""
+    contact = folder / "scheduler.json"
+    with ExitStack() as stack:
+
+        def dask(*arguments, first=""):
+            program = f"import sys; {first}from dask.__main__ import main; main()"
+            command = [sys.executable, "-c", program, *arguments, "--scheduler-file", contact]
+            command += ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0"]
+            process = subprocess.Popen(
+                [*command, "--no-dashboard"],
+                cwd=folder,
+                stderr=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+            stack.enter_context(process)
+            stack.callback(os.killpg, process.pid, signal.SIGKILL)
+
+        dask("scheduler", "--port", "0", first="sys.modules['harmoo'] = None; ")
+        wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
+        for _ in range(workers):
+            dask("worker", "--nthreads", "1")
+        yield json.loads(contact.read_text())["address"]

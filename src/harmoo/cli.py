@@ -3,6 +3,7 @@
 import io
 import sys
 import textwrap
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -19,6 +20,7 @@ from harmoo.problems import problem_names
 from harmoo.problems.coco import SUITES
 from harmoo.study import store as stores
 from harmoo.study.conduct import conducted
+from harmoo.study.errors import RunFailed
 from harmoo.study.files import write_file
 from harmoo.study.reporting.text import as_csv, number
 from harmoo.study.scoring import TITLES
@@ -172,16 +174,21 @@ def _compare(
     workers: Workers = None,
     scheduler: Scheduler = None,
     timeout: Annotated[float | None, _option("Seconds after which a run counts as failed.")] = None,
+    rerun: Annotated[
+        list[str] | None, _option("Run this problem or algorithm anew, and keep its old runs.")
+    ] = None,
+    check: Annotated[
+        bool, _option("Evaluate stored points of your problems again, to find a change.")
+    ] = True,
 ) -> None:
     """Run a study, or the part of it that is not stored yet, and write its report."""
     from harmoo.study.reporting.findings import findings_of
 
-    others = ("file", "workers", "scheduler", "timeout")
+    others = ("file", "workers", "scheduler", "timeout", "rerun", "check")
     settings = {k: v for k, v in context.params.items() if v is not None and k not in others}
     study = specify(file, settings)
-    with conducted(
-        study, workers=workers, scheduler=scheduler, timeout=timeout, progress=True
-    ) as store:
+    how: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "timeout": timeout}
+    with conducted(study, **how, progress=True, rerun=rerun or (), check=check) as store:
         findings = findings_of(store)
     _conclude(findings, store.path.parent)
     if (findings.table.status != "ok").any():
@@ -247,8 +254,9 @@ def main() -> None:
     """Run the command line."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # A label may be more than a terminal can show.
         sys.stdout.reconfigure(errors="backslashreplace")
+    warnings.showwarning = lambda message, *_, **__: typer.echo(f"Warning: {message}", err=True)
     try:
         app()
     except studies.StudyError as error:
         typer.echo(f"Error: {error}", err=True)
-        sys.exit(MISTAKE)
+        sys.exit(FAILED_RUNS if isinstance(error, RunFailed) else MISTAKE)

@@ -7,35 +7,20 @@ import shutil
 import signal
 import sqlite3
 import subprocess
-import sys
-from contextlib import ExitStack, closing
+import threading
+from contextlib import closing
 from pathlib import Path
 
 import psutil
 import pytest
 from pandas.testing import assert_frame_equal
-from study_support import COMMAND, harmoo, outcomes, stored, wait_for
+from study_support import COMMAND, SMALL, conduct, harmoo, has_ended, outcomes, stored, wait_for
 from support import Bowls
 
 from harmoo import SAMOHS, study
-from harmoo.study import Study, StudyError
-from harmoo.study.conduct import conducted
+from harmoo.study import StudyError, store
 
-SMALL = {
-    "algorithms": "samohs,model.py:Mine",
-    "problems": "model.py:Beam",
-    "evals": 100,
-    "runs": 3,
-    "pop_size": 10,
-}
-
-
-def conduct(how=None, **settings):
-    """The runs of a study, without the time that its report takes."""
-    specification = Study(**{**SMALL, **settings})
-    with conducted(specification, **{"workers": 1, **(how or {})}):
-        pass
-    return study.load(specification.out)
+pytestmark = pytest.mark.filterwarnings("ignore:The stored runs of Beam.*noisy")
 
 
 def flags(**settings):
@@ -103,7 +88,7 @@ def test_a_stopped_study_loses_nothing_and_leaves_no_workers(here, stop):
     assert process.returncode != 0
     assert "Traceback" not in (here / "log").read_text()
     assert before <= stored("study") < 10
-    wait_for(lambda: all(not one.is_running() or one.status() == "zombie" for one in workers))
+    wait_for(lambda: all(has_ended(one.pid) for one in workers))
     assert_frame_equal(outcomes(conduct(**slow)), outcomes(conduct(**slow, out="unbroken")))
 
 
@@ -164,43 +149,38 @@ def test_a_report_needs_the_store_alone(here):
     assert {"harmoo", "pymoo", "numpy"} <= versions.keys()
 
 
-def test_a_dask_cluster_gets_the_users_file_and_gives_the_same_results(here, tmp_path_factory):
-    elsewhere = tmp_path_factory.mktemp("cluster")
-    contact = elsewhere / "scheduler.json"
-    with ExitStack() as stack:
+def test_a_long_reader_does_not_stop_the_study(here):
+    conduct()
+    with closing(sqlite3.connect("study/study.db", check_same_thread=False)) as reader:
+        reader.execute("BEGIN").execute("SELECT * FROM runs").fetchone()
+        threading.Timer(7, reader.rollback).start()
+        with pytest.warns(UserWarning, match="another program is reading"):
+            assert len(conduct({"check": False}, runs=4)) == 8
 
-        def dask(*arguments):
-            command = [sys.executable, "-m", "dask", *arguments, "--scheduler-file", contact]
-            command += [
-                "--host",
-                "127.0.0.1",
-                "--dashboard-address",
-                "127.0.0.1:0",
-                "--no-dashboard",
-            ]
-            process = subprocess.Popen(
-                command, cwd=elsewhere, stderr=subprocess.DEVNULL, start_new_session=True
-            )
-            stack.enter_context(process)
-            stack.callback(os.killpg, process.pid, signal.SIGKILL)
 
-        dask("scheduler", "--port", "0")
-        wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
-        for _ in range(2):
-            dask("worker", "--nthreads", "1")
-        how = {"scheduler": json.loads(contact.read_text())["address"]}
-        problems = "model.py:Beam,model.py:Beam(trouble='die')"
-        local = conduct(problems=problems, runs=2, out="local")
-        # The file is gone once it has been read, as it is for a worker on another machine.
-        from harmoo.study import conduct as module
+def test_a_store_is_opened_by_its_path_which_may_be_a_share(here, monkeypatch):
+    monkeypatch.setattr(Path, "as_uri", lambda path: f"file://server{path}")
+    assert len(conduct(out="a?b#c %41")) == 6
 
-        def connect(address, real=module.connect):
-            (here / "model.py").unlink()
-            return real(address)
 
-        stack.enter_context(pytest.MonkeyPatch.context()).setattr(module, "connect", connect)
-        assert_frame_equal(outcomes(conduct(how, problems=problems, runs=2)), outcomes(local))
-    assert local.status.tolist() == ["ok"] * 4 + ["failed"] * 4
+@pytest.mark.parametrize("has_groups", [True, False], ids=["posix", "windows"])
+def test_a_timeout_ends_what_the_model_has_started(here, monkeypatch, has_groups):
+    if not has_groups:
+        monkeypatch.delattr(os, "killpg")
+    (here / "outside.py").write_text(
+        "import os, pathlib, subprocess, model\n"
+        "def simulate():\n"
+        "    child = subprocess.Popen(['sleep', '600'], start_new_session=True)\n"
+        "    threads = os.environ['VECLIB_MAXIMUM_THREADS']\n"
+        "    pathlib.Path('child').write_text(f'{child.pid} {threads}')\n"
+        "    child.wait()\n"
+        "model.TROUBLES['outside'], Beam = simulate, model.Beam('outside')"
+    )
+    table = conduct({"timeout": 1}, algorithms="samohs", problems="outside.py:Beam", runs=1)
+    assert table.message[0] == "timed out after 1 s"
+    pid, threads = map(int, (here / "child").read_text().split())
+    assert threads == 1
+    wait_for(lambda: has_ended(pid), 10)
 
 
 class OnlyHere(Bowls):
@@ -209,6 +189,17 @@ class OnlyHere(Bowls):
 
 def test_python_objects_bring_their_code_along(here):
     assert set(conduct(algorithms=[SAMOHS(10)], problems=[OnlyHere()]).status) == {"ok"}
+
+
+def test_a_store_of_format_2_opens_whole(tmp_path):
+    shutil.copy(Path(__file__).with_name("format-2.db"), tmp_path / "study.db")
+    assert study.report(tmp_path).best.tolist() == pytest.approx([1.79614112])
+    with store.reading(tmp_path) as opened:
+        layout = opened.layout()
+        [(_, key)] = layout.runs(*layout.algorithms, *layout.problems)
+        assert (len(opened.finished()), list(opened.editions().values())) == (2, [1])
+        witness = opened.record(key, solutions=True).witness
+    assert witness.values == pytest.approx([3 * sum(witness.x), 0.5 - witness.x[0]])
 
 
 def test_a_store_of_format_1_opens_whole(tmp_path):

@@ -1,6 +1,7 @@
 """The commands, as Python calls."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,16 +16,17 @@ from harmoo.operators.ranking import nondominated
 from harmoo.problems import reference_front
 from harmoo.study import store as stores
 from harmoo.study.conduct import conducted
-from harmoo.study.errors import StudyError, blaming
+from harmoo.study.errors import RunFailed, StudyError, blaming
 from harmoo.study.frontfile import read_front
 from harmoo.study.reporting.findings import findings_of
 from harmoo.study.results import join, read_runs
-from harmoo.study.running.local import run_locally
+from harmoo.study.running.trial import job_of, record_of
 from harmoo.study.scoring import Yardstick
 from harmoo.study.specification.catalogue import Recipe, make_problem, resolve
 from harmoo.study.specification.entries import read_entries
 from harmoo.study.specification.plan import Plan
 from harmoo.study.specification.study import Study, specify
+from harmoo.workers.local import LocalPool
 
 File = str | PathLike[str]
 
@@ -36,6 +38,8 @@ def compare(
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: bool = False,
+    rerun: str | Sequence[str] = (),
+    check: bool = True,
     **settings: Any,
 ) -> pd.DataFrame:
     """Run what is missing of a study, write its report, and return its runs as `load` does.
@@ -46,6 +50,9 @@ def compare(
         scheduler: The address of a Dask scheduler to run on instead.
         timeout: Seconds after which a run is stopped, and recorded as failed.
         progress: Show a progress bar.
+        rerun: Labels of problems or algorithms to run anew. Their old runs stay in the store.
+        check: Before using stored runs of your own problem, evaluate up to three stored points
+            again, and stop if their values have changed.
         **settings: Arguments of `Study`, in place of `study` or to override it.
 
     Raises:
@@ -58,6 +65,8 @@ def compare(
         scheduler=scheduler,
         timeout=timeout,
         progress=progress,
+        rerun=rerun,
+        check=check,
     ) as store:
         return findings_of(store).table
 
@@ -91,9 +100,11 @@ def run(algorithm: Any, problem: Any, *, evals: int = 10_000, seed: int = 1) -> 
     tasks = list(plan.tasks())
     if len(tasks) > 1:
         raise StudyError("a sweep is several runs; use compare")
-    [(task, record)] = run_locally(tasks, 1, None)
+    with closing(LocalPool(1)) as pool:
+        [(_, answer)] = pool.run(map(job_of, tasks), None)
+    task, record = tasks[0], record_of(answer)
     if record.error:
-        raise StudyError(f"the run failed: {record.error}")
+        raise RunFailed(f"the run failed: {record.error}")
     variables = pd.DataFrame(record.X.tolist())
     if not record.X.dtype.hasobject:
         variables.columns = [f"x{j + 1}" for j in variables.columns]

@@ -1,19 +1,24 @@
 """Carrying out a study: what is missing is run, and each run is stored as it ends."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+import joblib
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from harmoo.core import checks
 from harmoo.study import store as stores
-from harmoo.study.errors import blaming
-from harmoo.study.running.cluster import connect, run_on_cluster
-from harmoo.study.running.local import run_locally
-from harmoo.study.specification.plan import Plan
+from harmoo.study.errors import StudyError, blaming
+from harmoo.study.running.staleness import check_problems
+from harmoo.study.running.trial import job_of, record_of
+from harmoo.study.specification.plan import Plan, Task
 from harmoo.study.specification.study import Study
+from harmoo.workers.cluster import ClusterPool
+from harmoo.workers.job import Pool
+from harmoo.workers.local import LocalPool
 
 
 @contextmanager
@@ -24,19 +29,41 @@ def conducted(
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: bool = False,
+    rerun: str | Sequence[str] = (),
+    check: bool = True,
 ) -> Iterator[stores.Store]:
     """Check and run the study, and yield its store, still locked against other writers."""
     with blaming():
-        workers = None if workers is None else checks.whole("workers", workers)
+        workers = joblib.cpu_count() if workers is None else checks.whole("workers", workers)
         timeout = None if timeout is None else checks.number("timeout", timeout, 0.001, 1e9)
+        check = checks.flag("check", check)
     plan = Plan(study)
+    again = plan.keys_of([rerun] if isinstance(rerun, str) else rerun)
     console = Console(stderr=True, quiet=not progress, markup=False, highlight=False)
     with ExitStack() as stack:
-        client = stack.enter_context(connect(scheduler)) if scheduler else None
+        pool = ClusterPool(scheduler, StudyError) if scheduler else LocalPool(workers)
+        running = stack.enter_context(ExitStack())
+        running.callback(pool.close)
         store = stack.enter_context(stores.writing(Path(study.folder) / study.out))
+        editions = store.editions()
+        editions.update({key: editions.get(key, 0) + 1 for key in again})
+        plan.use_editions(editions)
+
         finished, tasks = store.finished(), list(plan.tasks())
         missing = [task for task in tasks if task.key not in finished]
-        store.begin(plan.layout, plan.references)
+        has_own = check and any(not isinstance(task.problem.source, str) for task in tasks)
+        if isinstance(pool, ClusterPool) and (missing or has_own) and not pool.has_workers:
+            console.print(f"The scheduler at {scheduler} has no workers yet; waiting for some.")
+        doubts = check_problems(plan, store, pool, timeout) if check else {}
+        for problem in plan.layout.problems:
+            if doubt := doubts.get(problem["label"]):
+                caution = (
+                    f"The stored runs of {problem['label']} were used again, but could not be "
+                    f"checked in full against the problem as it is now: {doubt}."
+                )
+                problem["cautions"].append(caution)
+                warnings.warn(caution, stacklevel=4)
+        store.begin(plan.layout, plan.references, editions)
 
         reused = len(tasks) - len(missing)
         console.print(f"{len(tasks):,} runs: {reused:,} stored, {len(missing):,} to do.")
@@ -45,22 +72,28 @@ def conducted(
                 f"{others:,} more stored runs have other settings, seeds or files. "
                 "They are kept, and left out of this study."
             )
-        if client is not None and missing and not client.nthreads():
-            console.print(f"The scheduler at {scheduler} has no workers yet; waiting for some.")
-        if missing:
-            ended = (
-                run_locally(missing, workers, timeout)
-                if client is None
-                else run_on_cluster(missing, client, timeout)
-            )
-            columns = *Progress.get_default_columns(), MofNCompleteColumn()
-            with closing(ended), Progress(*columns, console=console, disable=not progress) as bar:
-                runs = bar.add_task("Running", total=len(missing))
-                try:
-                    for task, record in ended:
-                        store.save(task, record)
-                        bar.advance(runs)
-                except KeyboardInterrupt:
-                    console.print("Stopped. Finished runs are stored; the same command resumes.")
-                    raise
+        try:
+            if missing:
+                _run(missing, pool, timeout, store, console)
+            running.close()
+            store.flush(wait=True)
+        except KeyboardInterrupt:
+            stored = "are stored" if store.flush() else "are stored, but for those held back"
+            resumes = "the same command without --rerun" if again else "the same command"
+            console.print(f"Stopped. Finished runs {stored}; {resumes} resumes.")
+            raise
         yield store
+
+
+def _run(
+    tasks: list[Task], pool: Pool, timeout: float | None, store: stores.Store, console: Console
+) -> None:
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with (
+        closing(pool.run(map(job_of, tasks), timeout)) as answers,
+        Progress(*columns, console=console, disable=console.quiet) as bar,
+    ):
+        runs = bar.add_task("Running", total=len(tasks))
+        for position, answer in answers:
+            store.save(tasks[position], record_of(answer))
+            bar.advance(runs)

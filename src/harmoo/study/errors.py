@@ -1,4 +1,4 @@
-"""The one error that a user's mistake raises."""
+"""The error that a user's mistake raises."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,6 +6,10 @@ from contextlib import contextmanager
 
 class StudyError(ValueError):
     """Something is wrong with a specification, a file or a store. The message says what."""
+
+
+class RunFailed(StudyError):
+    """The single run that was asked for has failed."""
 
 
 def describe(error: BaseException) -> str:

@@ -3,9 +3,11 @@
 import io
 import json
 import sqlite3
+import time
+import warnings
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -14,26 +16,31 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harmoo.operators.arrays import Matrix
+from harmoo.storage.database import Kind, Statement, commit
 from harmoo.study.errors import StudyError
 from harmoo.study.running.trial import Record
+from harmoo.study.running.witness import Witness, plain_json
 from harmoo.study.specification.plan import MAX_RUNS, Layout, Task
 from harmoo.study.specification.study import Study
 
-FORMAT = 1
-_APPLICATION = int.from_bytes(b"hmoo")
-_SCHEMA = f"""
-BEGIN;
-PRAGMA application_id = {_APPLICATION};
-PRAGMA user_version = {FORMAT};
-CREATE TABLE study (layout TEXT NOT NULL);
-CREATE TABLE reference_fronts (problem TEXT PRIMARY KEY, front BLOB NOT NULL);
-CREATE TABLE runs (
-    key TEXT PRIMARY KEY, error TEXT, n_eval INTEGER NOT NULL, seconds REAL NOT NULL,
-    settings TEXT NOT NULL, versions TEXT NOT NULL, checkpoints TEXT NOT NULL,
-    front BLOB NOT NULL, trace BLOB NOT NULL, solutions BLOB NOT NULL
-);
-COMMIT;
-"""
+_FORMATS = (
+    (
+        "CREATE TABLE study (layout TEXT NOT NULL)",
+        "CREATE TABLE reference_fronts (problem TEXT PRIMARY KEY, front BLOB NOT NULL)",
+        """CREATE TABLE runs (
+            key TEXT PRIMARY KEY, error TEXT, n_eval INTEGER NOT NULL, seconds REAL NOT NULL,
+            settings TEXT NOT NULL, versions TEXT NOT NULL, checkpoints TEXT NOT NULL,
+            front BLOB NOT NULL, trace BLOB NOT NULL, solutions BLOB NOT NULL
+        )""",
+    ),
+    (
+        "CREATE TABLE editions (key TEXT PRIMARY KEY, edition INTEGER NOT NULL)",
+        "CREATE TABLE witnesses (key TEXT PRIMARY KEY, witness TEXT NOT NULL)",
+    ),
+)
+_KIND = Kind("study", b"hmoo", _FORMATS, StudyError, "use another --out")
+#: While a reader keeps the store from being written, the seconds between tries.
+_PAUSE = 10
 
 
 class Store:
@@ -41,14 +48,27 @@ class Store:
 
     def __init__(self, database: sqlite3.Connection, path: Path) -> None:
         self._database, self.path = database, path
+        self._format = _KIND.format_of(database, path)
+        self._unwritten: list[Statement] = []
+        self._blocked_at: float | None = None
 
-    def finished(self) -> set[str]:
-        """The keys of the runs that ended well."""
-        rows = self._database.execute("SELECT key FROM runs WHERE error IS NULL")
-        return {key for (key,) in rows}
+    @property
+    def is_blank(self) -> bool:
+        """Whether nothing has been written yet."""
+        return self._format == 0
+
+    def finished(self) -> dict[str, int]:
+        """The keys of the runs that ended well, with numbers that rise in the order of ending."""
+        query = "SELECT key, rowid FROM runs WHERE error IS NULL"
+        return {} if self.is_blank else dict(self._database.execute(query))
+
+    def editions(self) -> dict[str, int]:
+        """How often each problem or algorithm has been run anew, by its key."""
+        query = "SELECT key, edition FROM editions"
+        return dict(self._database.execute(query)) if self._format > 1 else {}
 
     def digest(self) -> str:
-        """Changes whenever anything in the store does, by damage too."""
+        """Changes whenever anything that a report shows does, by damage too."""
         checksum = 0
         for table in ("study", "reference_fronts", "runs"):
             for row in self._database.execute(f"SELECT * FROM {table}"):
@@ -57,31 +77,53 @@ class Store:
                     checksum = zlib.crc32(content, checksum)
         return f"{checksum:08x}"
 
-    def begin(self, layout: Layout, references: dict[str, Matrix]) -> None:
+    def begin(
+        self, layout: Layout, references: dict[str, Matrix], editions: dict[str, int]
+    ) -> None:
         """Make this the study that reports describe. No run is removed."""
         tables: dict[str, list[tuple[Any, ...]]] = {
             "study": [(json.dumps(asdict(layout)),)],
             "reference_fronts": [(label, _pack(front)) for label, front in references.items()],
+            "editions": list(editions.items()),
         }
-        with self._database as database:
-            for table, rows in tables.items():
-                if database.execute(f"SELECT * FROM {table}").fetchall() != rows:
-                    database.execute(f"DELETE FROM {table}")
-                    for row in rows:
-                        marks = ", ".join("?" * len(row))
-                        database.execute(f"INSERT INTO {table} VALUES ({marks})", row)
+        upgrade = _KIND.upgrade(self._format)
+        self._unwritten += upgrade
+        for table, rows in tables.items():
+            if upgrade or self._database.execute(f"SELECT * FROM {table}").fetchall() != rows:
+                self._unwritten.append((f"DELETE FROM {table}", ()))
+                self._unwritten += [_insertion(table, row) for row in rows]
+        self.flush()
 
     def save(self, task: Task, record: Record) -> None:
         """Commit one run, in place of an earlier failure."""
         checkpoints = [[n_eval, len(front)] for n_eval, front in record.trace]
         trace = np.vstack([front for _, front in record.trace] or [record.F])
         texts = map(json.dumps, (task.settings, record.versions, checkpoints))
-        row = [task.key, record.error, record.n_eval, record.seconds, *texts]
-        with self._database as database:
-            database.execute(
-                "INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                [*row, *map(_pack, (record.F, trace, record.X))],
-            )
+        arrays = map(_pack, (record.F, trace, record.X))
+        row = task.key, record.error, record.n_eval, record.seconds, *texts, *arrays
+        self._unwritten.append(_insertion("runs", row))
+        if record.witness:
+            witness = json.dumps(asdict(record.witness))
+            self._unwritten.append(_insertion("witnesses", (task.key, witness)))
+        if self._blocked_at is None or time.monotonic() > self._blocked_at + _PAUSE:
+            self.flush()
+
+    def flush(self, wait: bool = False) -> bool:
+        """Commit what is held back, if no reader is in the way or once none is."""
+
+        def blocked() -> bool:
+            if self._blocked_at is None:
+                warnings.warn(
+                    f"another program is reading {self.path}. The study goes on, but cannot store "
+                    "its runs or end until that program lets go",
+                    stacklevel=2,
+                )
+            self._blocked_at = time.monotonic()
+            return wait
+
+        if self._unwritten and commit(self._database, self._unwritten, blocked):
+            self._unwritten, self._blocked_at, self._format = [], None, len(_FORMATS)
+        return not self._unwritten
 
     def layout(self) -> Layout:
         """The study that was last run into this store."""
@@ -121,6 +163,10 @@ class Store:
                 record.trace = list(zip(counts, fronts, strict=True))
             if solutions:
                 record.X = _unpack(row[7])
+            if solutions and self._format > 1:
+                query = "SELECT witness FROM witnesses WHERE key = ?"
+                for (text,) in self._database.execute(query, [key]).fetchall():
+                    record.witness = Witness(**json.loads(text))
             return record
 
     @contextmanager
@@ -128,7 +174,7 @@ class Store:
         try:
             yield
         except (ValueError, TypeError, KeyError, EOFError, zlib.error) as error:
-            raise _damaged(self.path, error) from None
+            raise _KIND.damaged(self.path, error) from None
 
 
 @contextmanager
@@ -137,88 +183,33 @@ def reading(folder: Path) -> Iterator[Store]:
     path = folder if folder.is_file() else folder / "study.db"
     if not path.is_file():
         raise StudyError(f"{folder} has no study.db; give the --out folder of harmoo compare")
-    with _connected(path, "rw") as database:
-        if _is_new(database, path):
+    with _KIND.explaining(path), closing(_KIND.connect(path, 60)) as database:
+        store = Store(database, path)
+        if store.is_blank:
             raise StudyError(f"{path} holds no study yet; run harmoo compare")
-        yield Store(database, path)
+        yield store
 
 
 @contextmanager
 def writing(folder: Path) -> Iterator[Store]:
     """Open or create the store in a folder, as its only writer."""
-    path = folder / "study.db"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise StudyError(f"the folder {folder} cannot be made: {error.strerror}") from None
-    with ExitStack() as stack:
-        # A transaction on a file of its own: SQLite's lock is portable, and dies with its process.
-        lock = stack.enter_context(_connected(folder / "study.lock", "rwc", wait=0.2))
-        lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
-        database = stack.enter_context(_connected(path, "rwc"))
-        if _is_new(database, path):
-            database.executescript(_SCHEMA)
+    path = folder.absolute() / "study.db"
+    with (
+        _KIND.locked(path, path.with_suffix(".lock")),
+        _KIND.explaining(path),
+        closing(_KIND.connect(path, 2)) as database,
+    ):
         yield Store(database, path)
 
 
-@contextmanager
-def _connected(path: Path, mode: str, wait: float = 60) -> Iterator[sqlite3.Connection]:
-    address = f"{path.resolve().as_uri()}?mode={mode}"
-    try:
-        with closing(sqlite3.connect(address, uri=True, timeout=wait)) as database:
-            database.execute("PRAGMA trusted_schema = OFF")
-            yield database
-    except sqlite3.Error as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        if code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-            raise StudyError(
-                f"another process is writing to the study in {path.parent}; "
-                "wait for it to end, or use another --out"
-            ) from None
-        if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-            raise StudyError(
-                f"{path} cannot be written ({error}); the disk may be full. Stored runs are "
-                "safe: free some space, and the same command resumes"
-            ) from None
-        if code in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
-            raise StudyError(f"{path} cannot be opened for writing ({error})") from None
-        raise _damaged(path, error) from None
-
-
-def _is_new(database: sqlite3.Connection, path: Path) -> bool:
-    """Whether the file is still blank. Raises unless it is that, or a sound store of ours."""
-    application, version = (
-        database.execute(f"PRAGMA {name}").fetchone()[0]
-        for name in ("application_id", "user_version")
-    )
-    if not (application or version or database.execute("SELECT 1 FROM sqlite_master").fetchone()):
-        return True
-    if application != _APPLICATION:
-        raise StudyError(f"{path} is not a harmoo study; use another --out")
-    if version > FORMAT:
-        raise StudyError(
-            f"{path} has format {version}, from a newer harmoo, and this one reads format "
-            f"{FORMAT}; upgrade harmoo"
-        )
-    if (verdict := database.execute("PRAGMA integrity_check(1)").fetchone()[0]) != "ok":
-        raise _damaged(path, " ".join(verdict.split()))
-    return False
-
-
-def _damaged(path: Path, why: object) -> StudyError:
-    return StudyError(
-        f"{path} is damaged ({why}), and was left as it is; "
-        "restore a copy of it, or use another --out"
-    )
+def _insertion(table: str, row: tuple[Any, ...]) -> Statement:
+    return f"INSERT OR REPLACE INTO {table} VALUES ({', '.join('?' * len(row))})", row
 
 
 def _pack(values: NDArray[Any]) -> bytes:
     """A `.npy` file, or JSON for dicts, inside zlib's framing, whose checksum shows damage."""
     if values.dtype.hasobject:
-        plain = json.dumps(
-            values.tolist(), default=lambda x: x.item() if hasattr(x, "item") else repr(x)
-        )
-        return zlib.compress(plain.encode())
+        return zlib.compress(plain_json(values).encode())
     buffer = io.BytesIO()
     np.save(buffer, values, allow_pickle=False)
     return zlib.compress(buffer.getvalue(), 1)

@@ -139,4 +139,5 @@ def _cautions(table: pd.DataFrame, layout: Layout, versions: dict[str, set[str]]
         ),
         f"The runs were made with different versions of {', '.join(mixed)}.": mixed,
     }
-    return [caution for caution, applies in cautions.items() if applies]
+    noted = [caution for problem in layout.problems for caution in problem.get("cautions", ())]
+    return [caution for caution, applies in cautions.items() if applies] + noted

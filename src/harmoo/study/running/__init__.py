@@ -1,3 +1,3 @@
-"""Carrying out runs, each in a process that can be stopped."""
+"""One run, and the check that stored runs are still those of their problem."""
 
 __all__: list[str] = []

@@ -1,11 +1,12 @@
 """One run of one algorithm on one problem, counted at the problem and scored at the budget."""
 
+import copy
 import platform
-import random
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from typing import Any
 
@@ -20,8 +21,11 @@ from harmoo.operators.arrays import Matrix
 from harmoo.operators.ranking import nondominated
 from harmoo.operators.survival import truncate_scaled
 from harmoo.problems import get_problem
+from harmoo.study.running.witness import Witness, outline_of, seed_globally
 from harmoo.study.specification.catalogue import OWN, make_algorithm, make_problem
 from harmoo.study.specification.plan import Task
+from harmoo.workers.job import Failure, Job
+from harmoo.workers.parcel import Parcel
 
 #: A trace has the first population, and then this many even steps up to the budget.
 CHECKPOINTS = 10
@@ -40,19 +44,48 @@ class Record:
     #: The evaluations spent, and the front, at each checkpoint.
     trace: list[tuple[int, Matrix]] = field(default_factory=list)
     versions: dict[str, str] = field(default_factory=dict)
+    witness: Witness | None = None
+
+
+def job_of(task: Task) -> Job:
+    """The run, for a worker."""
+    terms = task.n_obj, task.evals, task.front_size, task.seed
+    parcels = task.algorithm.parcel, task.problem.parcel
+    return Job(partial(_prepare, task.key, terms), parcels, task.problem.realm)
+
+
+def record_of(answer: Record | Failure) -> Record:
+    """The record for a worker's answer."""
+    return Record(error=answer.message) if isinstance(answer, Failure) else answer
+
+
+def _prepare(
+    key: str, terms: tuple[int, int, int, int], algorithm: Parcel, problem: Parcel
+) -> Callable[[], Record]:
+    task = Task(key, algorithm.open(), problem.open(), *terms)
+    name = task.algorithm.source
+    _warm_up(name if isinstance(name, str) and name in OWN else "samohs", task.n_obj)
+    return partial(task.algorithm.within, partial(task.problem.within, partial(run_trial, task)))
 
 
 class _Meter:
     """Stands in for `problem.evaluate`: counts points, and can keep those within the budget."""
 
-    def __init__(self, problem: Problem, budget: int, keeps: bool) -> None:
-        self.evaluate, self.budget, self.keeps = problem.evaluate, budget, keeps
+    def __init__(self, problem: Problem, task: Task, keeps: bool) -> None:
+        self.evaluate, self.budget, self.keeps = problem.evaluate, task.evals, keeps
+        self.witness_of = partial(Witness.first, outline_of(problem), task.seed)
+        self.wants_witness = not isinstance(task.problem.source, str)
+        self.witness: Witness | None = None
         self.count = 0
         self.kept: list[tuple[Any, Any, float]] = []
 
     def __call__(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         is_one = isinstance(X, dict) or (np.ndim(X) == 1 and np.asarray(X).dtype != object)
+        given = copy.deepcopy(X) if self.wants_witness else None  # A problem may write into X.
         out = self.evaluate(X, *args, **kwargs)
+        if self.wants_witness and isinstance(out, dict) and not is_one:
+            self.witness = self.witness_of(given, out)
+            self.wants_witness = self.witness is None
         room = self.budget - self.count
         self.count += 1 if is_one else len(X)
         if self.keeps and room > 0 and isinstance(out, dict) and not is_one:
@@ -64,13 +97,11 @@ class _Meter:
 
 def run_trial(task: Task) -> Record:
     """Carry out one run. Whatever the problem or the algorithm raises, this raises."""
-    # A user's code may draw from the global generators; its result must not depend on the worker.
-    random.seed(task.seed)
-    np.random.seed(task.seed % 2**32)  # noqa: NPY002
+    seed_globally(task.seed)
     problem = make_problem(task.problem, task.seed)
     algorithm = make_algorithm(task.algorithm, problem, task.seed)
     is_exact = isinstance(algorithm, ArrayAlgorithm)
-    problem.evaluate = meter = _Meter(problem, task.evals, keeps=not is_exact)
+    problem.evaluate = meter = _Meter(problem, task, keeps=not is_exact)
 
     started = time.process_time()
     algorithm.setup(problem, termination=("n_eval", task.evals), seed=task.seed)
@@ -87,7 +118,8 @@ def run_trial(task: Task) -> Record:
     else:
         X, F = _front(_points(algorithm), task)
     trace += [(min(meter.count, task.evals), F)] * (CHECKPOINTS + 1 - len(trace))
-    return Record(None, meter.count, time.process_time() - started, F, X, trace, _versions())
+    seconds = time.process_time() - started
+    return Record(None, meter.count, seconds, F, X, trace, _versions(), meter.witness)
 
 
 def _individuals(algorithm: Algorithm) -> list[Any]:
@@ -116,14 +148,9 @@ def _versions() -> dict[str, str]:
     return {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
 
 
-def warm_up(task: Task) -> None:
-    """Load the kernels that a run will need, so that neither its time nor its timeout has them."""
-    name = task.algorithm.source
-    _warm_up(name if isinstance(name, str) and name in OWN else "samohs", task.n_obj)
-
-
 @cache
 def _warm_up(name: str, n_obj: int) -> None:
+    """Load the kernels that a run will need, so that neither its time nor its timeout has them."""
     toy = get_problem("dtlz2", n_obj=n_obj, n_var=n_obj + 1) if n_obj > 1 else get_problem("sphere")
     with warnings.catch_warnings(action="ignore"):
         OWN[name](8).setup(toy, termination=("n_eval", 200), seed=0).run()

@@ -3,10 +3,11 @@
 import copy
 import inspect
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
@@ -24,6 +25,10 @@ from harmoo.study.specification.deap_rivals import DeapNSGA2, DeapSPEA2
 from harmoo.study.specification.fingerprint import fingerprint
 from harmoo.study.specification.restarted_rivals import RestartedCMA, RestartedSLSQP
 from harmoo.study.specification.userfile import UserFile
+from harmoo.study.specification.workplace import with_its_data
+from harmoo.workers.parcel import Parcel, pack
+
+T = TypeVar("T")
 
 OWN: dict[str, type[ArrayAlgorithm]] = {
     name.lower(): cls
@@ -43,12 +48,35 @@ class Recipe:
     source: Any
     params: Mapping[str, Any]
 
-    @property
+    @cached_property
     def key(self) -> str:
         """Equal for recipes that build the same thing."""
         source = self.source
         what = (source.digest, source.name) if isinstance(source, UserFile) else source
         return fingerprint([what, self.params])
+
+    @cached_property
+    def parcel(self) -> Parcel:
+        """The recipe, for a worker."""
+        return pack(Recipe(self.source, self.params), [self.source])
+
+    @property
+    def realm(self) -> str:
+        """Users' files may have the same names, and so need processes of their own."""
+        source = self.source
+        return f"{source.path} {source.digest}" if isinstance(source, UserFile) else ""
+
+    @property
+    def strings(self) -> list[str]:
+        """For a user's file, all that may name its data."""
+        return [*self.source.strings, *(x for x in self.params.values() if isinstance(x, str))]
+
+    def within(self, work: Callable[[], T]) -> T:
+        """Do work that runs what the recipe builds: a user's file finds its modules and data."""
+        if not isinstance(self.source, UserFile):
+            return work()
+        with self.source.importable():
+            return with_its_data(work, self.source.path.parent, self.strings)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -81,14 +109,14 @@ def make_problem(recipe: Recipe, seed: int) -> Problem:
     if isinstance(recipe.source, str):
         trial = {"seed": seed} if is_variant(recipe.source) else {}
         return get_problem(recipe.source, **{**trial, **recipe.params})
-    return _instantiate(recipe, Problem)
+    return recipe.within(lambda: _instantiate(recipe, Problem))
 
 
 def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
     """A new algorithm, which starts from the trial's first population unless it has its own."""
     source, params = recipe.source, copy.deepcopy(dict(recipe.params))
     if not isinstance(source, str):
-        algorithm = _instantiate(recipe, Algorithm)
+        algorithm = recipe.within(lambda: _instantiate(recipe, Algorithm))
     elif source in rivals.CLASSES:
         algorithm = rivals.make_rival(source, problem, params)
     else:
@@ -113,11 +141,11 @@ class _TrialSampling(Sampling):
 
     def __init__(self, seed: int) -> None:
         super().__init__()
-        self.stream = np.random.default_rng([seed, 3])
+        self._stream = np.random.default_rng([seed, 3])
 
     def _do(self, problem: Problem, n_samples: int, *args: Any, **kwargs: Any) -> Any:
         space = Space.of(problem)
-        return space.decode(space.sample(n_samples, self.stream))
+        return space.decode(space.sample(n_samples, self._stream))
 
 
 def _instantiate(recipe: Recipe, kind: type) -> Any:

@@ -2,16 +2,19 @@
 
 import copy
 import hashlib
-from collections.abc import Iterator
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 from pymoo.core.problem import Problem
 
 from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.checks import suggest
 from harmoo.indicators.fronts import as_front
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.ranking import nondominated
@@ -21,7 +24,10 @@ from harmoo.study.frontfile import read_front
 from harmoo.study.specification.catalogue import Recipe, make_algorithm, make_problem, resolve
 from harmoo.study.specification.entries import Entry, read_entries
 from harmoo.study.specification.fingerprint import fingerprint
+from harmoo.study.specification.settings import settings_of
 from harmoo.study.specification.study import Study
+from harmoo.study.specification.userfile import UserFile
+from harmoo.study.specification.workplace import rival_files
 
 MAX_RUNS = 1_000_000
 
@@ -51,7 +57,8 @@ class Layout:
 
     Each algorithm and problem is a dict of its `label`, `key`, `settings` and `evals`. An
     algorithm also has `runs`; a problem has `n_obj` and `reference`, which says where its
-    reference front came from.
+    reference front came from. From format 2, an algorithm has `details`, its real settings with
+    the problems on which they hold, and a problem has `n_var` and `cautions`.
     """
 
     algorithms: list[dict[str, Any]]
@@ -94,7 +101,7 @@ class Plan:
         self.problems = [self._recipe(entry, "problem") for entry in problems]
         self.layout = Layout(
             [
-                _row(entry, recipe, evals=entry.evals, runs=entry.runs or study.runs)
+                _row(entry, recipe, evals=entry.evals, runs=entry.runs or study.runs, details={})
                 for entry, recipe in zip(algorithms, self.algorithms, strict=True)
             ],
             [],
@@ -108,6 +115,27 @@ class Plan:
         self.references: dict[str, Matrix] = {}
         for entry, recipe in zip(problems, self.problems, strict=True):
             self._add_problem(entry, recipe)
+        _tell_apart(self.layout.algorithms, self.algorithms)
+        _tell_apart(self.layout.problems, self.problems)
+
+    def keys_of(self, labels: Iterable[str]) -> set[str]:
+        """The keys of the problems or algorithms that `--rerun` names."""
+        rows = {row["label"]: row for row in (*self.layout.algorithms, *self.layout.problems)}
+        keys = set()
+        for label in labels:
+            named = [rows[label]] if label in rows else []
+            named = named or [row for row in rows.values() if _is_called(row, label)]
+            if not named:
+                hint = suggest(label, rows) or f"; it has {', '.join(rows)}"
+                raise StudyError(f"the study has no problem or algorithm {label!r} to rerun{hint}")
+            keys |= {row["key"] for row in named}
+        return keys
+
+    def use_editions(self, editions: dict[str, int]) -> None:
+        """Part whatever has been run anew from its earlier runs."""
+        for row in (*self.layout.algorithms, *self.layout.problems):
+            if row["key"] in editions:
+                row["key"] += f"~{editions[row['key']]}"
 
     def tasks(self) -> Iterator[Task]:
         """Every run, once: entries that differ in their labels alone share theirs."""
@@ -127,32 +155,44 @@ class Plan:
             if kind == "algorithm" and isinstance(source, str) and self.study.pop_size:
                 params = {"pop_size": self.study.pop_size, **params}
             recipe = Recipe(source, params)
-            cloudpickle.dumps(recipe)  # Workers get it this way.
+            _ = recipe.parcel  # Raises if workers cannot get it.
+            if isinstance(source, UserFile):
+                for name in rival_files(source.path.parent, recipe.strings):
+                    warnings.warn(
+                        f"{source.path} gets the current folder's {name}, not the one beside it",
+                        stacklevel=2,
+                    )
             return recipe
 
     def _add_problem(self, entry: Entry, recipe: Recipe) -> None:
         evals = entry.evals or self.study.evals
         with blaming(f"problem {entry.label!r}"):
             problem = make_problem(recipe, self.study.seed)
-            reference, origin = self._reference(entry, problem)
+            reference, origin = self._reference(entry, recipe, problem)
         for row, algorithm in zip(self.layout.algorithms, self.algorithms, strict=True):
             with blaming(f"algorithm {row['label']!r} on {entry.label!r}"):
                 trial = make_algorithm(algorithm, problem, self.study.seed)
-                trial.setup(copy.copy(problem), termination=("n_eval", evals), seed=self.study.seed)
+                names = list(vars(trial))
+                terms = {"termination": ("n_eval", evals), "seed": self.study.seed}
+                algorithm.within(partial(trial.setup, copy.copy(problem), **terms))
+                row["details"].setdefault(settings_of(trial, names), []).append(entry.label)
             # Only what is built shows the revision, since a user's file may be what builds it.
             if isinstance(trial, ArrayAlgorithm) and trial.revision:
                 row["key"] = fingerprint([algorithm.key, trial.revision])
                 row["settings"]["revision"] = trial.revision
         if reference is not None:
             self.references[entry.label] = reference
+        sizes = {"n_obj": int(problem.n_obj), "n_var": int(problem.n_var)}
         self.layout.problems.append(
-            _row(entry, recipe, evals=evals, n_obj=int(problem.n_obj), reference=origin)
+            _row(entry, recipe, evals=evals, reference=origin, cautions=[], **sizes)
         )
 
-    def _reference(self, entry: Entry, problem: Problem) -> tuple[Matrix | None, str]:
+    def _reference(
+        self, entry: Entry, recipe: Recipe, problem: Problem
+    ) -> tuple[Matrix | None, str]:
         given = entry.reference
         if given is None:
-            known = reference_front(problem)
+            known = recipe.within(lambda: reference_front(problem))
             return known, "the best points of all runs" if known is None else "the true front"
         if isinstance(given, str | PathLike):
             front = read_front(Path(self.study.folder) / given, problem.n_obj)
@@ -165,3 +205,19 @@ class Plan:
 
 def _row(entry: Entry, recipe: Recipe, **more: Any) -> dict[str, Any]:
     return {"label": entry.label, "key": recipe.key, "settings": recipe.settings, **more}
+
+
+def _is_called(row: dict[str, Any], name: str) -> bool:
+    """Whether `name` is the entry's label without its parameters, or its file and name."""
+    return Path(name).name in (row["label"].partition("(")[0], row["settings"]["name"])
+
+
+def _tell_apart(rows: list[dict[str, Any]], recipes: list[Recipe]) -> None:
+    """Entries with one key share their runs, but a key does not see all: data, for one."""
+    alike = defaultdict(list)
+    for row, recipe in zip(rows, recipes, strict=True):
+        alike[row["key"]].append((row, recipe.parcel.digest))
+    for key, entries in alike.items():
+        for row, digest in entries:
+            if digest != entries[0][1]:
+                row["key"] = fingerprint([key, row["label"]])

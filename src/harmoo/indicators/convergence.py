@@ -12,6 +12,7 @@ from harmoo.operators.arrays import Matrix, Vector, rescale
 
 # Exact hypervolume of a dense reference takes minutes beyond this many objectives.
 _EXACT_OBJECTIVES = 4
+_MOOCORE_OBJECTIVES = 31
 
 
 def root_gd(F: ArrayLike | None, reference: ArrayLike) -> float:
@@ -45,7 +46,19 @@ def volume(scaled: Matrix) -> float:
         return 0.0
     if scaled.shape[1] <= _EXACT_OBJECTIVES:
         return float(moocore.hypervolume(scaled, ref=1.1))
-    return float(moocore.hv_approx(scaled, ref=1.1, nsamples=20_000))
+    if scaled.shape[1] <= _MOOCORE_OBJECTIVES:
+        return float(moocore.hv_approx(scaled, ref=1.1, nsamples=20_000))
+    return _union_of_boxes(1.1 - scaled)
+
+
+def _union_of_boxes(sides: Matrix, draws: int = 2000) -> float:
+    """Karp and Luby's estimate: a point drawn from the boxes counts once over those it lies in."""
+    volumes, rng = sides.prod(axis=1), np.random.default_rng(0)
+    if volumes.sum() == 0:
+        return 0.0
+    points = sides[rng.choice(len(sides), draws, p=volumes / volumes.sum())]
+    points *= rng.random(points.shape)
+    return float(volumes.sum() * np.mean([1 / (sides >= x).all(axis=1).sum() for x in points]))
 
 
 def coverage(A: ArrayLike | None, B: ArrayLike | None) -> float:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from harmoo.indicators.fronts import as_front, extremes, with_reference
+from harmoo.operators.large_fronts import SMALL, pairs_within
 
 
 def spacing(F: ArrayLike | None) -> float:
@@ -54,7 +55,8 @@ def m2_star(F: ArrayLike | None, reference: ArrayLike) -> float:
     ends = extremes(target)
     sigma = np.linalg.norm(ends[:, None] - ends, axis=2).max() / 10
     tree = KDTree(front)
-    return float((len(front) ** 2 - tree.count_neighbors(tree, sigma)) / (len(front) - 1))
+    near = tree.count_neighbors(tree, sigma) if tree.n <= SMALL else pairs_within(tree, sigma)
+    return float((len(front) ** 2 - near) / (len(front) - 1))
 
 
 def m3_star(F: ArrayLike | None) -> float:

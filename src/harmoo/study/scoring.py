@@ -11,6 +11,7 @@ from harmoo.indicators import m2_star, m3_star, spacing, spread
 from harmoo.indicators.convergence import root_mean, volume
 from harmoo.indicators.fronts import extremes
 from harmoo.operators.arrays import Matrix, rescale
+from harmoo.operators.large_fronts import SMALL, shortfalls
 
 TITLES = {
     "igd_plus": "IGD+",
@@ -50,9 +51,13 @@ class Yardstick:
         if F.shape[1] == 1:
             return {"best": float(F.min()), "error": self.distance(F)}
         scaled, distances = rescale(F, self._corners), self._tree.query(F)[0]
+        if len(F) <= SMALL:
+            igd, igd_plus = moocore.igd(scaled, self.scaled), moocore.igd_plus(scaled, self.scaled)
+        else:
+            igd, igd_plus = np.mean(shortfalls(KDTree(scaled), self.scaled), axis=1)
         return {
-            "igd_plus": float(moocore.igd_plus(scaled, self.scaled)),
-            "igd": float(moocore.igd(scaled, self.scaled)),
+            "igd_plus": float(igd_plus),
+            "igd": float(igd),
             "hv_ratio": volume(scaled) / self._volume,
             "gd": root_mean(distances),
             "spacing": spacing(F),

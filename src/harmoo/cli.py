@@ -25,7 +25,6 @@ from harmoo.study.files import write_file
 from harmoo.study.reporting.text import as_csv, number
 from harmoo.study.scoring import TITLES
 from harmoo.study.specification import catalogue, rivals
-from harmoo.study.specification.entries import split_list
 from harmoo.study.specification.study import specify
 
 # pandas and Matplotlib are imported by the commands that need them, to keep the others quick.
@@ -213,13 +212,30 @@ def _score(
         str | None, _option("The objectives' columns, as in 2,3 or cost,mass.")
     ] = None,
     decimal: Annotated[str | None, _option("The decimal mark, '.' or ','.")] = None,
+    maximize: Annotated[
+        str | None, _option("Objectives to maximise, by name or number. Alone: all of them.")
+    ] = None,
+    header: Annotated[int | None, _option("The line of the header, or 0 for none.")] = None,
+    split: Annotated[bool | None, _option("Whether blank lines part runs.")] = None,
 ) -> None:
     """Print the indicators of a front that another program saved."""
-    chosen = None if columns is None else split_list(columns)
     scores = studies.score(
-        file, problem=problem, reference=reference, columns=chosen, decimal=decimal
+        file,
+        problem=problem,
+        reference=reference,
+        columns=columns,
+        decimal=decimal,
+        maximize=maximize or False,
+        header=header,
+        split=split,
     )
-    _say(_indicators(scores.iloc[0].to_dict()))
+    _say(*scores.attrs["read"])
+    if len(scores) == 1:
+        _say(_indicators(scores.iloc[0].to_dict()))
+    else:
+        rows = [[str(run), *(number(x, 7) for x in row)] for run, *row in scores.itertuples()]
+        rows.append(["median", *(number(x, 7) for x in scores.median())])
+        _say(_table(["run", *scores.columns], rows))
 
 
 @app.command("reproduce")
@@ -250,13 +266,24 @@ def _reproduce(
         raise typer.Exit(FAILED_RUNS)
 
 
+def _with_values(arguments: list[str]) -> list[str]:
+    """A bare --maximize means all; typer has no options whose value may be left out."""
+    following = [*arguments[1:], "--"]
+    return [
+        f"{word}=all"
+        if word == "--maximize" and (after.startswith("--") or Path(after).is_file())
+        else word
+        for word, after in zip(arguments, following, strict=False)
+    ]
+
+
 def main() -> None:
     """Run the command line."""
     if isinstance(sys.stdout, io.TextIOWrapper):  # A label may be more than a terminal can show.
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: typer.echo(f"Warning: {message}", err=True)
     try:
-        app()
+        app(_with_values(sys.argv[1:]))
     except studies.StudyError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(FAILED_RUNS if isinstance(error, RunFailed) else MISTAKE)

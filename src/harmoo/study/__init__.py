@@ -11,7 +11,8 @@ from harmoo.study.errors import StudyError
 from harmoo.study.specification.study import Study
 
 if TYPE_CHECKING:
-    from harmoo.study.commands import compare, load, report, run, score
+    from harmoo.study.commands import compare, load, report, run
+    from harmoo.study.outside import score
     from harmoo.study.reproduction.command import reproduce
 
 __all__ = ["Study", "StudyError", "compare", "load", "report", "reproduce", "run", "score"]
@@ -21,7 +22,7 @@ def __getattr__(name: str) -> Any:
     # Every worker imports this package, and should not wait for pandas and SciPy's statistics.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    module = "reproduction.command" if name == "reproduce" else "commands"
+    module = {"reproduce": "reproduction.command", "score": "outside"}.get(name, "commands")
     return getattr(importlib.import_module(f"{__name__}.{module}"), name)
 
 

@@ -6,24 +6,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from harmoo.indicators.fronts import as_front, with_reference
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.ranking import nondominated
-from harmoo.problems import reference_front
 from harmoo.study import store as stores
 from harmoo.study.conduct import conducted
-from harmoo.study.errors import RunFailed, StudyError, blaming
-from harmoo.study.frontfile import read_front
+from harmoo.study.errors import RunFailed, StudyError
 from harmoo.study.reporting.findings import findings_of
 from harmoo.study.results import join, read_runs
 from harmoo.study.running.trial import job_of, record_of
 from harmoo.study.scoring import Yardstick
-from harmoo.study.specification.catalogue import Recipe, make_problem, resolve
-from harmoo.study.specification.entries import read_entries
 from harmoo.study.specification.plan import Plan
 from harmoo.study.specification.study import Study, specify
 from harmoo.workers.local import LocalPool
@@ -118,46 +109,3 @@ def run(algorithm: Any, problem: Any, *, evals: int = 10_000, seed: int = 1) -> 
         "indicators": dict(*scores),
     }
     return front
-
-
-def score(
-    front: File | ArrayLike,
-    *,
-    problem: Any = None,
-    reference: File | ArrayLike | None = None,
-    columns: Sequence[int | str] | None = None,
-    decimal: str | None = None,
-) -> pd.DataFrame:
-    """The indicators of a front from anywhere, as one row. Dominated points are left out first.
-
-    Args:
-        front: A text file or an array, with one point a row, to be minimised.
-        problem: A problem whose true front is the reference.
-        reference: A file or an array to be the reference instead.
-        columns: The columns of `front`'s file that hold the objectives, by name or from 1.
-        decimal: The files' decimal mark, "." or ",", where that is in doubt.
-
-    Raises:
-        StudyError: If a file is malformed or ambiguous, or there is no reference.
-    """
-
-    def points(given: Any, name: str, n_obj: int | None, **options: Any) -> Matrix:
-        if isinstance(given, str | PathLike):
-            return read_front(Path(given), n_obj, decimal=decimal, **options)
-        return as_front(given, name)
-
-    with blaming():
-        n_obj, target = None, None
-        if problem is not None:
-            entry = read_entries([problem], "problem")[0]
-            built = make_problem(Recipe(resolve(entry.source, Path(), "problem"), entry.params), 0)
-            n_obj, target = built.n_obj, None if reference is not None else reference_front(built)
-        if reference is not None:
-            target = points(reference, "reference", n_obj)
-        if target is None:
-            known = "" if problem is None else f"the true front of {entry.label} is not known; "
-            raise StudyError(f"{known}give a --problem with a known front, or a --reference file")
-        F, target = with_reference(points(front, "front", target.shape[1], columns=columns), target)
-    kept = F[np.sort(nondominated(F))] if len(F) else F
-    scores = Yardstick(target[nondominated(target)]).scores(kept)
-    return pd.DataFrame([{"points": len(F), "nondominated": len(kept), **scores}])

@@ -11,6 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.core.algorithm import ArrayAlgorithm
@@ -20,7 +21,7 @@ from harmoo.operators.arrays import Matrix
 from harmoo.operators.ranking import nondominated
 from harmoo.problems import reference_front
 from harmoo.study.errors import StudyError, blaming
-from harmoo.study.frontfile import read_front
+from harmoo.study.sheets.front import read_front
 from harmoo.study.specification.catalogue import Recipe, make_algorithm, make_problem, resolve
 from harmoo.study.specification.entries import Entry, read_entries
 from harmoo.study.specification.fingerprint import fingerprint
@@ -195,8 +196,11 @@ class Plan:
             known = recipe.within(lambda: reference_front(problem))
             return known, "the best points of all runs" if known is None else "the true front"
         if isinstance(given, str | PathLike):
-            front = read_front(Path(self.study.folder) / given, problem.n_obj)
-            return front[nondominated(front)], f"the file {Path(given).name}"
+            read = read_front(Path(self.study.folder) / given, problem.n_obj)
+            for doubt in read.doubts:
+                warnings.warn(f"{read.source}: {doubt.partition('; if ')[0]}", stacklevel=2)
+            front = read.F * np.where(np.array(read.senses) < 0, -1, 1)
+            return front[nondominated(front)], f"the file {Path(given).name} ({read.reading})"
         front = as_front(given, "reference")
         if front.shape[1] != problem.n_obj:
             raise ValueError(f"its reference needs {problem.n_obj} columns, got {front.shape[1]}")

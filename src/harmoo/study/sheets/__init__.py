@@ -1,0 +1,3 @@
+"""Reading the tables that programs, spreadsheets and people save as text."""
+
+__all__: list[str] = []

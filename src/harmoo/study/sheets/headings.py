@@ -1,0 +1,45 @@
+"""What a column's heading says: a name, a unit, and perhaps which way is better."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+# "max stress" is a peak, and to be minimised, so only a bracket or the whole verb gives a sense.
+_SENSE = re.compile(
+    r"\s*[(\[]\s*(min|max)(?:imi[sz]ed?)?\.?\s*[)\]]|^(min|max)imi[sz]e\b:?\s*|\s*([↑↓])", re.I
+)
+_UNIT = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\))", re.S)
+
+
+class Heading(NamedTuple):
+    """A heading in parts. The name is in lower case."""
+
+    name: str
+    unit: str
+    #: 1 to minimise, -1 to maximise, and 0 where it does not say.
+    sense: int
+
+    @classmethod
+    def of(cls, text: str) -> "Heading":
+        """Take `mass [kg] (min)` apart."""
+        text, sense = text.strip().removeprefix("'"), 0
+        if (found := _SENSE.search(text)) and (rest := text.replace(found[0], "").strip()):
+            word = next(filter(None, found.groups())).lower()
+            text, sense = rest, -1 if word in ("max", "↑") else 1
+        parts = _UNIT.fullmatch(text)
+        name, unit = (parts[1], parts[2] or parts[3] or "") if parts else (text, "")
+        return cls(" ".join(name.casefold().split()), unit.strip(), sense)
+
+
+def columns_called(name: str, header: Sequence[str]) -> list[int]:
+    """The columns of that name. A closer match, by letter case or unit, rules out the others."""
+    wanted, headings = Heading.of(name), list(map(Heading.of, header))
+    for matches in (
+        [text == name for text in header],
+        [text.casefold() == name.strip().casefold() for text in header],
+        [heading[:2] == wanted[:2] for heading in headings],
+        [h.name == wanted.name and not (h.unit and wanted.unit) for h in headings],
+    ):
+        if any(matches):
+            return [column for column, is_match in enumerate(matches) if is_match]
+    return []

@@ -1,7 +1,10 @@
 """Running the `harmoo` command, and a user's file for it to run."""
 
+import html
 import json
 import os
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,6 +12,7 @@ import time
 from contextlib import ExitStack, contextmanager
 
 import psutil
+import pytest
 
 from harmoo import study
 from harmoo.study import Study
@@ -116,3 +120,25 @@ def dask_cluster(folder, workers=2):
         for _ in range(workers):
             dask("worker", "--nthreads", "1")
         yield json.loads(contact.read_text())["address"]
+
+
+def in_browser(page, script, folder, width=1200):
+    """What the body of an async function returns in Chromium, once the page has loaded."""
+    names = ["chromium", "chromium-browser", "google-chrome"]
+    browser = next(filter(None, map(shutil.which, names)), None)
+    if browser is None:
+        pytest.skip("no Chromium is installed")
+    probe = (
+        f"<script>onload = () => (async () => {{ {script} }})().catch(String).then("
+        "found => document.title = JSON.stringify(found))</script>"
+    )
+    (folder / "probed.html").write_text(page.read_text() + probe)
+    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    flags += ["--disable-background-networking", "--disable-component-update"]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    flags += [f"--user-data-dir={folder / 'profile'}", f"--window-size={width},900"]
+    command = [browser, *flags, "--virtual-time-budget=20000", "--dump-dom"]
+    done = subprocess.run(
+        [*command, (folder / "probed.html").as_uri()], capture_output=True, text=True, timeout=120
+    )
+    return json.loads(html.unescape(re.search("<title>(.*?)</title>", done.stdout)[1]))

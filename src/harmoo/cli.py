@@ -21,7 +21,7 @@ from harmoo.problems.coco import SUITES
 from harmoo.study import store as stores
 from harmoo.study.conduct import conducted
 from harmoo.study.errors import RunFailed
-from harmoo.study.files import write_file
+from harmoo.study.files import write_at_or_beside
 from harmoo.study.reporting.text import as_csv, number
 from harmoo.study.scoring import TITLES
 from harmoo.study.specification import catalogue, rivals
@@ -34,6 +34,10 @@ if TYPE_CHECKING:
 __all__ = ["main"]
 
 FAILED_RUNS, MISTAKE = 1, 2
+_OTHER_FORMATS = {
+    *("xlsx", "xlsm", "xlsb", "xls", "ods", "json", "xml", "html", "pdf", "png", "tex", "db"),
+    *("parquet", "feather", "npy", "npz", "pkl", "pickle", "mat", "h5", "hdf5", "gz", "zip"),
+}
 _MARKS = {"best": " *", "tied": " ~", "worse": " -"}
 
 app = typer.Typer(
@@ -77,18 +81,26 @@ def _indicators(scores: dict[str, float]) -> Table:
 def _conclude(findings: "Findings", out: Path) -> None:
     labels = list(findings.table.algorithm.unique())
     rows = []
-    for problem, indicator, medians in findings.medians:
+    for problem, title, medians in findings.medians:
         cells = {x: number(value) + _MARKS.get(mark, "") for x, (value, mark) in medians.items()}
-        rows.append([problem, TITLES[indicator], *(cells.get(label, "") for label in labels)])
+        rows.append([problem, title, *(cells.get(label, "") for label in labels)])
     _say(
         _table(["problem", "median of", *labels], rows),
         "* best   ~ not significantly worse   - significantly worse\n",
         *findings.answer,
     )
-    for run in findings.table[findings.table.status != "ok"].head(5).itertuples():
+    failed = findings.table[findings.table.status != "ok"].drop_duplicates(["problem", "message"])
+    for run in failed.head(5).itertuples():
         _say(f"Failed: {run.algorithm} on {run.problem}, seed {run.seed}: {run.message}")
-    out = out.absolute()
-    _say(f"\nReport: {out / 'report.html'}", f"Runs:   {out / 'results.csv'}")
+    page, runs = (out.absolute() / findings.files[name] for name in ("report.html", "results.csv"))
+    _say(f"\nReport: {page}", f"Runs:   {runs}")
+
+
+def _check_table_name(out: Path) -> None:
+    if out.suffix.lower().lstrip(".") in _OTHER_FORMATS or out.is_dir():
+        raise studies.StudyError(
+            f"--out writes CSV, which {out} would not hold; use {out.with_suffix('.csv')}"
+        )
 
 
 def _print_version(asked: bool) -> None:
@@ -135,6 +147,8 @@ def _run(
     out: Annotated[Path | None, _option("Save the front and its solutions as CSV.")] = None,
 ) -> None:
     """Run one algorithm on one problem."""
+    if out is not None:
+        _check_table_name(out)
     front = studies.run(algorithm, problem, evals=evals, seed=seed)
     spent = f"{front.attrs['n_eval']:,} evaluations, {front.attrs['seconds']:.2f} s"
     _say(f"{algorithm} on {problem}: {len(front)} non-dominated points after {spent}")
@@ -147,7 +161,7 @@ def _run(
     title = "Best compromise" if len(F) > 1 else "Best"
     _say(f"{title}: {', '.join(number(value, 7) for value in F[best_compromise(F)])}")
     if out is not None:
-        write_file(out, as_csv(front))
+        out = write_at_or_beside(out, as_csv(front, "\t" if out.suffix.lower() == ".tsv" else ","))
         _say(f"Front: {out.absolute()}")
 
 
@@ -181,7 +195,7 @@ def _compare(
     ] = True,
 ) -> None:
     """Run a study, or the part of it that is not stored yet, and write its report."""
-    from harmoo.study.reporting.findings import findings_of
+    from harmoo.study.reporting.current import findings_of
 
     others = ("file", "workers", "scheduler", "timeout", "rerun", "check")
     settings = {k: v for k, v in context.params.items() if v is not None and k not in others}
@@ -197,10 +211,10 @@ def _compare(
 @app.command("report")
 def _report(out: Annotated[Path, typer.Argument(help="The study's folder.")]) -> None:
     """Rebuild a study's report, tables and figures from its store."""
-    from harmoo.study.reporting.report import write_report
+    from harmoo.study.reporting.current import findings_of
 
     with stores.reading(out) as store:
-        _conclude(write_report(store), store.path.parent)
+        _conclude(findings_of(store, anew=True), store.path.parent)
 
 
 @app.command("score")

@@ -1,15 +1,24 @@
 import base64
-import os
 import re
 import shutil
 import subprocess
+from pathlib import Path
+from types import SimpleNamespace
 
+import matplotlib
+import moocore
+import numpy as np
 import pandas as pd
 import pytest
-from study_support import harmoo
+from study_support import harmoo, in_browser
 
 from harmoo import SAMOHS, study
+from harmoo.indicators.convergence import volume
 from harmoo.problems import get_problem
+from harmoo.study import Study
+from harmoo.study.reporting import latex
+from harmoo.study.reporting.figures import style
+from harmoo.study.specification.plan import Plan
 
 MARKUP, FORMULA, DOLLARS = "<b>A&B_1</b>", "=1+1", r"_$\nope{$ 100%"
 
@@ -67,9 +76,9 @@ def test_labels_stay_text(out):
     assert "<b>" not in page
     assert "&lt;b&gt;A&amp;B_1&lt;/b&gt;" in page
     assert set(pd.read_csv(out / "results.csv").algorithm) == {MARKUP, "'=1+1", DOLLARS}
-    latex = (out / "tables/igd_plus.tex").read_text()
-    assert r"\textless{}b\textgreater{}A\&B\_1" in latex
-    assert r"\_\$\textbackslash{}nope\{\$ 100\%" in latex
+    table = (out / "tables/igd_plus.tex").read_text().replace(r"\allowbreak{}", "")
+    assert r"\textless{}b\textgreater{}A\&B\_1" in table
+    assert r"\_\$\textbackslash{}nope\{\$ 100\%" in table
     drawn = base64.b64decode(re.search(r"base64,([^\"]+)", page)[1]).decode()
     assert r"_$\nope{$ 100%" in drawn
 
@@ -94,37 +103,125 @@ def test_the_page_is_whole_and_is_rebuilt_the_same(out):
 
 
 def test_the_page_in_a_browser(out, tmp_path):
-    browser = next(
-        filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-    )
-    if browser is None:
-        pytest.skip("no Chromium is installed")
-    probe = (
-        "<script>onload = () => { const images = [...document.images]; document.body.innerText = "
+    script = (
+        "const images = [...document.images]; return "
         "`drawn ${images.filter(i => i.naturalWidth).length} of ${images.length}, "
         "bold ${document.querySelectorAll('b').length}, "
-        "heading ${document.querySelector('thead th:nth-child(2)').innerText.length}` }</script>"
+        "heading ${document.querySelector('thead th:nth-child(2)').innerText.length}`"
     )
-    (page := tmp_path / "page.html").write_text((out / "report.html").read_text() + probe)
-    quiet = [
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-sync",
-        "--disable-background-networking",
-        "--disable-component-update",
-    ]
-    quiet += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command = [
-        browser,
-        "--headless",
-        *quiet,
-        f"--user-data-dir={tmp_path / 'profile'}",
-        "--dump-dom",
-        page.as_uri(),
-    ]
-    shown = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    assert f"drawn 10 of 10, bold 0, heading {len(MARKUP)}" in shown
+    shown = in_browser(out / "report.html", script, tmp_path)
+    assert shown == f"drawn 10 of 10, bold 0, heading {len(MARKUP)}"
+
+
+LABELS = ["ε-MOEA", "Größe Łódź", "A_label_without_any_space_in_it" * 2, MARKUP, DOLLARS, '[a*"~^|']
+
+
+@pytest.fixture(scope="module")
+def crowded(tmp_path_factory):
+    out = tmp_path_factory.mktemp("crowded")
+    labels = [*LABELS, *(f"MOHS2 with a bandwidth of {k}" for k in range(9))]
+    algorithms = {x: f"mohs2(pop_size={5 + k})" for k, x in enumerate(labels)}
+    with matplotlib.rc_context({"axes.formatter.use_mathtext": True, "text.usetex": True}):
+        study.compare(algorithms=algorithms, problems="dtlz2,hss20", evals=30, runs=2, out=out)
+    return out
+
+
+@pytest.mark.parametrize("width", [1200, 680], ids=["screen", "paper"])
+def test_fifteen_algorithms_fit_the_page(crowded, width, tmp_path):
+    script = (
+        "document.querySelectorAll('details').forEach(one => one.open = true);"
+        "return document.documentElement.scrollWidth <= innerWidth"
+    )
+    page = (crowded / "report.html").read_text()
+    if width < 1000:
+        page = page.replace("@media print", "@media all").replace("@media screen", "@media none")
+    (tmp_path / "report.html").write_text(page)
+    assert in_browser(tmp_path / "report.html", script, tmp_path, width) is True
+
+
+def test_figures_name_every_algorithm_whatever_the_users_settings(crowded):
+    drawn = re.findall(r'base64,([^"]+)" alt="Box', (crowded / "report.html").read_text())
+    svg = base64.b64decode(drawn[1]).decode()
+    assert svg.count("<!-- ε-MOEA -->") == 2  # By its box, and in the legend.
+    assert "mathdefault" not in svg
+    contest = SimpleNamespace(summary=pd.DataFrame({"rank": range(16)}))
+    assert len({look[1:] for look in style.looks(contest, range(16)).values()}) == 16
+
+
+def test_the_tables_compile_and_fit(crowded, tmp_path):
+    if shutil.which("pdflatex") is None:
+        pytest.skip("pdflatex is not installed")
+    tables = "\n\n".join(path.read_text() for path in crowded.glob("tables/*.tex"))
+    document = rf"\documentclass{{article}}\begin{{document}}{tables}\end{{document}}"
+    (tmp_path / "paper.tex").write_text(document)
+    command = ["pdflatex", "-interaction=nonstopmode", "paper.tex"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout
+    assert not re.findall("Overfull.*|Missing character.*", done.stdout)
+
+
+def test_what_latex_or_the_fonts_lack_is_said(here):
+    assert latex.escaped("ε-MOEA") == r"$\varepsilon$-MOEA"
+    assert latex.beyond_pdflatex(LABELS) == ""
+    study.compare(algorithms={"和\U00013000": "samohs"}, problems="hss1", evals=9, runs=1)
+    page = (here / "study/report.html").read_text()
+    assert "need XeLaTeX or LuaLaTeX, and a font that has 和" in page
+    with style.styled("aε\U0010fffd") as missing:
+        assert missing == "\U0010fffd"
+
+
+def test_the_real_settings_and_the_best_designs(out):
+    page = (out / "report.html").read_text()
+    assert "pop_size = 10, eliminate_duplicates = False" in page
+    text = next(iter(Plan(Study("nsga2(mutation_eta=7)", "zdt1")).layout.algorithms[0]["details"]))
+    assert re.search(r"SBX\(.*prob=0.9.*eta=15.*PM\(.*eta=7\)", text)
+    designs, runs = pd.read_csv(out / "tables/designs-open.csv"), study.load(out, fronts=True)
+    F, G = get_problem("osy").evaluate(designs.filter(regex="^x").to_numpy())
+    assert designs[["f1", "f2"]].to_numpy() == pytest.approx(F)
+    assert G.max() <= 1e-9
+    everything = np.vstack(list(runs.F[runs.problem == "open"]))
+    assert len(F) == moocore.is_nondominated(everything).sum()
+    assert list(designs)[-2:] == ["found by", "found with seed"]
+
+
+def test_a_problem_on_which_every_run_fails_has_no_winner_and_no_figure(here):
+    problems = "Broken=model.py:Beam(trouble='raise')"
+    study.compare(algorithms="samohs,random", problems=problems, evals=9, runs=6, workers=1)
+    page = (here / "study/report.html").read_text()
+    assert "On Broken, every run failed, so there is no winner." in page
+    assert not re.search('class="best"|<img', page)
+    assert "boldmath" not in (here / "study/tables/igd_plus.tex").read_text()
+
+
+def test_a_file_that_a_spreadsheet_holds_open_does_not_stop_the_report(here, monkeypatch):
+    def replace(draft, path, real=Path.replace):
+        if path.name == "results.csv":
+            raise PermissionError(13, "The process cannot access the file")
+        return real(draft, path)
+
+    given = {"algorithms": "samohs", "problems": "hss1", "evals": 9, "workers": 1}
+    study.compare(**given, runs=1)
+    with monkeypatch.context() as windows, pytest.warns(UserWarning, match="results-new.csv"):
+        windows.setattr(Path, "replace", replace)
+        study.compare(**given, runs=2)
+    assert len(pd.read_csv("study/results-new.csv")) == 2
+    study.compare(**given, runs=2)
+    assert len(pd.read_csv("study/results.csv")) == 2
+    assert not (here / "study/results-new.csv").exists()
+
+
+def test_more_objectives_than_moocore_takes(here):
+    study.compare(algorithms="samohs", problems="dtlz2(n_obj=32,n_var=33)", evals=200, runs=1)
+    assert 0 < pd.read_csv("study/results.csv").hv_ratio.item() < 1.1
+    # Two boxes of volume 1/2 that share a quarter.
+    corners = np.full((2, 32), 0.1) + 0.5 * np.eye(2, 32)
+    assert volume(corners) == pytest.approx(0.75, rel=0.02)
+
+
+def test_run_writes_no_csv_under_another_formats_name(here):
+    refused = harmoo("run", "samohs", "zdt1", "--out", "x.xlsx")
+    assert (refused.returncode, "use x.csv" in refused.stderr) == (2, True)
+    assert not (here / "x.xlsx").exists()
 
 
 def test_a_report_is_rewritten_only_when_it_would_change(tmp_path):

@@ -11,11 +11,12 @@ import pandas as pd
 from harmoo.study import store as stores
 from harmoo.study.conduct import conducted
 from harmoo.study.errors import RunFailed, StudyError
-from harmoo.study.reporting.findings import findings_of
+from harmoo.study.reporting.current import findings_of
+from harmoo.study.reporting.designs import designs_table
 from harmoo.study.results import join, read_runs
 from harmoo.study.running.trial import job_of, record_of
 from harmoo.study.scoring import Yardstick
-from harmoo.study.specification.plan import Plan
+from harmoo.study.specification.plan import Plan, labels_of
 from harmoo.study.specification.study import Study, specify
 from harmoo.workers.local import LocalPool
 
@@ -64,10 +65,8 @@ def compare(
 
 def report(out: File) -> pd.DataFrame:
     """Rebuild the report, tables and figures from the store in `out`, and return its runs."""
-    from harmoo.study.reporting.report import write_report  # Matplotlib is slow to import.
-
     with stores.reading(Path(out)) as store:
-        return write_report(store).table
+        return findings_of(store, anew=True).table
 
 
 def load(out: File, *, fronts: bool = False) -> pd.DataFrame:
@@ -96,11 +95,7 @@ def run(algorithm: Any, problem: Any, *, evals: int = 10_000, seed: int = 1) -> 
     task, record = tasks[0], record_of(answer)
     if record.error:
         raise RunFailed(f"the run failed: {record.error}")
-    variables = pd.DataFrame(record.X.tolist())
-    if not record.X.dtype.hasobject:
-        variables.columns = [f"x{j + 1}" for j in variables.columns]
-    objectives = pd.DataFrame(record.F, columns=[f"f{k + 1}" for k in range(task.n_obj)])
-    front = pd.concat([objectives, variables], axis=1)
+    front = designs_table(record.F, record.X, labels_of(plan.layout.problems[0]))
     scores = [Yardstick(known).scores(record.F) for known in plan.references.values()]
     front.attrs = {
         "n_obj": task.n_obj,

@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import warnings
 from pathlib import Path
 
 from harmoo.core.checks import suggest
@@ -67,9 +68,24 @@ def write_file(path: Path, content: str | bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(content.encode() if isinstance(content, str) else content)
+            draft.write_bytes(
+                content.encode(errors="backslashreplace") if isinstance(content, str) else content
+            )
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise StudyError(f"{path} cannot be written: {error.strerror}") from None
+        raise StudyError(f"{path} cannot be written: {error.strerror}") from error
+
+
+def write_at_or_beside(path: Path, content: str | bytes) -> Path:
+    """Write a file, or one beside it if it is open in a program that Windows lets lock it."""
+    try:
+        write_file(path, content)
+    except StudyError as error:
+        if not (isinstance(error.__cause__, PermissionError) and path.is_file()):
+            raise
+        other = write_at_or_beside(path.with_stem(f"{path.stem}-new"), content)
+        warnings.warn(f"{path} is open in another program, so see {other.name}", stacklevel=2)
+        return other
+    return path

@@ -9,9 +9,10 @@ import pandas as pd
 
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.ranking import nondominated
+from harmoo.problems.labels import Labels
 from harmoo.study.running.trial import Record
 from harmoo.study.scoring import TITLES, Yardstick
-from harmoo.study.specification.plan import Layout
+from harmoo.study.specification.plan import Layout, labels_of
 from harmoo.study.store import Store
 
 _LEADING = ["algorithm", "problem", "seed", "n_eval", "status", "feasible"]
@@ -20,11 +21,13 @@ _TRAILING = ["seconds", "message"]
 
 @dataclass
 class ProblemRuns:
-    """One problem's scored runs. `records` and `curves` go with the rows of `table`."""
+    """One problem's scored runs. `keys`, `records` and `curves` go with the rows of `table`."""
 
     problem: dict[str, Any]
+    labels: Labels
     yardstick: Yardstick
     table: pd.DataFrame
+    keys: list[str]
     records: list[Record]
     #: For each run, the evaluations and the distance to the reference at each checkpoint.
     curves: list[Matrix]
@@ -58,8 +61,15 @@ def read_runs(
             }
             for label, seed, _, record in found
         ]
-        traces = [_curve(store, key, yardstick) for _, _, key, _ in found] if curves else []
-        yield ProblemRuns(problem, yardstick, pd.DataFrame(rows), records, traces)
+        labels, table, keys = (
+            labels_of(problem),
+            pd.DataFrame(rows),
+            [key for _, _, key, _ in found],
+        )
+        if "best" in table:
+            table["best"] *= labels.signs[0]
+        traces = [_curve(store, key, yardstick) for key in keys] if curves else []
+        yield ProblemRuns(problem, labels, yardstick, table, keys, records, traces)
 
 
 def fronts_of(store: Store) -> list[Matrix]:

@@ -10,7 +10,7 @@ from scipy.stats import rankdata
 
 from harmoo.operators.arrays import Vector
 from harmoo.study import statistics
-from harmoo.study.scoring import HIGHER_IS_BETTER, worst_score
+from harmoo.study.scoring import HIGHER_IS_BETTER, TITLES, worst_score
 
 BEST, TIED, WORSE, UNTESTED = "best", "tied", "worse", "untested"
 #: The standing of all on a problem where every median is the worst possible score.
@@ -23,6 +23,9 @@ class Contest:
 
     problem: str
     indicator: str
+    title: str
+    #: -1 if a higher score is better, and otherwise 1.
+    sign: int
     #: One row an algorithm: statistics, `rank`, `standing`, and `p` and `effect` against the best.
     summary: pd.DataFrame
     #: One row a pair: `a`, `b`, Holm's `p`, the `effect`, which is above 0.5 if `a` is better, and
@@ -55,9 +58,19 @@ class Contest:
         return self.pairs[self.pairs.a.isin([a, b]) & self.pairs.b.isin([a, b])].iloc[0]
 
 
-def hold_contest(runs: pd.DataFrame, indicator: str, test: str, alpha: float) -> Contest:
-    """Compare the algorithms in one problem's runs. Failed runs count, with the worst score."""
-    sign = -1 if indicator in HIGHER_IS_BETTER else 1
+def hold_contest(
+    runs: pd.DataFrame,
+    indicator: str,
+    test: str,
+    alpha: float,
+    sign: int = 1,
+    title: str | None = None,
+) -> Contest:
+    """Compare the algorithms in one problem's runs. Failed runs count, with the worst score.
+
+    A single objective gives its own `sign` and `title`.
+    """
+    sign, title = -1 if indicator in HIGHER_IS_BETTER else sign, title or TITLES[indicator]
     labels = list(runs.algorithm.unique())
     losses = sign * runs.pivot(index="seed", columns="algorithm", values=indicator)[labels]
     samples = {label: losses[label].dropna().to_numpy() for label in labels}
@@ -78,9 +91,11 @@ def hold_contest(runs: pd.DataFrame, indicator: str, test: str, alpha: float) ->
     summary["seconds"] = by_algorithm.seconds.median()
     summary["rank"] = rankdata(sign * summary["median"])
     summary["standing"], summary["p"], summary["effect"] = BEST, math.nan, math.nan
-    contest = Contest(runs.problem.iloc[0], indicator, summary, pairs, losses, overall, needed)
+    contest = Contest(
+        runs.problem.iloc[0], indicator, title, sign, summary, pairs, losses, overall, needed
+    )
 
-    if (summary["median"] == worst_score(indicator)).all():
+    if (sign * summary["median"] == worst_score(indicator)).all():
         summary["standing"] = UNPLACED
         return contest
     leaders = list(summary.index[summary["rank"] == summary["rank"].min()])

@@ -43,7 +43,7 @@ def _no_winner(contests: list[Contest]) -> list[str]:
 
 
 def _on_problem(contest: Contest) -> str:
-    title = "value" if contest.indicator == "best" else TITLES[contest.indicator]
+    title = contest.title.replace(TITLES["best"], "value")
     leaders, worse, tied = (contest.standing(standing) for standing in (BEST, WORSE, TIED))
     verb = "has" if len(leaders) == 1 else "share"
     sentence = f"On {contest.problem}, {listed(leaders)} {verb} the best median {title}"

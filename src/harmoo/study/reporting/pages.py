@@ -4,7 +4,7 @@ from typing import Any
 
 import jinja2
 
-from harmoo.study.reporting.text import number
+from harmoo.study.reporting.text import in_groups, number, p_value
 
 
 def render(template: str, **values: Any) -> str:
@@ -16,5 +16,5 @@ def render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters["number"] = number
+    pages.filters.update(number=number, p_value=p_value, in_groups=in_groups)
     return pages.get_template(template).render(**values)

@@ -3,23 +3,28 @@
 import gc
 import math
 from collections import defaultdict
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from harmoo.study import verdicts
-from harmoo.study.errors import StudyError
-from harmoo.study.files import write_file
-from harmoo.study.reporting import figures, tables
-from harmoo.study.reporting.answer import answer as answer_of
-from harmoo.study.reporting.findings import Findings, stamp_of
+from harmoo.study.errors import StudyError, describe
+from harmoo.study.files import write_at_or_beside
+from harmoo.study.reporting import latex
+from harmoo.study.reporting.answer import answer, listed
+from harmoo.study.reporting.designs import best_designs
+from harmoo.study.reporting.figures import style
+from harmoo.study.reporting.figures.fronts import fronts
+from harmoo.study.reporting.figures.ranks import critical_difference
+from harmoo.study.reporting.figures.runs import runs_in_detail
+from harmoo.study.reporting.findings import Findings
 from harmoo.study.reporting.pages import render
 from harmoo.study.reporting.text import as_csv, file_names
 from harmoo.study.results import ProblemRuns, join, read_runs
 from harmoo.study.scoring import HIGHER_IS_BETTER, TITLES
-from harmoo.study.specification.plan import Layout, budget
+from harmoo.study.specification.plan import Layout, budget, labels_of
 from harmoo.study.store import Store
 from harmoo.study.verdicts import Contest
 
@@ -28,36 +33,46 @@ _TABULATED = ("igd_plus", "hv_ratio", "gd", "spread", "spacing")
 
 def write_report(store: Store) -> Findings:
     """Write `report.html`, `results.csv`, `tables/` and `figures/` beside the store."""
-    stamp, layout = stamp_of(store), store.layout()
-    report = _Report(store.path.parent, layout)
-    with figures.styled():
-        for runs in read_runs(store, layout, curves=True):
+    report = _Report(store)
+    names = [labels_of(problem) for problem in report.layout.problems]
+    drawn = [*report.labels, *(one.title(name) for one in names for name in one.objectives)]
+    with style.styled("".join(drawn)) as missing:
+        if missing:
+            report.remarks.append(
+                f"No installed font has {missing}, so the figures show boxes in their place. "
+                "Install one, and run harmoo report."
+            )
+        for runs in read_runs(store, report.layout, curves=True):
             report.add_problem(runs)
             gc.collect()  # Figures are full of cycles, and large.
         if not report.sections:
             raise StudyError(f"{store.path} has no run of its study yet; run harmoo compare again")
-        findings = report.finish()
-    findings.note(store, stamp)
-    return findings
+        return report.finish()
 
 
 class _Report:
-    def __init__(self, out: Path, layout: Layout) -> None:
-        self.out, self.layout = out, layout
-        self.labels = [algorithm["label"] for algorithm in layout.algorithms]
-        self.names = file_names(problem["label"] for problem in layout.problems)
-        self.files: list[str] = []
+    def __init__(self, store: Store) -> None:
+        self.store, self.layout = store, store.layout()
+        self.labels = [algorithm["label"] for algorithm in self.layout.algorithms]
+        self.names = file_names(problem["label"] for problem in self.layout.problems)
+        self.files: dict[str, str] = {}
+        self.remarks: list[str] = []
         self.scored: list[pd.DataFrame] = []
         self.sections: list[dict[str, Any]] = []
         self.by_indicator: dict[str, list[Contest]] = defaultdict(list)
         self.versions: dict[str, set[str]] = defaultdict(set)
 
-    def write(self, name: str, content: str | bytes) -> None:
-        write_file(self.out / name, content)
-        self.files.append(name)
+    def write(self, name: str, content: str | bytes) -> str:
+        out = self.store.path.parent
+        self.files[name] = write_at_or_beside(out / name, content).relative_to(out).as_posix()
+        return self.files[name]
 
-    def draw(self, name: str, figure: Figure) -> str:
-        pdf, address = figures.export(figure)
+    def draw(self, name: str, figure: Callable[..., Figure], *subject: Any) -> str | None:
+        try:
+            pdf, address = style.export(figure(*subject))
+        except (ValueError, OverflowError, RuntimeError) as error:  # Values near the largest float.
+            self.remarks.append(f"The figure {name} could not be drawn ({describe(error)}).")
+            return None
         self.write(f"figures/{name}.pdf", pdf)
         return address
 
@@ -69,61 +84,83 @@ class _Report:
             for package, version in record.versions.items():
                 self.versions[package].add(version)
         name = self.names[main.problem]
-        images = {"runs": self.draw(f"{name}-runs", figures.runs_in_detail(runs, main))}
-        if runs.problem["n_obj"] > 1:
-            images["fronts"] = self.draw(f"{name}-fronts", figures.fronts(runs, main))
+        section: dict[str, Any] = {"contest": main, "problem": runs.problem}
+        if runs.table.feasible.any():
+            subject = runs, main, style.looks(main, self.labels)
+            section["runs"] = self.draw(f"{name}-runs", runs_in_detail, *subject)
+            if runs.problem["n_obj"] > 1:
+                section["fronts"] = self.draw(f"{name}-fronts", fronts, *subject)
+            designs = as_csv(best_designs(runs, self.store))
+            section["designs"] = self.write(f"tables/designs-{name}.csv", designs)
         self.scored.append(runs.table)
-        self.sections.append({"contest": main, "problem": runs.problem, "images": images})
+        self.sections.append(section)
 
     def finish(self) -> Findings:
         layout, table = self.layout, join(self.scored)
         contests = [section["contest"] for section in self.sections]
-        ranking = verdicts.rank_overall(contests, layout.alpha)
-        answer = answer_of(contests, ranking)
-        answer += _cautions(table, layout, self.versions)
+        # A problem that is listed twice has the same runs, and is no more evidence.
+        distinct = {
+            (s["problem"]["key"], s["problem"]["evals"]): s["contest"] for s in self.sections
+        }
+        ranking = verdicts.rank_overall(list(distinct.values()), layout.alpha)
+        diagram = ranking and self.draw("ranks", critical_difference, ranking)
+        if foreign := latex.beyond_pdflatex([*self.labels, *self.names]):
+            self.remarks.append(
+                f"The LaTeX tables need XeLaTeX or LuaLaTeX, and a font that has {foreign}."
+            )
+        sentences = (
+            answer(contests, ranking) + _cautions(table, layout, self.versions) + self.remarks
+        )
 
         # Without run times, the same study gives the same file anywhere.
         self.write("results.csv", as_csv(table.drop(columns="seconds")))
         for name, each in self.by_indicator.items():
-            self.write(f"tables/{name}.tex", tables.medians_latex(each, self.labels))
+            self.write(f"tables/{name}.tex", latex.medians_latex(each, self.labels, TITLES[name]))
         if ranking is not None:
-            self.write("tables/ranks.tex", tables.ranks_latex(ranking))
-        self.write("tables/pairs.csv", tables.pairs_csv(contests))
+            self.write("tables/ranks.tex", latex.ranks_latex(ranking))
+        self.write("tables/pairs.csv", _pairs_csv(contests))
         page = render(
             "report.html",
-            answer=answer,
+            answer=sentences,
             layout=layout,
             labels=self.labels,
             sections=self.sections,
             by_indicator=self.by_indicator,
             ranking=ranking,
-            diagram=ranking and self.draw("ranks", figures.critical_difference(ranking)),
-            failures=table[table.status != "ok"],
+            diagram=diagram,
+            failures=list(table[table.status != "ok"].groupby(["problem", "message"], sort=False)),
             versions={package: sorted(found) for package, found in self.versions.items()},
             titles=TITLES,
             higher_is_better=HIGHER_IS_BETTER,
-            max_shown=figures.MAX_SHOWN,
+            max_shown=style.MAX_SHOWN,
             isnan=math.isnan,
+            listed=listed,
         )
         self.write("report.html", page)
         medians = [
             (
                 c.problem,
-                c.indicator,
+                c.title,
                 {x: (row["median"], row.standing) for x, row in c.summary.iterrows()},
             )
             for c in contests
         ]
-        return Findings(table, medians, answer, self.files)
+        return Findings(table, medians, sentences, self.files)
+
+
+def _pairs_csv(contests: list[Contest]) -> str:
+    pairs = pd.concat([c.pairs.assign(problem=c.problem, indicator=c.indicator) for c in contests])
+    return as_csv(pairs[["problem", "indicator", "a", "b", "p", "effect", "winner"]])
 
 
 def _contests(runs: ProblemRuns, layout: Layout) -> list[Contest]:
     """The ranking indicator's contest, and then the others that are tabulated."""
-    indicators = [layout.indicator, *_TABULATED] if runs.problem["n_obj"] > 1 else ["best"]
-    return [
-        verdicts.hold_contest(runs.table, indicator, layout.test, layout.alpha)
-        for indicator in dict.fromkeys(indicators)
-    ]
+    labels, terms = runs.labels, (layout.test, layout.alpha)
+    if runs.problem["n_obj"] == 1:
+        title = labels.title(labels.objectives[0]) if labels.are_named else None
+        return [verdicts.hold_contest(runs.table, "best", *terms, labels.signs[0], title)]
+    indicators = dict.fromkeys([layout.indicator, *_TABULATED])
+    return [verdicts.hold_contest(runs.table, indicator, *terms) for indicator in indicators]
 
 
 def _cautions(table: pd.DataFrame, layout: Layout, versions: dict[str, set[str]]) -> list[str]:

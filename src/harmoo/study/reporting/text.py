@@ -1,35 +1,28 @@
 """Keeping a label plain text wherever it is written, and writing numbers."""
 
+import itertools
 import math
 import re
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, TypeVar
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_LATEX = {
-    **{character: f"\\{character}" for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # At the start of a row, these would be read as options of the line break before it.
-    "[": "{[}",
-    "*": "{*}",
-}
+T = TypeVar("T")
 
 
-def latex(text: str) -> str:
-    """Text with LaTeX's special characters escaped."""
-    return "".join(_LATEX.get(character, character) for character in text)
+def in_groups(things: Sequence[T], most: int) -> list[Sequence[T]]:
+    """The fewest groups of at most this size, as even as they can be."""
+    count = -(-len(things) // most)
+    edges = [-(-k * len(things) // count) for k in range(count + 1)]
+    return [things[start:end] for start, end in itertools.pairwise(edges)]
 
 
-def as_csv(table: "pd.DataFrame") -> str:
+def as_csv(table: "pd.DataFrame", separator: str = ",") -> str:
     """A table in which a spreadsheet will take no text for a formula."""
-    return str(table.map(_inert).to_csv(index=False, lineterminator="\n"))
+    inert = table.map(_inert).rename(columns=_inert)
+    return str(inert.to_csv(index=False, sep=separator, lineterminator="\n"))
 
 
 def _inert(value: object) -> object:
@@ -53,3 +46,8 @@ def file_names(labels: Iterable[str]) -> dict[str, str]:
 def number(value: float, digits: int = 4) -> str:
     """A number for a table; a dash where there is none."""
     return "-" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
+
+
+def p_value(p: float) -> str:
+    """With enough digits to show its side of the level. A permutation test sees no lower."""
+    return "< 0.0001" if p < 1e-4 else number(p, 3)

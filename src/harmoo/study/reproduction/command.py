@@ -9,7 +9,7 @@ import pandas as pd
 from harmoo.core import checks
 from harmoo.study.commands import compare
 from harmoo.study.errors import blaming
-from harmoo.study.files import write_file
+from harmoo.study.files import write_at_or_beside
 from harmoo.study.reporting.pages import render
 from harmoo.study.reproduction import harmony, swarms
 from harmoo.study.reproduction.protocol import Effort
@@ -76,6 +76,10 @@ def reproduce(
     table = pd.DataFrame(rows).drop(columns="runs")
     note = " ".join(text for text, applies in notes.items() if applies)
     table.attrs = {"note": note, "failed": failed}
-    write_file(Path(out) / "reproduction.csv", table.to_csv(index=False, lineterminator="\n"))
-    write_file(Path(out) / "reproduction.html", render("reproduction.html", table=table, note=note))
+    write_at_or_beside(
+        Path(out) / "reproduction.csv", table.to_csv(index=False, lineterminator="\n")
+    )
+    write_at_or_beside(
+        Path(out) / "reproduction.html", render("reproduction.html", table=table, note=note)
+    )
     return table

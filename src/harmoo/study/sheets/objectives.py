@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from harmoo.core.checks import suggest
+from harmoo.study.sheets.cells import NUMBER_LIKE
 from harmoo.study.sheets.headings import Heading, columns_called
 from harmoo.study.sheets.sheet import Sheet
 
@@ -65,7 +66,8 @@ def guess_columns(sheet: Sheet, n_obj: int | None) -> list[int]:
         for c in used
         if names[c] not in RUN_NAMES and not (c == 0 and _ROW_NAME.fullmatch(names[c]))
     ] or used
-    others = [column for column in used if not _VARIABLE.fullmatch(names[column])] or used
+    numeric = [c for c in used if any(NUMBER_LIKE.fullmatch(cells[c]) for cells in sample)]
+    others = [c for c in numeric if not _VARIABLE.fullmatch(names[c])] or numeric or used
     chosen = list(numbered) or others
     if left := [
         sheet.header[column] for column in (others if numbered else used) if column not in chosen

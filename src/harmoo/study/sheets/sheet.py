@@ -159,6 +159,8 @@ class Sheet:
         for cells in map(_trimmed, ways):
             if self.width <= len(cells) <= widest:
                 return cells
+            if len(ways[0]) == len(cells) + 1 == self.width > 2:  # The last has no heading.
+                return ways[0]
             if has_row_names and len(cells) + 1 == self.width:
                 return ["", *cells]
         return []
@@ -229,7 +231,8 @@ def _separator(sample: list[str], one_column: bool) -> str:
             mark: sum(bool(_NUMBER.fullmatch(cell)) for x in sample for cell in _cells(x, mark))
             for mark in ";|\t, "
         }
-        return max(freed, key=lambda mark: freed[mark])
+        # Spaces also free the numbers in a date or a sentence.
+        return max(freed, key=lambda mark: freed[mark] * (0.51 if mark == " " else 1))
     if one_column and all(re.fullmatch(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?", x) for x in plain):
         return ";"
     votes = Counter(

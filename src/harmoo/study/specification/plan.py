@@ -5,7 +5,7 @@ import hashlib
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -20,6 +20,7 @@ from harmoo.indicators.fronts import as_front
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.ranking import nondominated
 from harmoo.problems import reference_front
+from harmoo.problems.labels import Labels
 from harmoo.study.errors import StudyError, blaming
 from harmoo.study.sheets.front import read_front
 from harmoo.study.specification.catalogue import Recipe, make_algorithm, make_problem, resolve
@@ -59,7 +60,7 @@ class Layout:
     Each algorithm and problem is a dict of its `label`, `key`, `settings` and `evals`. An
     algorithm also has `runs`; a problem has `n_obj` and `reference`, which says where its
     reference front came from. From format 2, an algorithm has `details`, its real settings with
-    the problems on which they hold, and a problem has `n_var` and `cautions`.
+    the problems on which they hold, and a problem has `n_var`, `labels` and `cautions`.
     """
 
     algorithms: list[dict[str, Any]]
@@ -84,6 +85,11 @@ class Layout:
 def budget(algorithm: dict[str, Any], problem: dict[str, Any]) -> int:
     """The evaluations of one run."""
     return int(algorithm["evals"] or problem["evals"])
+
+
+def labels_of(problem: dict[str, Any]) -> Labels:
+    """What a problem of a layout calls its objectives."""
+    return Labels(**problem["labels"]) if "labels" in problem else Labels.numbered(problem["n_obj"])
 
 
 class Plan:
@@ -184,8 +190,9 @@ class Plan:
         if reference is not None:
             self.references[entry.label] = reference
         sizes = {"n_obj": int(problem.n_obj), "n_var": int(problem.n_var)}
+        labels = asdict(Labels.of(problem))
         self.layout.problems.append(
-            _row(entry, recipe, evals=evals, reference=origin, cautions=[], **sizes)
+            _row(entry, recipe, evals=evals, reference=origin, labels=labels, cautions=[], **sizes)
         )
 
     def _reference(

@@ -19,6 +19,7 @@ _NO_SETTINGS = {
 def settings_of(algorithm: Algorithm, names: Iterable[str]) -> str:
     """The attributes that its constructor gave an algorithm, as `setup` has completed them."""
     arguments = {name for cls in type(algorithm).__mro__[:-1] for name in _arguments(cls)}
+    arguments |= {"sampling", "repair", "eliminate_duplicates"}
     shown: dict[str, Any] = {}
     for name in names:
         value = getattr(algorithm, name)
@@ -28,8 +29,6 @@ def settings_of(algorithm: Algorithm, names: Iterable[str]) -> str:
             shown["sampling"] = value.sampling
         elif name in arguments or isinstance(value, int | float | str | Variable):
             shown[name] = value
-    if shown.get("n_offsprings", 0) is None:
-        shown["n_offsprings"] = getattr(algorithm, "batch_size", None)
     order = sorted(filter(_is_setting, shown), key=lambda name: (name != "pop_size", name.lower()))
     return ", ".join(f"{name} = {_text(shown[name], 2)}" for name in order)
 

@@ -1,0 +1,3 @@
+"""The report's figures, at a size that can be read on a printed page."""
+
+__all__: list[str] = []

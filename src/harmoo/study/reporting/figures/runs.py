@@ -1,0 +1,112 @@
+"""All runs on one problem: box plots, convergence bands and attainment surfaces."""
+
+from typing import Any
+
+import moocore
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from harmoo.study.reporting.figures.style import WIDTH, Look, plain_log, wrapped
+from harmoo.study.results import ProblemRuns
+from harmoo.study.statistics import quantiles
+from harmoo.study.verdicts import Contest
+
+_LINE: dict[str, Any] = {"linewidth": 1.1, "markersize": 4, "markerfacecolor": "white"}
+
+
+def runs_in_detail(runs: ProblemRuns, contest: Contest, looks: dict[str, Look]) -> Figure:
+    """The boxes above, the curves below, and a legend under those."""
+    names = [wrapped(label, 36) for label in looks]
+    lines = max(name.count("\n") + 1 for name in names)
+    longest = max(len(line) * (1 + (not line.isascii())) for x in names for line in x.split("\n"))
+    columns = min(max(110 // (min(longest, 36) + 12), 2), len(names))
+    boxes = 0.7 + min(len(names) * (0.08 + 0.12 * lines), 3.8)
+    curves = 2.9 + -(-len(names) // columns) * (0.06 + 0.11 * lines)
+    figure = Figure(figsize=(WIDTH, boxes + curves), layout="constrained")
+    parts: Any = figure.subfigures(2, 1, height_ratios=[boxes, curves])
+    upper, lower = parts
+
+    _boxes(upper.add_subplot(), contest, looks, names)
+    panels = [_convergence] + [_attainment] * (runs.problem["n_obj"] == 2)
+    for place, panel in enumerate(panels, start=1):
+        panel(lower.add_subplot(1, len(panels), place), runs, looks)
+    keys = [Line2D([], [], **look._asdict(), **_LINE) for look in looks.values()]
+    legend = lower.legend(
+        keys,
+        ["key"] * len(keys),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        handlelength=3.5,
+    )
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set_text(name)  # Given at once, one that starts with an underscore would be left out.
+    return figure
+
+
+def _boxes(axes: Any, contest: Contest, looks: dict[str, Look], names: list[str]) -> None:
+    samples = [contest.sign * contest.losses[label].to_numpy() for label in looks]
+    drawn = axes.boxplot(
+        [sample[np.isfinite(sample)] for sample in samples],
+        orientation="horizontal",
+        patch_artist=True,
+        widths=0.55,
+        medianprops={"color": "black"},
+        flierprops={"markersize": 3},
+    )
+    for box, look in zip(drawn["boxes"], looks.values(), strict=True):
+        box.set(facecolor=(look.color, 0.5), edgecolor=look.color)
+    size = 8 if sum(name.count("\n") + 1 for name in names) <= 20 else 6.5
+    axes.set_yticks(range(1, len(looks) + 1), names, fontsize=size)
+    axes.invert_yaxis()
+    axes.locator_params(axis="x", nbins=5)
+    axes.set(title="All runs with a finite score", xlabel=contest.title)
+    plain_log(axes, "x", np.concatenate(samples))
+
+
+def _convergence(axes: Any, runs: ProblemRuns, looks: dict[str, Look]) -> None:
+    drawn = [np.empty(0)]
+    for place, (label, look) in enumerate(looks.items()):
+        curves = [runs.curves[row] for row in runs.table.index[runs.table.algorithm == label]]
+        if stacked := [curve for curve in curves if len(curve)]:
+            evals = np.median([curve[:, 0] for curve in stacked], axis=0)
+            # A known minimum has seven digits or so, and an error can fall below it.
+            distances = np.maximum([curve[:, 1] for curve in stacked], 1e-9)
+            failed = np.full((len(curves) - len(stacked), len(evals)), np.inf)
+            band = quantiles(np.vstack([distances, failed]), [0.25, 0.5, 0.75])
+            band[np.isinf(band)] = np.nan
+            marked = sorted({*range(1 + place % 3, len(evals), 3), len(evals) - 1})
+            axes.plot(evals, band[1], markevery=marked, **look._asdict(), **_LINE)
+            shade = 0.18 if len(looks) <= 6 else 0.07
+            axes.fill_between(evals, band[0], band[2], color=look.color, alpha=shade, linewidth=0)
+            drawn.append(band.ravel())
+    measure = "IGD+" if runs.problem["n_obj"] > 1 else "error (at least 1e-9)"
+    axes.set(title="Convergence: median and quartiles", xlabel="evaluations", ylabel=measure)
+    axes.locator_params(axis="x", nbins=5)
+    plain_log(axes, "y", np.concatenate(drawn))
+    _explain_if_empty(axes, bool(np.isfinite(np.concatenate(drawn)).any()))
+
+
+def _attainment(axes: Any, runs: ProblemRuns, looks: dict[str, Look]) -> None:
+    for place, (label, look) in enumerate(looks.items()):
+        rows = runs.table.index[runs.table.algorithm == label]
+        found = [runs.records[row].F for row in rows if len(runs.records[row].F)]
+        # Runs without a front attain nothing, so half of all runs is more than half of these.
+        if 2 * len(found) >= len(rows):
+            sets = np.repeat(np.arange(len(found)), [len(F) for F in found])
+            level = 50 * len(rows) / len(found)
+            surface = moocore.eaf(np.vstack(found), sets, percentiles=[level])[:, :2]
+            surface = runs.labels.signed(surface[np.argsort(surface[:, 0])])
+            marked = (len(surface) * (np.arange(4) + place / len(looks)) / 4).astype(int).tolist()
+            axes.step(*surface.T, where="post", markevery=marked, **look._asdict(), **_LINE)
+    x, y = (wrapped(runs.labels.title(name), 40) for name in runs.labels.objectives)
+    axes.locator_params(nbins=5)
+    axes.set(title="Attained by half of the runs", xlabel=x, ylabel=y)
+    _explain_if_empty(axes, bool(axes.lines))
+
+
+def _explain_if_empty(axes: Any, has_lines: bool) -> None:
+    if not has_lines:
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "Too few runs have a front.", ha="center", transform=axes.transAxes)

@@ -1,0 +1,112 @@
+"""What all figures share: settings, fonts, and a look for each algorithm."""
+
+import base64
+import contextlib
+import io
+import textwrap
+import warnings
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import matplotlib.style
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.ft2font import FT2Font
+
+from harmoo.operators.arrays import Matrix
+from harmoo.study.verdicts import Contest
+
+#: A figure shows at most this many algorithms, the best ones.
+MAX_SHOWN = 16
+#: In inches: a page's text width, so that nothing shrinks in print.
+WIDTH = 7.2
+_FONT = "DejaVu Sans"
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#222222", "#e69f00", "#6a3d9a", "#56b4e9")
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1, 1, 1, 1, 1)))
+_MARKERS = "os^DvPX<>*hpd"
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # A label with two dollar signs is not a formula.
+    "font.size": 8,
+    "axes.titlesize": 8.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-4, 6),
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "harmoo",
+}
+
+
+class Look(NamedTuple):
+    """An algorithm's line. No two have the same dashes and marker, so grey print will do."""
+
+    color: str
+    linestyle: Any
+    marker: str
+
+
+def looks(contest: Contest, labels: list[str]) -> dict[str, Look]:
+    """The algorithms to draw. Each has the same look on every problem."""
+    best = set(contest.summary["rank"].nsmallest(MAX_SHOWN).index)
+    return {
+        label: Look(_COLOURS[k % 8], _DASHES[k % 5], _MARKERS[k % 13])
+        for k, label in enumerate(labels)
+        if label in best
+    }
+
+
+@contextlib.contextmanager
+def styled(text: str) -> Iterator[str]:
+    """Our settings and none of the user's, with fonts for `text`. Yields what no font has."""
+    families, missing, is_truetype = _fonts_for(text)
+    fonts = {"font.family": families, "pdf.fonttype": 42 if is_truetype else 3}
+    with matplotlib.style.context(["default", _STYLE | fonts]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield missing
+
+
+def _fonts_for(text: str) -> tuple[list[str], str, bool]:
+    def lacking(file: str, characters: set[str]) -> set[str]:
+        font = FT2Font(file)
+        return {one for one in characters if not font.get_char_index(ord(one))}
+
+    regular = font_manager.FontProperties(family=[_FONT], style="normal", weight="normal")
+    missing = lacking(font_manager.findfont(regular), set(text) - {"\n"})
+    families, is_truetype = [_FONT], True
+    # The system's list, since Matplotlib's own knows no font that was installed after it.
+    files = font_manager.findSystemFonts() if missing else []
+    for file in sorted(files, key=lambda file: ("Regular" not in file, "Sans" not in file, file)):
+        with contextlib.suppress(OSError, RuntimeError, ValueError, NotImplementedError):
+            if missing and (left := lacking(file, missing)) != missing and "LastResort" not in file:
+                font_manager.fontManager.addfont(file)
+                families.append(FT2Font(file).family_name)
+                missing, is_truetype = left, is_truetype and file.lower().endswith(".ttf")
+    return families, "".join(sorted(missing)), is_truetype
+
+
+def export(figure: Figure) -> tuple[bytes, str]:
+    """The figure as a PDF, and as an address that holds the whole image."""
+    pdf, svg = io.BytesIO(), io.BytesIO()
+    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    figure.set_layout_engine("none")  # The layout is the slow part, and is done.
+    figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+    return pdf.getvalue(), "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+
+
+def wrapped(label: str, width: int) -> str:
+    """A label in up to three lines. A longer one keeps its end, where sweeps differ."""
+    width = round(width / (1 + sum(ord(one) > 0x2E7F for one in label) / len(label)))  # Wide ones.
+    lines = textwrap.wrap(label, width)
+    if len(lines) > 3:
+        lines = [label[:width], f"…{label[1 - 2 * width : -width]}", label[-width:]]
+    return "\n".join(lines)
+
+
+def plain_log(axes: Any, axis: str, values: Matrix) -> None:
+    """A logarithmic axis where the values span decades, with ticks that need no formulas."""
+    values = values[np.isfinite(values)]
+    if len(values) and values.min() > 0 and values.max() > 20 * values.min():
+        getattr(axes, f"set_{axis}scale")("log")
+        ticks = getattr(axes, f"{axis}axis")
+        ticks.set_major_formatter("{x:g}")
+        ticks.set_minor_formatter("")

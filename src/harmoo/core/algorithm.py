@@ -19,7 +19,7 @@ from harmoo.core.batch import Batch
 from harmoo.core.duplicates import key_of
 from harmoo.core.evaluation import evaluate, guarded, is_stock
 from harmoo.core.individuals import population_of, to_batch, unevaluated
-from harmoo.core.keywords import check_keywords
+from harmoo.core.keywords import check_keywords, check_problem
 from harmoo.core.outcome import Outcome
 from harmoo.core.parameters import Parameter
 from harmoo.core.upgrade import upgrade
@@ -41,6 +41,7 @@ class ArrayAlgorithm(Viewed):
 
     def setup(self, problem: Problem, **kwargs: Any) -> "ArrayAlgorithm":
         """Bind the algorithm to a problem; takes the keywords of `pymoo.optimize.minimize`."""
+        check_problem(problem)
         # Not in `_setup`, which pymoo's constraint wrappers never call.
         for name in list(kwargs):
             if isinstance(getattr(type(self), name, None), Parameter):
@@ -59,6 +60,8 @@ class ArrayAlgorithm(Viewed):
             if is_default:
                 self.termination.max_gen.n_max_gen *= self._steps_a_generation
             self._adopt_termination()
+            if hasattr(self.evaluator, "attach"):  # A journal counts each run from zero.
+                self.evaluator.attach(self)
             self.prepare(problem)
         except Exception:
             # Or `minimize` would take the algorithm for set up.

@@ -46,6 +46,22 @@ def check_keywords(algorithm: type, keywords: Iterable[str], in_setup: bool = Fa
         warnings.warn(f"{complaint}, and only keeps it as an attribute", stacklevel=4)
 
 
+def check_problem(problem: Any) -> None:
+    """Refuse a plain function, and show how to make a problem of it."""
+    if inspect.isroutine(problem) or (callable(problem) and not hasattr(problem, "n_var")):
+        if inspect.isclass(problem):
+            raise TypeError(f"the problem is the class {problem.__name__}; add () to make one")
+        parameters = inspect.signature(problem).parameters.values()
+        names = [one.name for one in parameters if one.default is one.empty] or ["x"]
+        variables = ", ".join(f'"{name}": (0, 1)' for name in names)
+        raise TypeError(
+            f"{getattr(problem, '__name__', 'the problem')} is a plain function, and needs its "
+            "variables and objectives declared. Write `from harmoo.problems import model`, and put "
+            f'`@model(variables={{{variables}}}, minimize=["cost"])` above it, with your own '
+            'ranges and names. It then returns a dict, as in {"cost": 1.5}'
+        )
+
+
 def sampling(name: str, value: Any) -> Any:
     """Something that is, or draws, first points."""
     points = np.ndarray | list | tuple | Mapping | Individual | None

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,11 @@ class Space(Box):
         names: The keys of the dicts that stand for points, if they are dicts.
         options: The options of each choice, by its position.
     """
+
+    #: By position, for a variable whose code is not its value: what has `to_code` and `from_code`.
+    codings: Mapping[int, Any] = MappingProxyType({})
+    #: Whether a point may come as a row of codes, as a `model` takes it from pymoo's algorithms.
+    takes_codes = False
 
     def __init__(
         self,
@@ -62,7 +68,9 @@ class Space(Box):
     def of(cls, problem: Problem, vtype: type | None = None) -> "Space":
         """The space that a problem's `vars=` declare, or its bounds and its `vtype` or this one."""
         if variables := getattr(problem, "vars", None):
-            return cls._of_variables(variables)
+            space = cls._of_variables(variables)
+            space.takes_codes = hasattr(problem, "design")
+            return space
         n_var = problem.n_var
         if n_var < 1:
             raise ValueError(f"the problem needs n_var of 1 or more, or vars=; got n_var={n_var}")
@@ -71,7 +79,7 @@ class Space(Box):
 
     @classmethod
     def _of_variables(cls, variables: Mapping[Any, Any]) -> "Space":
-        kinds, bounds, options = [], [], {}
+        kinds, bounds, options, codings = [], [], {}, {}
         for position, (name, variable) in enumerate(variables.items()):
             kind = next((kind for base, kind in _KINDS.items() if isinstance(variable, base)), None)
             if kind is None:
@@ -84,8 +92,12 @@ class Space(Box):
                 options[position] = list(variable.options)
             kinds.append(kind)
             bounds.append((0, len(variable.options) - 1) if kind is object else variable.bounds)
+            if hasattr(variable, "coding"):
+                codings[position], bounds[-1] = variable.coding, variable.coding.code_bounds
         lower, upper = zip(*bounds, strict=True)
-        return cls(lower, upper, kinds, list(variables), options)
+        space = cls(lower, upper, kinds, list(variables), options)
+        space.codings = codings
+        return space
 
     @property
     def size(self) -> float:
@@ -108,7 +120,7 @@ class Space(Box):
 
     def typed_rows(self, X: Matrix) -> list[list[Any]]:
         """The points as lists of Python floats, ints, bools and options."""
-        if not self.has_discrete:
+        if not (self.has_discrete or self.codings):
             rows: list[list[Any]] = X.tolist()
             return rows
         columns = [
@@ -117,6 +129,8 @@ class Space(Box):
             else X[:, j].astype(kind).tolist()
             for j, kind in enumerate(self.kinds)
         ]
+        for j, coding in self.codings.items():
+            columns[j] = list(map(coding.from_code, columns[j]))
         return [list(row) for row in zip(*columns, strict=True)]
 
     def encode(self, points: Any, source: str) -> Matrix:
@@ -148,16 +162,20 @@ class Space(Box):
         return X
 
     def _codes(self, point: Any, names: Sequence[Any], source: str) -> list[Any]:
+        if self.takes_codes and np.ndim(point) == 1:
+            return [round(x) if whole else x for x, whole in zip(point, self.discrete, strict=True)]
         if not isinstance(point, Mapping) or any(name not in point for name in names):
             raise ValueError(f"{source} must hold dicts with the keys {names}, got {point!r}")
         codes = [point[name] for name in names]
         for j, options in self.options.items():
-            position = _position(codes[j], options)
+            position = position_of(codes[j], options)
             if position is None:
                 raise ValueError(
                     f"{source} has {codes[j]!r} for {self.label(j)}, whose options are {options}"
                 )
             codes[j] = position
+        for j, coding in self.codings.items():
+            codes[j] = coding.to_code(codes[j])
         return codes
 
     def _bounds(self, side: str, bounds: Any) -> Vector:
@@ -188,7 +206,8 @@ def kinds_of(vtype: Any, n_var: int) -> list[type]:
         raise ValueError(f"vtype must be float, int or bool, got {vtype!r}") from None
 
 
-def _position(value: Any, options: list[Any]) -> int | None:
+def position_of(value: Any, options: list[Any]) -> int | None:
+    """Which of the options a value is, if any."""
     # From strict to loose, since 1 == True, and pymoo samples the options [1, "x"] as strings.
     tests: tuple[Callable[[Any], bool], ...] = (
         lambda option: option is value,

@@ -18,6 +18,8 @@ class Labels:
     units: dict[str, str] = field(default_factory=dict)
     #: Whether the user gave the objectives their names.
     are_named: bool = False
+    #: A model's least and greatest allowed value of some outputs, with None for an open side.
+    limits: dict[str, list[float | None]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, problem: Problem) -> "Labels":
@@ -31,6 +33,11 @@ class Labels:
         """f1, f2 and so on, all minimised."""
         return cls([f"f{k + 1}" for k in range(n_obj)], [1] * n_obj)
 
+    @property
+    def headings(self) -> list[str]:
+        """The objectives' headings, if the user named them."""
+        return list(map(self.heading, self.objectives)) if self.are_named else []
+
     def title(self, name: object) -> str:
         """A name with its unit, as in `mass [kg]`."""
         return f"{name} [{self.units[str(name)]}]" if name in self.units else str(name)
@@ -41,6 +48,17 @@ class Labels:
             return self.title(name)
         sign = self.signs[self.objectives.index(str(name))]
         return f"{self.title(name)} ({'min' if sign > 0 else 'max'})"
+
+    def results(self, count: int) -> list[str]:
+        """What to call the values in pymoo's `F`, `G` and `H`, of which there are so many."""
+        pairs = zip(self.objectives, self.signs, strict=True)
+        names = [name if sign > 0 else f"minus {name}" for name, sign in pairs]
+        sides = [
+            x for x, (a, b) in self.limits.items() if a != b for end in (a, b) if end is not None
+        ]
+        sides += [name for name, (low, high) in self.limits.items() if low == high]
+        names += [f"the relative excess of {name} over its limit" for name in sides]
+        return names + [f"constraint {k + 1}" for k in range(count - len(names))]
 
     def signed(self, F: Matrix) -> Matrix:
         """pymoo's objective values with the user's signs, or the reverse."""

@@ -14,10 +14,11 @@ from harmoo.indicators.fronts import as_front, with_reference
 from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.ranking import nondominated
 from harmoo.problems import reference_front
+from harmoo.problems.labels import Labels
 from harmoo.study.errors import StudyError, blaming
 from harmoo.study.scoring import Yardstick
 from harmoo.study.sheets.front import Front, read_front
-from harmoo.study.sheets.headings import columns_called
+from harmoo.study.sheets.headings import Heading, columns_called
 from harmoo.study.sheets.objectives import Columns
 from harmoo.study.sheets.runs import run_starts
 from harmoo.study.specification.catalogue import Recipe, make_problem, resolve
@@ -60,17 +61,22 @@ def score(
     with blaming():
         columns = split_list(columns) if isinstance(columns, str) else columns
         header = None if header is None else checks.whole("header", header, least=0)
-        n_obj, true_front = _true_front(problem, is_needed=reference is None)
+        labels, true_front = _true_front(problem, is_needed=reference is None)
+        n_obj, own = (len(labels.signs), labels.headings) if labels else (None, [])
         target = None
         if reference is not None:
             names = [x for x in columns or () if not str(x).isdecimal()]
-            preferred = names if len(names) == len(columns or ()) else []
+            preferred = names if len(names) == len(columns or ()) > 0 else own
             target = _read(reference, "reference", n_obj, decimal=decimal, preferred=preferred)
             n_obj = target.F.shape[1]
         options = {"columns": columns, "decimal": decimal, "header": header}
-        found = _read(front, "front", n_obj, preferred=target.names if target else (), **options)
+        found = _read(front, "front", n_obj, preferred=(target and target.names) or own, **options)
         _, best = with_reference(found.F, true_front if target is None else target.F)
         if target is not None:
+            if own:  # A model says which objective is which, and which way is better.
+                for one in (found, target):
+                    one.align(own, "the model")
+                    one.names, one.senses = own, [Heading.of(name).sense for name in own]
             target.align(found.names, found.source)
         signs = _signs(found, target, maximize, best.shape[1])
         F, best = found.F.reshape(-1, len(signs)) * signs, target.F * signs if target else best
@@ -96,17 +102,17 @@ def score(
     return table
 
 
-def _true_front(problem: Any, is_needed: bool) -> tuple[int | None, Any]:
-    n_obj, known, why = None, None, ""
+def _true_front(problem: Any, is_needed: bool) -> tuple[Labels | None, Any]:
+    labels, known, why = None, None, ""
     if problem is not None:
         entry = read_entries([problem], "problem")[0]
         recipe = Recipe(resolve(entry.source, Path(), "problem"), entry.params)
         built = make_problem(recipe, 0)
-        n_obj, why = built.n_obj, f"the true front of {entry.label} is not known; "
+        labels, why = Labels.of(built), f"the true front of {entry.label} is not known; "
         known = recipe.within(lambda: reference_front(built)) if is_needed else None
     if is_needed and known is None:
         raise StudyError(f"{why}give a --problem with a known front, or a --reference file")
-    return n_obj, known
+    return labels, known
 
 
 def _read(given: Any, source: str, n_obj: int | None, **options: Any) -> Front:

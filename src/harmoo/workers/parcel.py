@@ -37,11 +37,7 @@ class Parcel:
 
 def pack(thing: Any, makers: Iterable[Any]) -> Parcel:
     """The thing, with the user's own code of `makers`, whose modules a worker may not have."""
-    definitions = [
-        one
-        for maker in makers
-        for one in (maker, getattr(maker, "__wrapped__", None), *type(maker).__mro__)
-    ]
+    definitions = [one for maker in makers for one in (maker, *type(maker).__mro__)]
     names = {getattr(one, "__module__", "") for one in definitions}
     own = [sys.modules[name] for name in names if name in sys.modules and not is_installed(name)]
     with _registry:

@@ -21,6 +21,7 @@ from harmoo.operators.arrays import Matrix
 from harmoo.operators.ranking import nondominated
 from harmoo.operators.survival import truncate_scaled
 from harmoo.problems import get_problem
+from harmoo.problems.modelling import Model
 from harmoo.study.running.witness import Witness, outline_of, seed_globally
 from harmoo.study.specification.catalogue import OWN, make_algorithm, make_problem
 from harmoo.study.specification.plan import Task
@@ -117,6 +118,8 @@ def run_trial(task: Task) -> Record:
         X, F = _front([(one.X, one.F, one.CV[0]) for one in before] + meter.kept, task)
     else:
         X, F = _front(_points(algorithm), task)
+    if isinstance(problem, Model):
+        X = np.array([problem.design(x) for x in X])
     trace += [(min(meter.count, task.evals), F)] * (CHECKPOINTS + 1 - len(trace))
     seconds = time.process_time() - started
     return Record(None, meter.count, seconds, F, X, trace, _versions(), meter.witness)

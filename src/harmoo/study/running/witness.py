@@ -12,6 +12,7 @@ from pymoo.core.problem import Problem
 from harmoo.core.batch import Batch
 from harmoo.core.space import Space
 from harmoo.operators.arrays import Vector
+from harmoo.problems.labels import Labels
 from harmoo.storage.recheck import Recheck, State, recheck
 from harmoo.study.specification.catalogue import Recipe, make_problem
 from harmoo.study.specification.fingerprint import fingerprint
@@ -67,9 +68,8 @@ class Witness:
             violation = Batch.from_results(X, out, 0).CV[0]
             return np.append(out["F"], violation if violation > _SLACK else 0.0)
 
-        names = [f"f{k + 1}" for k in range(problem.n_obj)]
+        names = Labels.of(problem).results(len(self.values))
         if self.outline is not None:
-            names += [f"constraint {k + 1}" for k in range(len(self.values) - len(names))]
             return recheck(evaluate, np.array(self.values), names)
         stored, scale = np.append(self.values, 0.0), np.append(self.scale or self.values, 0.0)
         return recheck(evaluate, stored, [*names, "the violation"], np.abs(scale), is_chosen=True)

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
+from pymoo.core.mixed import MixedVariableMating
 from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 from pymoo.operators.sampling.rnd import FloatRandomSampling
@@ -18,8 +19,10 @@ from pymoo.operators.sampling.rnd import FloatRandomSampling
 import harmoo
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.checks import suggest
+from harmoo.core.keywords import check_problem
 from harmoo.core.space import Space
 from harmoo.problems.catalogue import get_problem, is_variant
+from harmoo.problems.modelling import Model
 from harmoo.study.specification import rivals
 from harmoo.study.specification.deap_rivals import DeapNSGA2, DeapSPEA2
 from harmoo.study.specification.fingerprint import fingerprint
@@ -132,33 +135,59 @@ def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
     elif start := getattr(algorithm, "initialization", None):
         is_named = isinstance(source, str) and "sampling" not in params
         if is_named or type(start.sampling) is FloatRandomSampling:
-            start.sampling = _TrialSampling(seed)
+            start.sampling = _TrialSampling(seed, as_codes=wants_codes(algorithm, problem))
     return algorithm
+
+
+def wants_codes(algorithm: Algorithm, problem: Problem) -> bool:
+    """Whether the algorithm knows a model's points as rows of numbers, and not as dicts."""
+    is_mixed = isinstance(getattr(algorithm, "mating", None), MixedVariableMating)
+    return isinstance(problem, Model) and not (is_mixed or isinstance(algorithm, ArrayAlgorithm))
 
 
 class _TrialSampling(Sampling):
     """Uniform points from the trial's own stream: a smaller population is the start of a larger."""
 
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, as_codes: bool = False) -> None:
         super().__init__()
+        self._as_codes = as_codes
         self._stream = np.random.default_rng([seed, 3])
 
     def _do(self, problem: Problem, n_samples: int, *args: Any, **kwargs: Any) -> Any:
         space = Space.of(problem)
-        return space.decode(space.sample(n_samples, self._stream))
+        X = space.sample(n_samples, self._stream)
+        return X if self._as_codes else space.decode(X)
 
 
 def _instantiate(recipe: Recipe, kind: type) -> Any:
     thing = recipe.source.load() if isinstance(recipe.source, UserFile) else recipe.source
+    if isinstance(thing, Model) and kind is Problem:
+        return thing.given(**recipe.params)
     is_built = isinstance(thing, kind)
     if is_built and recipe.params:
         raise ValueError(f"it is built already, so it takes no {', '.join(recipe.params)}")
     if callable(thing) and not is_built:
-        thing = thing(**recipe.params)
+        if (
+            kind is Problem
+            and not (recipe.params or inspect.isclass(thing))
+            and _needs_values(thing)
+        ):
+            check_problem(thing)
+        maker, thing = thing, thing(**recipe.params)
+        if kind is Problem and isinstance(thing, Mapping | float):
+            check_problem(maker)
     if not isinstance(thing, kind):
         raise ValueError(f"it must be or make a pymoo {kind.__name__}, got {type(thing).__name__}")
     # A run leaves traces in an object, and pymoo's default operators are shared by all instances.
     return copy.deepcopy(thing) if is_built or kind is Algorithm else thing
+
+
+def _needs_values(function: Callable[..., Any]) -> bool:
+    try:
+        inspect.signature(function).bind()
+    except TypeError:
+        return True
+    return False
 
 
 def _squash(name: str) -> str:

@@ -198,19 +198,22 @@ class Plan:
     def _reference(
         self, entry: Entry, recipe: Recipe, problem: Problem
     ) -> tuple[Matrix | None, str]:
-        given = entry.reference
+        given, labels = entry.reference, Labels.of(problem)
         if given is None:
             known = recipe.within(lambda: reference_front(problem))
             return known, "the best points of all runs" if known is None else "the true front"
         if isinstance(given, str | PathLike):
-            read = read_front(Path(self.study.folder) / given, problem.n_obj)
+            path, names = Path(self.study.folder) / given, labels.headings
+            read = read_front(path, problem.n_obj, preferred=names)
+            read.align(names, entry.label)
             for doubt in read.doubts:
                 warnings.warn(f"{read.source}: {doubt.partition('; if ')[0]}", stacklevel=2)
-            front = read.F * np.where(np.array(read.senses) < 0, -1, 1)
+            front = read.F * np.where(np.minimum(read.senses, labels.signs) < 0, -1, 1)
             return front[nondominated(front)], f"the file {Path(given).name} ({read.reading})"
         front = as_front(given, "reference")
         if front.shape[1] != problem.n_obj:
             raise ValueError(f"its reference needs {problem.n_obj} columns, got {front.shape[1]}")
+        front = labels.signed(front)
         return front[nondominated(front)], "a given front"
 
 

@@ -89,7 +89,7 @@ def _operators(name: str, space: Space) -> dict[str, Any]:
     from pymoo.operators.mutation.pm import PM
     from pymoo.operators.repair.rounding import RoundingRepair
 
-    if name == "random" or (space.names is None and not space.has_discrete):
+    if name == "random" or ((space.names is None or space.takes_codes) and not space.has_discrete):
         return {}
     if (
         name not in _GENETIC

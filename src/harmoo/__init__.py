@@ -6,6 +6,8 @@
 (100, 2)
 """
 
+from typing import TYPE_CHECKING, Any
+
 from harmoo.algorithms.chssga import CHSSGA
 from harmoo.algorithms.ensemble import Ensemble
 from harmoo.algorithms.firefly import Firefly
@@ -21,6 +23,9 @@ from harmoo.algorithms.mopso import MOPSO
 from harmoo.algorithms.samohs import SAMOHS
 from harmoo.core.sampling import ChaoticSampling
 from harmoo.operators.ranking import best_compromise
+
+if TYPE_CHECKING:
+    from harmoo.journal.evaluator import Journal
 
 __version__ = "0.1.0"
 
@@ -43,7 +48,21 @@ __all__ = [
     "Firefly",
     "FireflyGA",
     "Frugal",
+    "Journal",
     "NichingHS",
     "SocialHS",
     "best_compromise",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # Most scripts need neither SQLite nor worker processes, and should not wait for them.
+    if name != "Journal":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from harmoo.journal.evaluator import Journal
+
+    return Journal
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

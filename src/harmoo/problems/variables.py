@@ -83,14 +83,20 @@ class Variable:
             return math.log10(value) if value > 0 else math.nan
         return float(value) if self.step == 1 else (float(value) - self.low) / self.step
 
+    def nearest_code(self, code: float) -> float:
+        """The code of the value that is nearest to a code."""
+        if self.kind in ("real", "log"):
+            return self.to_code(self.from_code(code))
+        low, high = self.code_bounds
+        return min(max(round(code), low), high)
+
     def from_code(self, code: float) -> Any:
         """The value nearest to a code, as a Python object."""
         if self.kind == "real":
             return float(code)
         if self.kind == "log":  # Rounded, so that a value survives the way there and back.
             return min(max(float(f"{10.0**code:.13g}"), self.low), self.high)
-        low, high = self.code_bounds
-        whole = int(min(max(round(code), low), high))
+        whole = int(self.nearest_code(code))
         if self.kind == "choice":
             return self.options[whole]
         if self.kind == "bit":

@@ -96,7 +96,7 @@ class ClusterPool:
                     "the Dask scheduler is gone; what has finished is stored, and the same "
                     "command resumes"
                 ) from None
-            return Failure(f"the Dask worker failed: {type(why).__name__}: {why}")
+            return Failure(f"the Dask worker failed: {type(why).__name__}: {why}", 0.0)
 
 
 def _entry() -> Callable[..., bytes]:

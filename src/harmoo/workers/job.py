@@ -7,6 +7,9 @@ from typing import Any, Protocol
 
 from harmoo.workers.parcel import Parcel, is_users
 
+#: How the message of a job that killed its process begins.
+DIED = "the worker died"
+
 
 @dataclass(frozen=True)
 class Job:
@@ -25,6 +28,8 @@ class Failure:
     """The answer to a job that raised, hung or killed its process."""
 
     message: str
+    #: How long the call ran, or None if the job failed before that.
+    seconds: float | None = None
 
     @classmethod
     def of(cls, error: BaseException) -> "Failure":
@@ -32,6 +37,7 @@ class Failure:
         frames = traceback.extract_tb(error.__traceback__)
         frame = next((one for one in reversed(frames) if is_users(one.filename)), frames[-1])
         file = frame.filename.replace("\\", "/").rpartition("/")[2]
+        file = frame.name if file.startswith("<") else file  # Code that was sent has no file.
         text = f"{type(error).__name__}: {str(error)[:1000]} ({file}, line {frame.lineno})"
         return cls(text.encode(errors="backslashreplace").decode().replace("\0", r"\0"))
 

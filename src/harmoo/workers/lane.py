@@ -8,10 +8,11 @@ import contextlib
 import pickle
 import subprocess
 import threading
+import time
 from typing import Any
 
 from harmoo.workers import processes
-from harmoo.workers.job import Failure, Job
+from harmoo.workers.job import DIED, Failure, Job
 
 
 class Lane:
@@ -42,13 +43,14 @@ class Lane:
 
         timer = threading.Timer(timeout or 0, stop)
         timer.daemon = True
-        answer = None
+        answer, started = None, None
         try:
             if self.is_killed:
                 raise EOFError
             pickle.dump((pickle.dumps(job.prepare), parcels), process.stdin)
             process.stdin.flush()
             if (answer := pickle.load(process.stdout)) is None:  # It is prepared.
+                started = time.perf_counter()
                 if timeout is not None:
                     timer.start()
                 answer = pickle.load(process.stdout)
@@ -57,8 +59,10 @@ class Lane:
         finally:
             timer.cancel()
         if answer is None or late.is_set():
-            died = f"the worker died with exit status {self._reap(1)}"
-            return answer or Failure(f"timed out after {timeout:g} s" if late.is_set() else died)
+            died = f"{DIED} with exit status {self._reap(1)}"
+            answer = answer or Failure(f"timed out after {timeout:g} s" if late.is_set() else died)
+        if isinstance(answer, Failure) and started is not None:
+            return Failure(answer.message, time.perf_counter() - started)
         return answer
 
     def kill(self) -> None:

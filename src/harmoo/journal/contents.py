@@ -1,0 +1,109 @@
+"""A journal's evaluations as a table, and as a population."""
+
+import itertools
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from pymoo.core.individual import Individual
+from pymoo.core.population import Population
+
+from harmoo.core.batch import Batch, violation
+from harmoo.core.individuals import population_of
+from harmoo.journal.individuals import fill, values_of
+from harmoo.journal.log import Entry, Log
+from harmoo.journal.outline import NAMED, Outline
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def in_order(log: Log) -> list[Entry]:
+    """Each point's latest entry, in the order of asking."""
+    return sorted(log.entries.values())
+
+
+def with_values(entries: Sequence[Entry], outline: Outline) -> list[Entry]:
+    """Those whose results are all finite."""
+    return list(itertools.compress(entries, np.isfinite(values_of(entries, outline)).all(axis=1)))
+
+
+def judged(entries: Sequence[Entry], log: Log, outline: Outline) -> Batch:
+    """The entries' results and violations, without their points."""
+    F, G, H = outline.split(values_of(entries, outline)).values()
+    CV = violation(G, H)
+    for row, entry in enumerate(entries):
+        if entry.error:
+            CV[row] = np.inf
+        elif entry.extra is not None and "CV" in (extra := log.extra_of(entry)):
+            CV[row] = max(np.ravel(extra["CV"])[0], 0.0)
+    return Batch.scored(np.empty((len(F), 0)), F, CV, np.hstack([G, H]), 0)
+
+
+def table_of(log: Log, outline: Outline) -> "pd.DataFrame":
+    """One point a row: its variables, objectives, other results, and how it went."""
+    import pandas as pd
+
+    entries, labels = in_order(log), outline.labels
+    F, G, H = outline.split(values_of(entries, outline)).values()
+    extras = [log.extra_of(entry) for entry in entries]
+    points = [
+        _values(entry, extra.pop("X", None), outline)
+        for entry, extra in zip(entries, extras, strict=True)
+    ]
+    names = [variable.name for variable in outline.variables]
+    variables = pd.DataFrame(
+        points, columns=None if any(len(x) != len(names) for x in points) else names
+    )
+    variables = variables.rename(
+        columns=lambda name: name if isinstance(name, str) else f"x{name + 1}"
+    )
+
+    results = dict(zip(labels.objectives, labels.signed(F).T, strict=True))
+    if outline.is_model:
+        extras = [extra.get("outputs", {}) for extra in extras]
+    else:
+        for letter, columns in (("g", G.T), ("h", H.T)):
+            results |= {f"{letter}{k + 1}": column for k, column in enumerate(columns)}
+    others = pd.DataFrame(
+        extras, columns=list({**labels.limits, **{k: 0 for x in extras for k in x}})
+    )
+    others = others.drop(columns=[*results, *names], errors="ignore")
+    table = pd.concat([variables, pd.DataFrame(results), others], axis=1)
+
+    course = {
+        "feasible": judged(entries, log, outline).CV <= 0,
+        "status": [
+            "failed" if e.error else "given" if e.seconds is None else "ok" for e in entries
+        ],
+        "message": [entry.error or "" for entry in entries],
+        "seconds": np.array([entry.seconds for entry in entries], float),
+    }
+    for name, column in course.items():
+        table[name + "_" * (name in table)] = column
+    table.index = pd.RangeIndex(1, len(table) + 1, name="evaluation")
+    table.attrs = {
+        "units": labels.units,
+        "variables": list(variables),
+        "objectives": labels.objectives,
+    }
+    return table
+
+
+def population_from(
+    entries: Sequence[Entry], log: Log, outline: Outline, named: bool
+) -> Population:
+    """Evaluated individuals. A model's points are rows of codes, unless `named`."""
+    forms = ["<f8" if outline.is_model and not named else entry.form for entry in entries]
+    points = (outline.point(e.key, form)[0] for e, form in zip(entries, forms, strict=True))
+    individuals = [Individual(X=x) for x in points]
+    fill(individuals, entries, log, outline, np.inf)
+    return population_of(individuals)
+
+
+def _values(entry: Entry, repaired: Any, outline: Outline) -> list[Any]:
+    if isinstance(entry.key, str) and repaired is None:
+        return list(json.loads(entry.key))
+    x = outline.point(entry.key, entry.form)[0] if repaired is None else repaired
+    return list(x.values()) if entry.form == NAMED else np.asarray(x).tolist()

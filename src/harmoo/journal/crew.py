@@ -1,0 +1,104 @@
+"""Where a journal's points are evaluated: in this process, in workers, or on a cluster."""
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+from harmoo.core import checks
+from harmoo.journal.bench import Bench, Outcome, Request, prepare
+from harmoo.journal.log import JournalError
+from harmoo.workers.cluster import ClusterPool
+from harmoo.workers.job import Failure, Job, Pool
+from harmoo.workers.local import LocalPool
+from harmoo.workers.parcel import Parcel
+
+Outcomes = Generator[tuple[int, Outcome], None, None]
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The arguments of `Journal`, other than its path."""
+
+    workers: int = 1
+    scheduler: str | None = None
+    timeout: float | None = None
+    check: bool = True
+    retry_failed: bool = False
+    patience: int = 8
+
+    @classmethod
+    def checked(
+        cls,
+        workers: Any,
+        scheduler: Any,
+        timeout: Any,
+        check: Any,
+        retry_failed: Any,
+        patience: Any,
+    ) -> "Terms":
+        """The terms, or an error that names the wrong one."""
+        if scheduler is not None and not isinstance(scheduler, str):
+            raise TypeError(
+                f"scheduler must be an address, as in tcp://host:8786, got {scheduler!r}"
+            )
+        if scheduler and workers != 1:
+            raise ValueError("give workers or scheduler, not both: a cluster has its own workers")
+        return cls(
+            checks.whole("workers", workers),
+            scheduler,
+            None if timeout is None else checks.number("timeout", timeout, 0.001, 1e9),
+            checks.flag("check", check),
+            checks.flag("retry_failed", retry_failed),
+            checks.whole("patience", patience),
+        )
+
+
+class Crew:
+    """Evaluates points on one bench."""
+
+    def __init__(self, bench: Bench, terms: Terms, is_apart: bool = False) -> None:
+        self.bench, self.terms = bench, terms
+        #: Whether points go to other processes.
+        self.is_apart = bool(is_apart or terms.workers > 1 or terms.scheduler or terms.timeout)
+        self._pool: Pool | None = None
+
+    def evaluate(self, requests: Sequence[Request], **keywords: Any) -> Outcomes:
+        """Yield each request's position and outcome as it ends."""
+        if self.is_apart:
+            yield from self.evaluate_apart(requests)
+            return
+        for position, request in enumerate(requests):
+            yield position, self.bench.evaluate(request, **keywords)
+
+    def evaluate_apart(self, requests: Sequence[Request]) -> Outcomes:
+        """`evaluate`, in other processes whatever the terms."""
+        terms, parcel = self.terms, self._parcel
+        if self._pool is None:
+            cluster = terms.scheduler and ClusterPool(terms.scheduler, JournalError)
+            self._pool = cluster or LocalPool(terms.workers)
+        jobs = (Job(partial(prepare, request), (parcel,)) for request in requests)
+        with closing(self._pool.run(jobs, terms.timeout)) as answers:
+            for position, answer in answers:
+                if isinstance(answer, Failure) and answer.seconds is None:
+                    raise JournalError(f"a worker could not load the problem: {answer.message}")
+                if isinstance(answer, Failure):
+                    answer = Outcome(None, answer.message, answer.seconds or 0.0)
+                yield position, answer
+
+    def close(self) -> None:
+        """Let the workers go."""
+        pool, self._pool = self._pool, None
+        if pool:
+            pool.close()
+
+    @cached_property
+    def _parcel(self) -> Parcel:
+        try:
+            return self.bench.packed()
+        except Exception as why:
+            raise JournalError(
+                f"the problem cannot be sent to a worker ({why}); create that object inside the "
+                "evaluation, or leave out workers, scheduler and timeout"
+            ) from why

@@ -1,0 +1,150 @@
+"""A journal's file: evaluations in SQLite, only ever added to. It holds no pickles."""
+
+import json
+import sqlite3
+import warnings
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from harmoo.journal.outline import Key, Outline
+from harmoo.storage.database import Kind, Statement, commit
+
+
+class JournalError(ValueError):
+    """A journal cannot be used, or its model does not work. The message says why."""
+
+
+_FORMATS = (
+    (
+        "CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
+        """CREATE TABLE evaluations (
+            number INTEGER PRIMARY KEY, point BLOB NOT NULL, form TEXT NOT NULL, results BLOB,
+            error TEXT, seconds REAL, extra TEXT, checksum INTEGER NOT NULL
+        )""",
+    ),
+)
+KIND = Kind("journal", b"hmoj", _FORMATS, JournalError, "use another file or folder")
+# Waiting for the disk can take longer than this, so quicker evaluations leave that to the system.
+_QUICK_SECONDS = 0.01
+
+
+class Entry(NamedTuple):
+    """One evaluation."""
+
+    #: They rise in the order of asking.
+    number: int
+    key: Key
+    form: str
+    #: `F`, `G` and `H` as little-endian doubles, or None if the simulation gave nothing.
+    results: bytes | None
+    #: Why the point failed, if it did.
+    error: str | None
+    #: None if the results were given to the journal.
+    seconds: float | None
+    #: JSON of whatever else the problem returned.
+    extra: str | None = None
+
+    @property
+    def checksum(self) -> int:
+        """SQLite sees damage to its own structure, but not to a value."""
+        key = self.key.encode() if isinstance(self.key, str) else self.key
+        texts = f"{self.form} {self.error} {self.extra}".encode()
+        return zlib.crc32(key + (self.results or b"") + texts)
+
+
+class Log:
+    """An open file, with each point's latest entry. Get one from `reading` or `writing`."""
+
+    def __init__(self, database: sqlite3.Connection, path: Path) -> None:
+        self._database, self.path = database, path
+        self.entries: dict[Key, Entry] = {}
+        self.notes: dict[str, Any] = {}
+        self.outline: Outline | None = None
+        self.last_number, self._seconds, self._is_synced = 0, 0.0, True
+        with database:
+            database.execute("BEGIN")
+            self._upgrade = KIND.upgrade(found := KIND.format_of(database, path))
+            try:
+                if found:
+                    self._load()
+            except (ValueError, TypeError, KeyError) as why:
+                raise KIND.damaged(path, why) from None
+
+    def _load(self) -> None:
+        notes = self._database.execute("SELECT name, value FROM notes")
+        self.notes = {name: json.loads(value) for name, value in notes}
+        self.outline = Outline.from_json(json.dumps(self.notes["problem"]))
+        for *row, checksum in self._database.execute("SELECT * FROM evaluations ORDER BY number"):
+            entry = Entry(*row)
+            if entry.checksum != checksum:
+                raise ValueError(f"evaluation {entry.number} is not as it was written")
+            self._hold(entry)
+
+    def extra_of(self, entry: Entry) -> dict[str, Any]:
+        """What else the problem returned. Long texts stay on the disk until they are needed."""
+        text = entry.extra
+        if text == "":
+            query = "SELECT extra FROM evaluations WHERE number = ?"
+            with KIND.explaining(self.path):
+                [(text,)] = self._database.execute(query, [entry.number]).fetchall()
+        return {} if text is None else dict(json.loads(text))
+
+    def add(self, entries: Sequence[Entry]) -> None:
+        """Commit evaluations."""
+        seconds = self._seconds + sum(entry.seconds or 0 for entry in entries)
+        is_costly = seconds > _QUICK_SECONDS * (len(self.entries) + 1) or len(entries) > 1
+        insertion = "INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
+        self._write([(insertion, (*entry, entry.checksum)) for entry in entries], is_costly)
+        for entry in entries:
+            self._hold(entry)
+
+    def note(self, name: str, value: Any) -> None:
+        """Commit a note, unless it says that already."""
+        if self.notes.get(name) != value:
+            self._write([("INSERT OR REPLACE INTO notes VALUES (?, ?)", (name, json.dumps(value)))])
+            self.notes[name] = value
+
+    def _hold(self, entry: Entry) -> None:
+        self.entries[entry.key] = (
+            entry._replace(extra="") if len(entry.extra or "") > 500 else entry
+        )
+        self.last_number = max(self.last_number, entry.number)
+        self._seconds += entry.seconds or 0
+
+    def _write(self, statements: list[Statement], is_synced: bool = True) -> None:
+        def blocked() -> bool:
+            warnings.warn(f"waiting for another program to let go of {self.path}", stacklevel=1)
+            return True
+
+        with KIND.explaining(self.path):
+            if is_synced != self._is_synced:
+                self._database.execute(f"PRAGMA synchronous = {'FULL' if is_synced else 'OFF'}")
+                self._is_synced = is_synced
+            commit(self._database, self._upgrade + statements, blocked)
+        self._upgrade = []
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[Log | None]:
+    """Open a journal, or get None if there is none yet. A run may be writing to it meanwhile."""
+    if not path.exists():
+        yield None
+        return
+    with KIND.explaining(path), closing(KIND.connect(path, 60)) as database:
+        log = Log(database, path)
+        yield None if log.outline is None else log
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[Log]:
+    """Open or create a journal, as its only writer."""
+    if path.is_dir():
+        raise JournalError(f"{path} is a folder; give a file, such as {path / 'journal.db'}")
+    with ExitStack() as stack:
+        stack.enter_context(KIND.locked(path, path.with_name(f"{path.name}.lock")))
+        with KIND.explaining(path):
+            log = Log(stack.enter_context(closing(KIND.connect(path, 5))), path)
+        yield log

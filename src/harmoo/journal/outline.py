@@ -1,0 +1,137 @@
+"""What a journal knows of its problem, and how it writes a point of it."""
+
+import ast
+import json
+import re
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from pymoo.core.problem import Problem
+
+from harmoo.operators.arrays import Matrix
+from harmoo.problems.labels import Labels
+from harmoo.problems.modelling import Model
+from harmoo.problems.variables import Variable, variables_of
+
+#: A point's codes as little-endian doubles, or JSON for a point that is not made of numbers.
+Key = bytes | str
+NAMED = "dict"
+
+
+@dataclass(frozen=True)
+class Outline:
+    """A problem's variables, and the names and numbers of its results."""
+
+    variables: list[Variable]
+    labels: Labels
+    n_ieq: int
+    n_eq: int
+    is_model: bool
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Outline":
+        """What the problem declares."""
+        counts = int(problem.n_ieq_constr), int(problem.n_eq_constr)
+        return cls(variables_of(problem), Labels.of(problem), *counts, isinstance(problem, Model))
+
+    def to_json(self) -> str:
+        """Options are written as Python writes them, so that tuples and None come back."""
+        plain = [replace(one, options=list(map(_written, one.options))) for one in self.variables]
+        return json.dumps(asdict(replace(self, variables=plain)))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Outline":
+        """The inverse of `to_json`, but an option that is no literal stays text."""
+        plain = json.loads(text)
+        variables = [
+            Variable(**{**one, "options": tuple(map(_read, one["options"]))})
+            for one in plain["variables"]
+        ]
+        return cls(**{**plain, "variables": variables, "labels": Labels(**plain["labels"])})
+
+    def difference(self, stored: "Outline") -> str | None:
+        """How the problem of a journal differs from this one, if it does."""
+        now = Outline.from_json(self.to_json())
+        facts: dict[str, Any] = {
+            "the variables": lambda one: ", ".join(variable.name for variable in one.variables),
+            "the objectives": lambda one: ", ".join(one.labels.results(0)[: len(one.labels.signs)]),
+            "the limits": lambda one: list(one.labels.limits.items()),
+            "so many inequality and equality constraints:": lambda one: (one.n_ieq, one.n_eq),
+        }
+        for what, fact in facts.items():
+            if fact(stored) != fact(now):
+                return f"{what} {fact(stored)!s:.200}, and this problem has {fact(now)!s:.200}"
+        for was, variable in zip(stored.variables, now.variables, strict=True):
+            if any(
+                repr(getattr(was, f.name)) != repr(getattr(variable, f.name)) for f in fields(was)
+            ):
+                return f"{was.name} {_range(was)}, and this problem has it {_range(variable)}"
+        return None
+
+    def split(self, values: Matrix) -> dict[str, Matrix]:
+        """Rows of results as `F`, `G` and `H`."""
+        n_obj = len(self.labels.signs)
+        return dict(zip("FGH", np.split(values, [n_obj, n_obj + self.n_ieq], axis=1), strict=True))
+
+    @property
+    def n_values(self) -> int:
+        """How many objectives and constraints there are in all."""
+        return len(self.labels.signs) + self.n_ieq + self.n_eq
+
+    def keys(self, X: NDArray[Any]) -> tuple[list[Key], str]:
+        """Each point's key, and the form in which the problem is to get these points."""
+        form = str(X.dtype)
+        if self.is_model or isinstance(X[0], dict):
+            X, form = np.array([self._codes(x) for x in X], float), NAMED
+        elif X.dtype.kind not in "fiub" or (X.dtype.kind in "iu" and np.abs(X).max() > 2**53):
+            return [json.dumps(x, default=_number) for x in X.tolist()], form
+        rows = np.add(X, 0.0, dtype="<f8", order="C").reshape(len(X), -1)  # Minus zero is zero.
+        return [row.tobytes() for row in rows], form
+
+    def point(self, key: Key, form: str) -> NDArray[Any]:
+        """A batch of one point, as the problem takes it."""
+        if isinstance(key, str):
+            values = json.loads(key)
+            return np.fromiter(values, object, len(values))[None].astype(form)
+        codes = np.frombuffer(key, "<f8")
+        if form != NAMED:
+            return codes[None].astype(form)
+        pairs = zip(self.variables, codes.tolist(), strict=True)
+        return np.array([{one.name: one.from_code(code) for one, code in pairs}])
+
+    def _codes(self, x: Any) -> list[float]:
+        if isinstance(x, dict):
+            named = {str(name): value for name, value in x.items()}
+            x = [one.to_code(named[one.name]) for one in self.variables]
+        # Codes that stand for one value become one code.
+        pairs = zip(self.variables, x, strict=True)
+        return [one.nearest_code(code) for one, code in pairs]
+
+
+def _written(option: Any) -> str:
+    plain = option.tolist() if isinstance(option, np.generic | np.ndarray) else option
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(plain))
+
+
+def _read(text: str) -> Any:
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, SyntaxError):
+        return text
+
+
+def _range(variable: Variable) -> str:
+    if variable.kind == "choice":
+        return f"one of {list(variable.options)}"
+    steps = f" in steps of {variable.step}" * (variable.step != 1)
+    return f"{variable.kind} from {variable.low:.15g} to {variable.high:.15g}{steps}"
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise TypeError(
+        f"a journal stores points of numbers and text, and not a {type(value).__name__}"
+    )

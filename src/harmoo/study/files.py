@@ -3,6 +3,7 @@
 import codecs
 import os
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 
 from harmoo.core.checks import suggest
@@ -14,6 +15,10 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = (
+    *(f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 932, 936, 949, 950, 850)),
+    "mac_roman",
 )
 
 
@@ -35,8 +40,11 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
     return content
 
 
-def read_text(path: Path, megabytes: int, code_page: str | None = None) -> str:
-    """A file's text with plain line ends. What is not Unicode is read in `code_page`, if given."""
+def read_text(path: Path, megabytes: int, words: Sequence[str] | None = None) -> str:
+    """A file's text with plain line ends.
+
+    With `words`, what is not Unicode is read in the code page that finds the most of them.
+    """
     content = read_bytes(path, megabytes)
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
     head = content[:1000]
@@ -45,12 +53,16 @@ def read_text(path: Path, megabytes: int, code_page: str | None = None) -> str:
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
-        if encoding != "utf-8" or code_page is None:
+        if encoding != "utf-8" or words is None:
             line = content[: error.start].count(b"\n") + 1
             raise StudyError(
                 f"{path}, line {line}: this is not valid {encoding.upper()}; save it as UTF-8 text"
             ) from None
-        text = content.decode(code_page, errors="replace")
+        foreign = [word.casefold() for word in words if not word.isascii()]
+        readings = (
+            content.decode(page, errors="replace") for page in _CODE_PAGES[: None if foreign else 1]
+        )
+        text = max(readings, key=lambda text: sum(word in text.casefold() for word in foreign))
     if "\0" in text:
         raise StudyError(f"{path} is not a text file; save it as CSV or plain text")
     return (

@@ -8,6 +8,7 @@ import numpy as np
 from harmoo.operators.arrays import Vector
 
 NUMBER_LIKE = re.compile(r"[-+]?(?:[.,]?\d[\d.,' ]*(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)", re.I)
+BLANK = {"", "nan", "NaN", "NA", "n/a", "N/A"}
 WHOLE = re.compile(r"[-+]?\d+")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}' ]\d{{3}})+") for mark in ".,"}
 _PLAIN = {mark: re.compile(rf"[-+{mark}0-9eE\n]*") for mark in ".,"}
@@ -18,6 +19,7 @@ class BadCell(ValueError):
 
     def __init__(self, line: int, why: str) -> None:
         super().__init__(f"line {line}: {why}")
+        self.why = why
 
 
 def decimal_mark(cells: Iterable[tuple[int, str]], points_are_sure: bool) -> str:

@@ -11,13 +11,12 @@ from harmoo.core import checks
 from harmoo.operators.arrays import Matrix
 from harmoo.study.errors import StudyError
 from harmoo.study.sheets import objectives
-from harmoo.study.sheets.cells import BadCell, numbers
+from harmoo.study.sheets.cells import BLANK, BadCell, numbers
 from harmoo.study.sheets.headings import Heading, columns_called
 from harmoo.study.sheets.objectives import Columns
 from harmoo.study.sheets.sheet import Sheet
 
 _CHUNK = 20_000
-_BLANK = {"", "nan", "NaN", "NA"}
 _UNFINISHED = {"FAIL", "PRUNED", "RUNNING", "WAITING", "failed"}
 
 
@@ -117,7 +116,7 @@ def _points(source: str, sheet: Sheet, wanted: list[int], decimal: str | None) -
         texts, lines = [], []
         for line, cells, follows_gap in chunk:
             point, is_apart = [cells[c] for c in wanted], is_apart or follows_gap
-            if _BLANK.issuperset(point) or (state is not None and cells[state] in _UNFINISHED):
+            if BLANK.issuperset(point) or (state is not None and cells[state] in _UNFINISHED):
                 failed += 1
                 continue
             if is_apart and count:

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 # "max stress" is a peak, and to be minimised, so only a bracket or the whole verb gives a sense.
+# In square brackets, min is minutes.
 _SENSE = re.compile(
-    r"\s*[(\[]\s*(min|max)(?:imi[sz]ed?)?\.?\s*[)\]]|^(min|max)imi[sz]e\b:?\s*|\s*([↑↓])", re.I
+    r"\s*(?!\[min\])[(\[]\s*(min|max)(?:imi[sz]ed?)?\.?\s*[)\]]|^(min|max)imi[sz]e\b:?\s*|\s*([↑↓])",
+    re.I,
 )
 _UNIT = re.compile(r"(.+?)\s*(?:\[(.*)\]|\((.*)\))", re.S)
 

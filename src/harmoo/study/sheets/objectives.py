@@ -42,9 +42,9 @@ def guess_columns(sheet: Sheet, n_obj: int | None) -> list[int]:
     names = [heading.name for heading in headings]
     if declared := _declared(sheet):
         return declared
-    # Someone who marks what to minimise has marked all objectives.
     marked = [column for column, heading in enumerate(headings) if heading.sense]
-    if len(marked) == n_obj or any(heading.sense == 1 for heading in headings):
+    # Someone who marks what to minimise has marked all objectives, but a lone (min) may be minutes.
+    if len(marked) == n_obj or (len(marked) > 1 and any(headings[c].sense > 0 for c in marked)):
         return marked
     if "state" in names and "value" in names:
         return [names.index("value")]
@@ -76,7 +76,7 @@ def guess_columns(sheet: Sheet, n_obj: int | None) -> list[int]:
             sheet, f"{', '.join(left[:8])}{', ...' * (len(left) > 8)} were taken for no objectives"
         )
     elif marked and n_obj is None and len(chosen) > len(marked):
-        _doubt(sheet, "the columns without (max) were taken for objectives to minimise")
+        _doubt(sheet, "the columns without (min) or (max) were taken for objectives to minimise")
     return chosen
 
 

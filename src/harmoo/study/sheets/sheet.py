@@ -36,6 +36,7 @@ class Sheet:
         names: Columns that the header is expected to have, which helps to find it.
         header: The header's line, or 0 for none. By default it is found.
         one_column: Whether a comma between digits is more likely a decimal mark than a separator.
+        words: Other text that the file may hold, which helps to tell its code page.
     """
 
     def __init__(
@@ -44,9 +45,9 @@ class Sheet:
         names: Sequence[str] = (),
         header: int | None = None,
         one_column: bool = False,
+        words: Sequence[str] = (),
     ) -> None:
-        # Only titles, headers and choices hold letters outside ASCII, and those are matched.
-        text = read_text(path, MAX_MEGABYTES, code_page="cp1252")
+        text = read_text(path, MAX_MEGABYTES, [*names, *words])
         for odd, plain in _TIDY.items():
             text = text.replace(odd, plain)
         if text.count("\n") > MAX_LINES:
@@ -65,12 +66,14 @@ class Sheet:
         if header is None and not named:
             head = head[_first_point([_trimmed(cells) for _, cells, _ in head], self.separator) :]
         if not head:
-            raise StudyError(f"{path} has no line of numbers")
+            raise StudyError(f"{path} has no line of numbers{' under its header' * bool(named)}")
+        units = []
         if named and len(head) > 1 and all(map(_is_unit, head[0][1])) and _has_number(head[1][1]):
-            head = head[1:]
+            units, head = head[0][1], head[1:]
         self._start = head[0][0] - 1
         self.width = _commonest([len(_trimmed(cells)) for _, cells, _ in head])
         self.header = self._find_header(head, is_settled=header is not None or bool(named))
+        self.header = _with_units(self.header, units)
         self.width = len(self.header) or self.width
         #: The titles and comments above the rows.
         self.preamble = [line for line in self._lines[: self._start] if line.strip()]
@@ -142,7 +145,7 @@ class Sheet:
                 upper = self._as_header(number - 1, head) if names else []
                 is_units = upper and all(upper[1:]) and all(map(_is_unit, header))
                 self.header_line = number - bool(is_units)
-                return upper if is_units else header
+                return _with_units(upper, header) if is_units else header
         return self._numeric_header(head)
 
     def _as_header(self, number: int, head: list[Row]) -> list[str]:
@@ -194,7 +197,12 @@ def _has_number(cells: list[str]) -> bool:
 
 
 def _is_unit(cell: str) -> bool:
-    return not re.match(r"[-+.]?\d|#", cell) and bool(_UNIT.fullmatch(cell))
+    return not re.match(r"(?!1/)[-+.]?\d|#|(?i:n/?a|inf)", cell) and bool(_UNIT.fullmatch(cell))
+
+
+def _with_units(header: list[str], units: list[str]) -> list[str]:
+    bare = [unit.strip("()[]").strip("-") for unit in units] + [""] * len(header)
+    return [f"{name} [{unit}]" if unit else name for name, unit in zip(header, bare, strict=False)]
 
 
 def _cells(line: str, separator: str) -> list[str]:

@@ -1,6 +1,5 @@
 """A journal's evaluations as a table, and as a population."""
 
-import itertools
 import json
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
@@ -26,7 +25,8 @@ def in_order(log: Log) -> list[Entry]:
 
 def with_values(entries: Sequence[Entry], outline: Outline) -> list[Entry]:
     """Those whose results are all finite."""
-    return list(itertools.compress(entries, np.isfinite(values_of(entries, outline)).all(axis=1)))
+    rows = np.flatnonzero(np.isfinite(values_of(entries, outline)).all(axis=1))
+    return [entries[row] for row in rows.tolist()]
 
 
 def judged(entries: Sequence[Entry], log: Log, outline: Outline) -> Batch:

@@ -17,6 +17,10 @@ class JournalError(ValueError):
     """A journal cannot be used, or its model does not work. The message says why."""
 
 
+class NothingWorks(JournalError):
+    """Every evaluation so far has failed."""
+
+
 _FORMATS = (
     (
         "CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL)",

@@ -12,7 +12,7 @@ import numpy as np
 
 from harmoo.journal.bench import Outcome, Request
 from harmoo.journal.crew import Crew, Outcomes
-from harmoo.journal.log import Entry, JournalError, writing
+from harmoo.journal.log import Entry, JournalError, NothingWorks, writing
 from harmoo.journal.outline import Key
 from harmoo.operators.arrays import Vector
 from harmoo.storage.recheck import State, recheck
@@ -99,9 +99,9 @@ class Session:
         self._has_worked |= outcome.error is None
         self._failures += 1
         if not self._has_worked and outcome.is_mistake:
-            raise JournalError(str(outcome.error).removeprefix("OutputError: "))
+            raise NothingWorks(str(outcome.error).removeprefix("OutputError: "))
         if not self._has_worked and self._failures >= self.crew.terms.patience:
-            raise JournalError(
+            raise NothingWorks(
                 f"the first {self._failures} evaluations all failed, the last with: "
                 f"{outcome.error}. Mend the model and run again; if so many failures are to be "
                 "expected, raise patience"

@@ -1,7 +1,6 @@
 """The commands, as Python calls."""
 
 from collections.abc import Sequence
-from contextlib import closing
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,15 +9,9 @@ import pandas as pd
 
 from harmoo.study import store as stores
 from harmoo.study.conduct import conducted
-from harmoo.study.errors import RunFailed, StudyError
 from harmoo.study.reporting.current import findings_of
-from harmoo.study.reporting.designs import designs_table
 from harmoo.study.results import join, read_runs
-from harmoo.study.running.trial import job_of, record_of
-from harmoo.study.scoring import Yardstick
-from harmoo.study.specification.plan import Plan, labels_of
 from harmoo.study.specification.study import Study, specify
-from harmoo.workers.local import LocalPool
 
 File = str | PathLike[str]
 
@@ -76,31 +69,3 @@ def load(out: File, *, fronts: bool = False) -> pd.DataFrame:
     """
     with stores.reading(Path(out)) as store:
         return join([runs.table for runs in read_runs(store, store.layout(), solutions=fronts)])
-
-
-def run(algorithm: Any, problem: Any, *, evals: int = 10_000, seed: int = 1) -> pd.DataFrame:
-    """One run, as in a study. Returns its front: the columns f1, f2, ..., then the variables.
-
-    `attrs` holds `n_obj`, `n_eval`, `seconds`, and the `indicators` if the true front is known.
-
-    Raises:
-        StudyError: For a mistake in the arguments, or if the run fails.
-    """
-    plan = Plan(Study([algorithm], [problem], evals=evals, seed=seed, runs=1, front_size=10**9))
-    tasks = list(plan.tasks())
-    if len(tasks) > 1:
-        raise StudyError("a sweep is several runs; use compare")
-    with closing(LocalPool(1)) as pool:
-        [(_, answer)] = pool.run(map(job_of, tasks), None)
-    task, record = tasks[0], record_of(answer)
-    if record.error:
-        raise RunFailed(f"the run failed: {record.error}")
-    front = designs_table(record.F, record.X, labels_of(plan.layout.problems[0]))
-    scores = [Yardstick(known).scores(record.F) for known in plan.references.values()]
-    front.attrs = {
-        "n_obj": task.n_obj,
-        "n_eval": record.n_eval,
-        "seconds": record.seconds,
-        "indicators": dict(*scores),
-    }
-    return front

@@ -22,6 +22,7 @@ from harmoo.operators.ranking import nondominated
 from harmoo.operators.survival import truncate_scaled
 from harmoo.problems import get_problem
 from harmoo.problems.modelling import Model
+from harmoo.study.running.ticker import Ticker
 from harmoo.study.running.witness import Witness, outline_of, seed_globally
 from harmoo.study.specification.catalogue import OWN, make_algorithm, make_problem
 from harmoo.study.specification.plan import Task
@@ -48,11 +49,11 @@ class Record:
     witness: Witness | None = None
 
 
-def job_of(task: Task) -> Job:
-    """The run, for a worker."""
+def job_of(task: Task, progress: bool = False) -> Job:
+    """The run, for a worker, which may show its progress."""
     terms = task.n_obj, task.evals, task.front_size, task.seed
     parcels = task.algorithm.parcel, task.problem.parcel
-    return Job(partial(_prepare, task.key, terms), parcels, task.problem.realm)
+    return Job(partial(_prepare, task.key, terms, progress), parcels, task.problem.realm)
 
 
 def record_of(answer: Record | Failure) -> Record:
@@ -61,12 +62,14 @@ def record_of(answer: Record | Failure) -> Record:
 
 
 def _prepare(
-    key: str, terms: tuple[int, int, int, int], algorithm: Parcel, problem: Parcel
+    key: str, terms: tuple[int, int, int, int], progress: bool, algorithm: Parcel, problem: Parcel
 ) -> Callable[[], Record]:
     task = Task(key, algorithm.open(), problem.open(), *terms)
     name = task.algorithm.source
     _warm_up(name if isinstance(name, str) and name in OWN else "samohs", task.n_obj)
-    return partial(task.algorithm.within, partial(task.problem.within, partial(run_trial, task)))
+    return partial(
+        task.algorithm.within, partial(task.problem.within, partial(run_trial, task, progress))
+    )
 
 
 class _Meter:
@@ -96,7 +99,7 @@ class _Meter:
         return out
 
 
-def run_trial(task: Task) -> Record:
+def run_trial(task: Task, progress: bool = False) -> Record:
     """Carry out one run. Whatever the problem or the algorithm raises, this raises."""
     seed_globally(task.seed)
     problem = make_problem(task.problem, task.seed)
@@ -104,15 +107,18 @@ def run_trial(task: Task) -> Record:
     is_exact = isinstance(algorithm, ArrayAlgorithm)
     problem.evaluate = meter = _Meter(problem, task, keeps=not is_exact)
 
-    started = time.process_time()
+    started, ticker = time.process_time(), Ticker(task.evals)
     algorithm.setup(problem, termination=("n_eval", task.evals), seed=task.seed)
     trace: list[tuple[int, Matrix]] = []
     before: list[Any] = []
     while algorithm.has_next() and meter.count < task.evals:
         before, meter.kept = ([] if is_exact else _individuals(algorithm)), []
         algorithm.next()
+        if progress:
+            ticker.show(meter.count)
         while len(trace) * task.evals <= meter.count * CHECKPOINTS < task.evals * CHECKPOINTS:
             trace.append((meter.count, _front(_points(algorithm), task)[1]))
+    ticker.close()
     if meter.count > task.evals:
         # The last step ran over: score what was known when the budget ran out.
         X, F = _front([(one.X, one.F, one.CV[0]) for one in before] + meter.kept, task)

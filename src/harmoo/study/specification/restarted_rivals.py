@@ -9,7 +9,8 @@ from pymoo.core.problem import Problem
 
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.batch import Batch
-from harmoo.core.evaluation import evaluate, guarded
+from harmoo.core.evaluation import evaluate, guarded, is_stock
+from harmoo.core.individuals import to_batch, unevaluated
 from harmoo.core.keywords import Options
 from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.ranking import pareto_ranks
@@ -109,11 +110,18 @@ class RestartedSLSQP(_Restarted):
             if not self.has_next():
                 raise _Stop
             X = self.space.clip(self.space.from_unit(u[None]))
-            self.seen[key] = guarded(self.problem, evaluate, self, X)
+            self.seen[key] = self._evaluated(X)
             self.step_with(self.seen[key])
         if np.isinf(self.seen[key].F).any():
             raise _Stop
         return self.seen[key]
+
+    def _evaluated(self, X: Matrix) -> Batch:
+        if is_stock(self.evaluator):
+            batch: Batch = guarded(self.problem, evaluate, self, X)
+            return batch
+        told = self.evaluator.eval(self.problem, unevaluated(X, self.space), algorithm=self)
+        return to_batch(told, self.space, self.problem, self.n_iter, "the evaluator's batch")
 
     def welcome(self, batch: Batch) -> None:
         """Nothing to do: only the best point matters."""

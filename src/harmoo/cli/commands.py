@@ -1,21 +1,17 @@
-"""The `harmoo` command."""
+"""The commands and their options."""
 
 import io
 import sys
 import textwrap
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.table import Table
 
 import harmoo
 from harmoo import study as studies
-from harmoo.operators.ranking import best_compromise
+from harmoo.cli.printing import best_designs, conclude, indicators, say, table
 from harmoo.problems import problem_names
 from harmoo.problems.coco import SUITES
 from harmoo.study import store as stores
@@ -23,22 +19,16 @@ from harmoo.study.conduct import conducted
 from harmoo.study.errors import RunFailed
 from harmoo.study.files import write_at_or_beside
 from harmoo.study.reporting.text import as_csv, number
-from harmoo.study.scoring import TITLES
 from harmoo.study.specification import catalogue, rivals
 from harmoo.study.specification.study import specify
 
 # pandas and Matplotlib are imported by the commands that need them, to keep the others quick.
-if TYPE_CHECKING:
-    from harmoo.study.reporting.findings import Findings
-
-__all__ = ["main"]
 
 FAILED_RUNS, MISTAKE = 1, 2
 _OTHER_FORMATS = {
     *("xlsx", "xlsm", "xlsb", "xls", "ods", "json", "xml", "html", "pdf", "png", "tex", "db"),
     *("parquet", "feather", "npy", "npz", "pkl", "pickle", "mat", "h5", "hdf5", "gz", "zip"),
 }
-_MARKS = {"best": " *", "tied": " ~", "worse": " -"}
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -54,46 +44,8 @@ def _option(text: str) -> Any:
 
 Workers = Annotated[int | None, _option("Processes to run on. Default: one for each core.")]
 Scheduler = Annotated[str | None, _option("Run on the Dask scheduler at this address.")]
-
-
-def _say(*things: Any) -> None:
-    # Labels are plain text, and a table that is piped must not be cut to a terminal's width.
-    width = None if sys.stdout.isatty() else 10_000
-    console = Console(markup=False, highlight=False, emoji=False, width=width)
-    for thing in things:
-        console.print(thing, soft_wrap=isinstance(thing, str))
-
-
-def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for title in header:
-        table.add_column(title, overflow="fold")
-    for row in rows:
-        table.add_row(*row)
-    return table
-
-
-def _indicators(scores: dict[str, float]) -> Table:
-    rows = ([name, number(value, 7), TITLES.get(name, "")] for name, value in scores.items())
-    return _table(["indicator", "value", ""], rows)
-
-
-def _conclude(findings: "Findings", out: Path) -> None:
-    labels = list(findings.table.algorithm.unique())
-    rows = []
-    for problem, title, medians in findings.medians:
-        cells = {x: number(value) + _MARKS.get(mark, "") for x, (value, mark) in medians.items()}
-        rows.append([problem, title, *(cells.get(label, "") for label in labels)])
-    _say(
-        _table(["problem", "median of", *labels], rows),
-        "* best   ~ not significantly worse   - significantly worse\n",
-        *findings.answer,
-    )
-    failed = findings.table[findings.table.status != "ok"].drop_duplicates(["problem", "message"])
-    for run in failed.head(5).itertuples():
-        _say(f"Failed: {run.algorithm} on {run.problem}, seed {run.seed}: {run.message}")
-    page, runs = (out.absolute() / findings.files[name] for name in ("report.html", "results.csv"))
-    _say(f"\nReport: {page}", f"Runs:   {runs}")
+Check = Annotated[bool, _option("Evaluate stored points again, to find a changed model.")]
+Decimal = Annotated[str | None, _option("A file's decimal mark, '.' or ','.")]
 
 
 def _check_table_name(out: Path) -> None:
@@ -105,7 +57,7 @@ def _check_table_name(out: Path) -> None:
 
 def _print_version(asked: bool) -> None:
     if asked:
-        _say(f"harmoo {harmoo.__version__}")
+        say(f"harmoo {harmoo.__version__}")
         raise typer.Exit
 
 
@@ -140,29 +92,49 @@ def _list() -> None:
 
 @app.command("run")
 def _run(
+    context: typer.Context,
     algorithm: Annotated[str, typer.Argument(help="A name, name(key=value) or file.py:Name.")],
     problem: Annotated[str, typer.Argument(help="Likewise.")],
-    evals: Annotated[int, typer.Option(help="Evaluations to spend.")] = 10_000,
+    evals: Annotated[int, typer.Option(help="Evaluations, with those in --folder.")] = 10_000,
     seed: Annotated[int, typer.Option(help="The seed.")] = 1,
     out: Annotated[Path | None, _option("Save the front and its solutions as CSV.")] = None,
+    folder: Annotated[
+        Path | None, _option("Keep every evaluation here, with tables and a page, and resume.")
+    ] = None,
+    workers: Annotated[int | None, _option("Evaluations to make at once. Default: 1.")] = None,
+    scheduler: Scheduler = None,
+    timeout: Annotated[float | None, _option("Seconds after which an evaluation fails.")] = None,
+    start: Annotated[Path | None, _option("A CSV of earlier designs, results optional.")] = None,
+    decimal: Decimal = None,
+    check: Check = True,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Try stored failures again.")
+    ] = False,
+    patience: Annotated[int, typer.Option(help="Stop if this many fail before any works.")] = 8,
 ) -> None:
     """Run one algorithm on one problem."""
     if out is not None:
         _check_table_name(out)
-    front = studies.run(algorithm, problem, evals=evals, seed=seed)
+    settings = {name: value for name, value in context.params.items() if name != "out"}
+    front = studies.run(**settings, progress=True)
     spent = f"{front.attrs['n_eval']:,} evaluations, {front.attrs['seconds']:.2f} s"
-    _say(f"{algorithm} on {problem}: {len(front)} non-dominated points after {spent}")
+    say(f"{algorithm} on {problem}: {len(front)} non-dominated points after {spent}")
+    if failures := front.attrs["failures"]:
+        say(f"{sum(failures.values()):,} failed, as with: {max(failures, key=failures.get)}")
     if len(front) == 0:
-        _say("No point was both feasible and finite.")
+        say("No point was both feasible and finite.")
+    else:
+        if front.attrs["indicators"]:
+            say(indicators(front.attrs["indicators"]))
+        best_designs(front)
+    titles = {"designs.html": "Page", "designs.csv": "Designs", "evaluations.csv": "Evaluations"}
+    say(*(f"{titles[name]}: {path}" for name, path in front.attrs["files"].items()))
+    if len(front) == 0:
         raise typer.Exit(FAILED_RUNS)
-    if front.attrs["indicators"]:
-        _say(_indicators(front.attrs["indicators"]))
-    F = front.iloc[:, : front.attrs["n_obj"]].to_numpy()
-    title = "Best compromise" if len(F) > 1 else "Best"
-    _say(f"{title}: {', '.join(number(value, 7) for value in F[best_compromise(F)])}")
     if out is not None:
-        out = write_at_or_beside(out, as_csv(front, "\t" if out.suffix.lower() == ".tsv" else ","))
-        _say(f"Front: {out.absolute()}")
+        headed = front.set_axis(front.attrs["headings"], axis=1)
+        out = write_at_or_beside(out, as_csv(headed, "\t" if out.suffix.lower() == ".tsv" else ","))
+        say(f"Front: {out.absolute()}")
 
 
 @app.command("compare")
@@ -190,9 +162,7 @@ def _compare(
     rerun: Annotated[
         list[str] | None, _option("Run this problem or algorithm anew, and keep its old runs.")
     ] = None,
-    check: Annotated[
-        bool, _option("Evaluate stored points of your problems again, to find a change.")
-    ] = True,
+    check: Check = True,
 ) -> None:
     """Run a study, or the part of it that is not stored yet, and write its report."""
     from harmoo.study.reporting.current import findings_of
@@ -203,7 +173,7 @@ def _compare(
     how: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "timeout": timeout}
     with conducted(study, **how, progress=True, rerun=rerun or (), check=check) as store:
         findings = findings_of(store)
-    _conclude(findings, store.path.parent)
+    conclude(findings, store.path.parent)
     if (findings.table.status != "ok").any():
         raise typer.Exit(FAILED_RUNS)
 
@@ -214,7 +184,7 @@ def _report(out: Annotated[Path, typer.Argument(help="The study's folder.")]) ->
     from harmoo.study.reporting.current import findings_of
 
     with stores.reading(out) as store:
-        _conclude(findings_of(store, anew=True), store.path.parent)
+        conclude(findings_of(store, anew=True), store.path.parent)
 
 
 @app.command("score")
@@ -225,7 +195,7 @@ def _score(
     columns: Annotated[
         str | None, _option("The objectives' columns, as in 2,3 or cost,mass.")
     ] = None,
-    decimal: Annotated[str | None, _option("The decimal mark, '.' or ','.")] = None,
+    decimal: Decimal = None,
     maximize: Annotated[
         str | None, _option("Objectives to maximise, by name or number. Alone: all of them.")
     ] = None,
@@ -243,13 +213,13 @@ def _score(
         header=header,
         split=split,
     )
-    _say(*scores.attrs["read"])
+    say(*scores.attrs["read"])
     if len(scores) == 1:
-        _say(_indicators(scores.iloc[0].to_dict()))
+        say(indicators(scores.iloc[0].to_dict()))
     else:
         rows = [[str(run), *(number(x, 7) for x in row)] for run, *row in scores.itertuples()]
         rows.append(["median", *(number(x, 7) for x in scores.median())])
-        _say(_table(["run", *scores.columns], rows))
+        say(table(["run", *scores.columns], rows))
 
 
 @app.command("reproduce")
@@ -273,9 +243,9 @@ def _reproduce(
     )
     columns = ["subject", "published", "ours", "verdict"]
     for experiment, rows in found.groupby("experiment", sort=False):
-        _say(f"{experiment}: {rows.rule.iloc[0]}", _table(columns, rows[columns].to_numpy()))
+        say(f"{experiment}: {rows.rule.iloc[0]}", table(columns, rows[columns].to_numpy()))
     tally = "; ".join(f"{verdict}: {n}" for verdict, n in found.verdict.value_counts().items())
-    _say(f"{tally}. {found.attrs['note']}", f"Report: {out.absolute() / 'reproduction.html'}")
+    say(f"{tally}. {found.attrs['note']}", f"Report: {out.absolute() / 'reproduction.html'}")
     if found.attrs["failed"]:
         raise typer.Exit(FAILED_RUNS)
 

@@ -1,0 +1,5 @@
+"""The `harmoo` command."""
+
+from harmoo.cli.commands import main
+
+__all__ = ["main"]

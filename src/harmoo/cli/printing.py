@@ -1,0 +1,92 @@
+"""What the commands print."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from harmoo.operators.ranking import best_compromise
+from harmoo.study.reporting.text import number
+from harmoo.study.scoring import TITLES
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from harmoo.study.reporting.findings import Findings
+
+_MARKS = {"best": " *", "tied": " ~", "worse": " -"}
+_ROWS = 40
+
+
+def say(*things: Any) -> None:
+    """Print texts and tables."""
+    # Labels are plain text, and a table that is piped must not be cut to a terminal's width.
+    width = None if sys.stdout.isatty() else 10_000
+    console = Console(markup=False, highlight=False, emoji=False, width=width)
+    for thing in things:
+        console.print(thing, soft_wrap=isinstance(thing, str))
+
+
+def table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> Table:
+    """A table of texts."""
+    made = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for title in header:
+        made.add_column(title, overflow="fold")
+    for row in rows:
+        made.add_row(*row)
+    return made
+
+
+def indicators(scores: dict[str, float]) -> Table:
+    """One front's scores."""
+    rows = ([name, number(value, 7), TITLES.get(name, "")] for name, value in scores.items())
+    return table(["indicator", "value", ""], rows)
+
+
+def conclude(findings: "Findings", out: Path) -> None:
+    """A study's medians, its answer, and where its report is."""
+    labels = list(findings.table.algorithm.unique())
+    rows = []
+    for problem, title, medians in findings.medians:
+        cells = {x: number(value) + _MARKS.get(mark, "") for x, (value, mark) in medians.items()}
+        rows.append([problem, title, *(cells.get(label, "") for label in labels)])
+    say(
+        table(["problem", "median of", *labels], rows),
+        "* best   ~ not significantly worse   - significantly worse\n",
+        *findings.answer,
+    )
+    failed = findings.table[findings.table.status != "ok"].drop_duplicates(["problem", "message"])
+    for run in failed.head(5).itertuples():
+        say(f"Failed: {run.algorithm} on {run.problem}, seed {run.seed}: {run.message}")
+    page, runs = (out.absolute() / findings.files[name] for name in ("report.html", "results.csv"))
+    say(f"\nReport: {page}", f"Runs:   {runs}")
+
+
+def best_designs(front: "pd.DataFrame") -> None:
+    """The best compromise and each objective's best design, side by side."""
+    n_obj, units = front.attrs["n_obj"], front.attrs["units"]
+    values = front.iloc[:, :n_obj].to_numpy(float)
+    F = values * front.attrs["signs"]
+    title, middle = "Best compromise" if len(F) > 1 else "Best", best_compromise(F)
+    say(f"{title}: {', '.join(number(value, 7) for value in values[middle])}")
+    picks = {title.lower(): middle}
+    for k, name in enumerate(front.columns[:n_obj] if len(F) > 1 else ()):
+        picks[f"best {name}"] = int(F[:, k].argmin())
+    rows = [
+        [
+            f"{name} [{units[name]}]" if name in units else str(name),
+            *(_cell(column.iloc[row]) for row in picks.values()),
+        ]
+        for name, column in front.iloc[:, : n_obj + _ROWS].items()
+    ]
+    say(table(["", *picks], rows))
+    if front.shape[1] > len(rows):
+        say(f"{front.shape[1] - len(rows):,} more columns are left out here; --out saves them all.")
+
+
+def _cell(value: Any) -> str:
+    return number(value, 7) if isinstance(value, float) else str(value)[:60]

@@ -1,0 +1,35 @@
+"""One line that shows a run's progress and the time left."""
+
+import sys
+import time
+from datetime import timedelta
+
+
+class Ticker:
+    """On a terminal the line is rewritten. In a log it is added now and then.
+
+    It keeps no hold on the terminal, so a worker that may be killed can use it.
+    """
+
+    def __init__(self, total: int, done: int = 0) -> None:
+        self._total, self._first, self._is_terminal = total, done, sys.stderr.isatty()
+        self._started = self._shown = time.monotonic()
+        self._width = 0
+
+    def show(self, done: int, failed: int = 0) -> None:
+        """Say how far the run is, unless that was said a moment ago."""
+        now = time.monotonic()
+        pause = 0.2 if self._is_terminal else min(max((now - self._started) / 4, 1), 60)
+        if now - self._shown < pause or done <= self._first:
+            return
+        self._shown, done = now, min(done, self._total)
+        left = (now - self._started) / max(done - self._first, 1) * (self._total - done)
+        line = f"{done:,}/{self._total:,} evaluations{f', {failed:,} failed' * bool(failed)}"
+        line = f"{line}, {timedelta(seconds=round(left))} left".ljust(self._width)
+        print(line, end="\r" if self._is_terminal else "\n", file=sys.stderr, flush=True)
+        self._width = len(line) * self._is_terminal
+
+    def close(self) -> None:
+        """Clear the line."""
+        if self._width:
+            print(" " * self._width, end="\r", file=sys.stderr, flush=True)

@@ -1,0 +1,3 @@
+"""One algorithm on one problem, from earlier designs to a chosen one."""
+
+__all__: list[str] = []

@@ -1,0 +1,178 @@
+"""`harmoo run`, as a Python call."""
+
+import sys
+import tempfile
+import time
+from collections import Counter
+from contextlib import ExitStack, closing, suppress
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from harmoo.core import checks
+from harmoo.journal import contents
+from harmoo.journal.crew import Crew, Terms
+from harmoo.journal.log import Entry, JournalError, NothingWorks
+from harmoo.journal.session import Session
+from harmoo.study.errors import RunFailed, StudyError, blaming
+from harmoo.study.reporting.designs import designs_table
+from harmoo.study.running.ticker import Ticker
+from harmoo.study.running.trial import job_of, record_of
+from harmoo.study.scoring import Yardstick
+from harmoo.study.sheets.start import Design, read_start
+from harmoo.study.single import journaled
+from harmoo.study.single.outputs import front_of, write_outputs
+from harmoo.study.specification.fingerprint import fingerprint
+from harmoo.study.specification.plan import Plan, Task, labels_of
+from harmoo.study.specification.study import Study
+from harmoo.workers.local import LocalPool
+
+File = str | PathLike[str]
+
+
+def run(
+    algorithm: Any,
+    problem: Any,
+    *,
+    evals: int = 10_000,
+    seed: int = 1,
+    folder: File | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    start: File | None = None,
+    decimal: str | None = None,
+    check: bool = True,
+    retry_failed: bool = False,
+    patience: int = 8,
+    progress: bool = False,
+) -> pd.DataFrame:
+    """One run. Returns its front: the objectives, and then the variables.
+
+    For a `model`, or with any of `folder`, `workers`, `scheduler`, `timeout` and `start`, points
+    are evaluated one by one through a `Journal`. Arguments that are not listed here are its own.
+    The front is then that of all evaluations, and has their other results too.
+
+    `attrs` holds `n_obj`, `n_eval`, `seconds`, the `units` and `signs`, the count of `failures` by
+    their message, the `files` that were written, and the `indicators` if the true front is known.
+
+    Args:
+        algorithm: As in a study.
+        problem: As in a study.
+        evals: The evaluations to spend, with those that the folder holds.
+        seed: The seed.
+        folder: Where to keep the journal, and to write the tables and the page.
+        start: A CSV file of earlier designs, with or without their results.
+        decimal: That file's decimal mark, "." or ",", where it is in doubt.
+        progress: Show the progress and the time left.
+
+    Raises:
+        StudyError: For a mistake in the arguments or the files, or if the run fails.
+    """
+    with blaming():
+        count = 1 if workers is None else workers
+        terms = Terms.checked(count, scheduler, timeout, check, retry_failed, patience)
+        if decimal is not None:
+            checks.one_of("decimal", decimal, (".", ","))
+    plan = Plan(Study([algorithm], [problem], evals=evals, seed=seed, runs=1, front_size=10**9))
+    task, *others = plan.tasks()
+    if others:
+        raise StudyError("a sweep is several runs; use compare")
+    labels = labels_of(plan.layout.problems[0])
+    if (folder, workers, scheduler, timeout, start) == (None,) * 5 and not labels.are_named:
+        if terms != Terms() or decimal:
+            raise StudyError(
+                "check, retry_failed and patience need a folder, and decimal needs a start file"
+            )
+        front = _in_one_piece(plan, task, progress)
+    else:
+        bench = journaled.RecipeBench(task.problem, task.seed)
+        designs = [] if start is None else read_start(Path(start), bench.outline, decimal)
+        with ExitStack() as stack:
+            place = stack.enter_context(tempfile.TemporaryDirectory()) if folder is None else folder
+            try:
+                session = Session(Path(place).absolute() / "journal.db", Crew(bench, terms, True))
+                stack.callback(session.close)
+                front = _through(session, plan, task, designs, folder is not None, progress)
+            except JournalError as error:
+                kind = RunFailed if isinstance(error, NothingWorks) else StudyError
+                raise kind(str(error)) from None
+
+    F = labels.signed(front.iloc[:, : task.n_obj].to_numpy(float))
+    scores: dict[str, float] = dict(
+        *(Yardstick(known).scores(F) for known in plan.references.values())
+    )
+    if "best" in scores:
+        scores["best"] *= labels.signs[0]
+    front.attrs |= {"n_obj": task.n_obj, "indicators": scores}
+    front.attrs |= {"units": labels.units, "signs": labels.signs}
+    front.attrs["headings"] = list(map(labels.heading, front.columns))
+    return front
+
+
+def _in_one_piece(plan: Plan, task: Task, progress: bool) -> pd.DataFrame:
+    with closing(LocalPool(1)) as pool:
+        [(_, answer)] = pool.run([job_of(task, progress)], None)
+    if (record := record_of(answer)).error:
+        raise RunFailed(f"the run failed: {record.error}")
+    front = designs_table(record.F, record.X, labels_of(plan.layout.problems[0]))
+    front.attrs = {"n_eval": record.n_eval, "seconds": record.seconds, "files": {}, "failures": {}}
+    return front
+
+
+def _through(
+    session: Session, plan: Plan, task: Task, designs: list[Design], keeps: bool, progress: bool
+) -> pd.DataFrame:
+    def say(text: str) -> None:
+        if progress:
+            print(text, file=sys.stderr)
+
+    def count(entry: Entry) -> None:
+        tally[0] += entry.key not in retried
+        tally[1] += bool(entry.error)
+        ticker.show(*tally)
+
+    def conclude() -> pd.DataFrame:
+        ticker.close()
+        table, labels = contents.table_of(log, session.outline), session.outline.labels
+        front = front_of(table, labels).reset_index(drop=True)
+        title = f"Designs of {plan.layout.problems[0]['label']}"
+        front.attrs = {
+            "n_eval": journaled.spent(session),
+            "seconds": time.perf_counter() - started,
+            "files": write_outputs(log.path.parent, table, labels, title) if keeps else {},
+            "failures": dict(Counter(e.error for e in log.entries.values() if e.error)),
+        }
+        return front
+
+    log, started = session.log, time.perf_counter()
+    failed = [entry for entry in log.entries.values() if entry.error]
+    retried = {entry.key: entry.form for entry in failed if session.crew.terms.retry_failed}
+    tally = [journaled.spent(session), len(failed) - len(retried)]
+    ticker = Ticker(task.evals, tally[0])
+    if progress:
+        session.on_entry = count
+    if log.entries:
+        say(f"The journal holds {tally[0]:,} evaluations.")
+    if designs:
+        known = sum(design.results is not None for design in designs)
+        say(f"The start file has {len(designs):,} designs, {known:,} of them with results.")
+    try:
+        for form in set(retried.values()):
+            session.results([key for key in retried if retried[key] == form], form)
+        if any(not log.entries[key].error for key in retried):
+            log.note("run", None)  # A replay would now take another course.
+        if designs:
+            journaled.take_designs(session, designs, task.evals)
+        command = fingerprint([task.key, [vars(design) for design in designs]])
+        if not journaled.search(session, task, command):
+            say("That is all of the budget; give a larger --evals to go on.")
+    except (KeyboardInterrupt, JournalError) as error:
+        with suppress(StudyError):
+            conclude()
+        if isinstance(error, KeyboardInterrupt):
+            say("Stopped. The same command resumes." if keeps else "Stopped. --folder keeps a run.")
+        raise
+    return conclude()

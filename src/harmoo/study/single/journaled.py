@@ -1,0 +1,164 @@
+"""A run through a journal, which goes on from all that the journal holds."""
+
+import contextlib
+import warnings
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.evaluator import Evaluator
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem
+
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.space import Space
+from harmoo.journal import contents
+from harmoo.journal.bench import Bench
+from harmoo.journal.evaluator import answer
+from harmoo.journal.log import Entry
+from harmoo.journal.session import Session
+from harmoo.operators.survival import rank_and_truncate
+from harmoo.study.errors import StudyError
+from harmoo.study.running.witness import seed_globally
+from harmoo.study.sheets.start import Design
+from harmoo.study.specification.catalogue import Recipe, make_algorithm, make_problem, wants_codes
+from harmoo.study.specification.plan import Task
+from harmoo.workers.parcel import Parcel, pack
+
+
+class RecipeBench(Bench):
+    """A bench that builds its problem in each process, and so can be sent whatever that holds."""
+
+    def __init__(self, recipe: Recipe, seed: int) -> None:
+        self.recipe, self.seed = recipe, seed
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The problem of the run."""
+        seed_globally(self.seed)
+        return make_problem(self.recipe, self.seed)
+
+    def packed(self) -> Parcel:
+        return pack(RecipeBench(self.recipe, self.seed), [self.recipe.source])
+
+    def within(self, work: Callable[[], Any]) -> Any:
+        return self.recipe.within(work)
+
+
+def spent(session: Session) -> int:
+    """The evaluations that the journal has made. Those it was given are free."""
+    return sum(entry.seconds is not None for entry in session.log.entries.values())
+
+
+def take_designs(session: Session, designs: list[Design], evals: int) -> None:
+    """Store the designs that have results, and evaluate the others."""
+    problem, log = session.crew.bench.problem, session.log
+    space, names = Space.of(problem), [variable.name for variable in session.outline.variables]
+    rows = [
+        dict(zip(space.names or names, one.values, strict=True)) if space.names else one.values
+        for one in designs
+    ]
+    keys, form = session.outline.keys(space.decode(space.encode(rows, "the start file")))
+    new = {key: one for key, one in zip(keys, designs, strict=True) if key not in log.entries}
+    waiting = [key for key, design in new.items() if design.results is None]
+    if waiting and len(waiting) > evals - spent(session):
+        raise StudyError(
+            f"the start file has {len(waiting)} designs to evaluate; give --evals "
+            f"{spent(session) + len(waiting)} or more"
+        )
+    given = [
+        Entry(
+            log.last_number + k,
+            key,
+            form,
+            one.results.astype("<f8").tobytes(),
+            None,
+            None,
+            one.extra,
+        )
+        for k, (key, one) in enumerate(new.items(), start=1)
+        if one.results is not None
+    ]
+    if given:
+        log.add(given)
+    session.results(waiting, form)
+
+
+def search(session: Session, task: Task, command: str) -> bool:
+    """Bring the journal to the task's evaluations. Returns whether it had room for any.
+
+    The last command is noted with the entries that it started from, so that it can be replayed.
+    """
+    log = session.log
+    stage = log.notes.get("run") or {}
+    if stage.get("command") != command:
+        has_worked = any(not entry.error for entry in log.entries.values())
+        stage = {"command": command, "known": 0, "spent": 0}
+        if has_worked:
+            stage.update(known=log.last_number, spent=spent(session))
+        if stage["spent"] >= task.evals:
+            return False
+        log.note("run", stage)
+    known = [entry for entry in contents.in_order(log) if entry.number <= stage["known"]]
+
+    # With the first seed, a later stage would draw the points of the first again.
+    problem, seed = session.crew.bench.problem, task.seed + stage["known"]
+    seed_globally(seed)
+    algorithm = make_algorithm(task.algorithm, problem, seed)
+    if known:
+        _start_from(known, algorithm, session)
+    budget = task.evals - stage["spent"]
+    terms = {"termination": ("n_eval", budget), "seed": seed, "evaluator": _Strict(session, budget)}
+    with contextlib.suppress(_Spent), warnings.catch_warnings():
+        # The command says so itself, and of all that the journal holds.
+        warnings.filterwarnings("ignore", r"There is no front|\d+ of \d+ evaluations gave NaN")
+        task.algorithm.within(lambda: algorithm.setup(problem, **terms))
+        while algorithm.has_next():
+            algorithm.next()
+    return True
+
+
+def _start_from(known: list[Entry], algorithm: Algorithm, session: Session) -> None:
+    log, outline = session.log, session.outline
+    named = not wants_codes(algorithm, session.crew.bench.problem)
+    if isinstance(algorithm, ArrayAlgorithm):
+        algorithm.sampling = contents.population_from(known, log, outline, named)
+        return
+    sound = contents.with_values(known, outline)
+    if sound and (start := getattr(algorithm, "initialization", None)):
+        cold = start.sampling
+
+        def warm(problem: Problem, count: int, **keywords: Any) -> Population:
+            """Most of pymoo's algorithms need exactly their number of points."""
+            batch = contents.judged(sound, log, outline)
+            best = rank_and_truncate(batch.F, batch.CV, min(count, len(sound)), True).tolist()
+            kept = contents.population_from([sound[row] for row in best], log, outline, named)
+            more = cold(problem, count, **keywords) if callable(cold) else Population.empty()
+            return Population.merge(kept, more[: count - len(kept)])
+
+        start.sampling = warm
+
+
+class _Spent(Exception):
+    """The budget ran out within a batch."""
+
+
+class _Strict(Evaluator):
+    """It stops at the budget, which pymoo's algorithms would overstep."""
+
+    def __init__(self, session: Session, budget: int) -> None:
+        super().__init__()
+        self._session, self._budget = session, budget
+
+    def _eval(
+        self, problem: Problem, pop: Population, evaluate_values_of: Any, **kwargs: Any
+    ) -> None:
+        room = self._budget - self.n_eval
+        if room > 0:
+            answer(self._session, pop[:room], evaluate_values_of, **kwargs)
+        if len(pop) > room:
+            raise _Spent
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "_Strict":
+        return self  # For an algorithm that keeps a history.

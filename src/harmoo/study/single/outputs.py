@@ -1,0 +1,101 @@
+"""What a run leaves in its folder: two tables, and a page on which to choose a design."""
+
+import math
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from harmoo.operators.ranking import best_compromise, nondominated
+from harmoo.problems.labels import Labels
+from harmoo.study.files import write_at_or_beside
+from harmoo.study.reporting.pages import render
+from harmoo.study.reporting.text import as_csv
+
+# The page has all of the front, and as many other designs as make this many values.
+_VALUES_ON_PAGE, _OTHERS_ON_PAGE = 400_000, 5000
+
+
+def front_of(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
+    """The feasible, non-dominated rows of a journal's table, with the objectives first."""
+    results, (feasible, *_) = _split(table)
+    sound = results[feasible]
+    F = labels.signed(sound[labels.objectives].to_numpy(float))
+    best = nondominated(F)
+    columns = [*labels.objectives, *results.columns.drop(labels.objectives)]
+    return sound.iloc[best[np.argsort(F[best, 0], kind="stable")]][columns]
+
+
+def write_outputs(folder: Path, table: pd.DataFrame, labels: Labels, title: str) -> dict[str, Path]:
+    """Write the three files, and return where each is."""
+    front = front_of(table, labels)
+    designs = front.copy()
+    designs.insert(front.shape[1], "evaluation", front.index, allow_duplicates=True)
+    contents = {
+        "designs.csv": _for_spreadsheets(designs, labels),
+        "evaluations.csv": _for_spreadsheets(table.reset_index(allow_duplicates=True), labels),
+        "designs.html": _page(table, front, labels, title),
+    }
+    return {name: write_at_or_beside(folder / name, text) for name, text in contents.items()}
+
+
+def _split(table: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.Series]]:
+    """The designs with their results, and then `feasible`, `status` and `message`."""
+    return table.iloc[:, :-4], [table.iloc[:, k] for k in (-4, -3, -2)]
+
+
+def _for_spreadsheets(table: pd.DataFrame, labels: Labels) -> str:
+    text = as_csv(table.rename(columns=labels.heading))
+    return text if text.isascii() else f"\ufeff{text}"  # Or Excel would not take it for UTF-8.
+
+
+def _page(table: pd.DataFrame, front: pd.DataFrame, labels: Labels, title: str) -> str:
+    from plotly.offline import get_plotlyjs
+
+    results, (feasible, status, message) = _split(table)
+    results = results[front.columns]
+    has_values = np.isfinite(results[labels.objectives].to_numpy(float)).all(axis=1)
+    others = results.index[has_values & (status != "failed")].difference(front.index)
+    room = min(_VALUES_ON_PAGE // results.shape[1], _OTHERS_ON_PAGE)
+    shown = results.loc[front.index.append(others[:: max(-(-len(others) // room), 1)])]
+    F = labels.signed(front[labels.objectives].to_numpy(float))
+    data = {
+        "columns": [_column(shown[name], labels, table.attrs["variables"]) for name in shown],
+        "numbers": shown.index.tolist(),
+        "feasible": feasible[shown.index].tolist(),
+        "onFront": len(front),
+        "compromise": int(best_compromise(F)) if len(F) else None,
+    }
+    return render(
+        "designs.html",
+        title=title,
+        data=data,
+        counts={
+            "all": len(table),
+            "front": len(front),
+            "hidden": len(front) + len(others) - len(shown),
+        },
+        failures=message[status == "failed"].value_counts(),
+        plotly=get_plotlyjs(),
+        script=(files("harmoo.study.reporting") / "templates/designs.js").read_text("utf-8"),
+    )
+
+
+def _column(values: pd.Series, labels: Labels, variables: list[str]) -> dict[str, Any]:
+    name, is_number = str(values.name), values.dtype.kind in "fiu"
+    role = (
+        "objective" if name in labels.objectives else "variable" if name in variables else "other"
+    )
+    return {
+        "title": labels.title(name),
+        "role": role,
+        "sign": labels.signs[labels.objectives.index(name)] if role == "objective" else 0,
+        "isNumber": is_number,
+        "isLog": bool(is_number and values.min() > 0 and values.max() > 1000 * values.min()),
+        "values": [
+            (x if math.isfinite(x) else None) if is_number else str(x)[:200]
+            for x in values.tolist()
+        ],
+    }

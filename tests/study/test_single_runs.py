@@ -1,0 +1,281 @@
+"""`harmoo run` with a folder, a start file and its page."""
+
+import re
+import signal
+import subprocess
+import warnings
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from study_support import COMMAND, harmoo, in_browser, wait_for
+
+from harmoo import Journal, study
+from harmoo.journal.outline import Outline
+from harmoo.problems import get_problem, log_range, model
+from harmoo.study import StudyError
+from harmoo.study.sheets.start import read_start
+
+BEAM = """
+import time
+from harmoo.problems import model
+
+@model(
+    {"width": (1, 5), "ribs": range(1, 9), "<i>metal": ["=steel", "</script><b>tin"]},
+    minimize="mass", maximize="stiffness", limits={"stress": (None, 4)}, units={"mass": "µg"},
+)
+def beam(width, ribs, pause=0, **metal):
+    with open("calls", "a") as calls:
+        calls.write(".")
+    time.sleep(pause)
+    if ribs == 7:
+        raise RuntimeError("<b>torn</b>")
+    is_steel = metal["<i>metal"] == "=steel"
+    stiffness = width**0.5 * ribs * (1 + is_steel)
+    return {"mass": width + ribs + 3 * is_steel, "stiffness": stiffness, "stress": 6 / width}
+"""
+
+
+@pytest.fixture(autouse=True)
+def beam(here):
+    (here / "beam.py").write_text(BEAM)
+
+
+def calls():
+    return Path("calls").stat().st_size if Path("calls").exists() else 0
+
+
+def run(algorithm="nsga2(pop_size=10)", evals=35, **options):
+    return study.run(algorithm, "beam.py:beam", evals=evals, **{"folder": "out", **options})
+
+
+def test_the_command_prints_designs_and_fills_its_folder():
+    done = harmoo("run", "frugal", "beam.py:beam(pause=0.05)", "--evals=40", "--folder=out")
+    assert done.returncode == 0
+    assert re.search(r"\d+/40 evaluations.*0:00:\d\d left", done.stderr)
+    designs, tried = (pd.read_csv(f"out/{name}.csv") for name in ("designs", "evaluations"))
+    assert list(designs)[:3] == ["mass [µg] (min)", "stiffness (max)", "width"]
+    assert (len(tried), set(tried["<i>metal"])) == (40, {"'=steel", "</script><b>tin"})
+    assert (tried.status == "failed").tolist() == (tried.ribs == 7).tolist()
+    stiffest = tried[tried.feasible].sort_values("stiffness (max)").iloc[-1]
+    assert designs.iloc[-1].evaluation == stiffest.evaluation
+    assert re.search(r"best compromise +best mass +best stiffness", done.stdout)
+    assert re.search(rf"^ width +\S+ +\S+ +{stiffest.width:.7g} *$", done.stdout, re.M)
+    assert study.score("out/designs.csv", reference="out/designs.csv").igd_plus.item() == 0
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+def test_the_same_command_resumes_also_in_a_later_stage(stop):
+    problem = "beam.py:beam(pause=0.02)"
+    for folder in ("whole", "out"):
+        study.run("nsga2(pop_size=10)", problem, evals=15, folder=folder)
+    whole, before = study.run("samohs(pop_size=8)", problem, evals=60, folder="whole"), calls()
+    command = [*COMMAND, "run", "samohs(pop_size=8)", problem, "--evals=60", "--folder=out"]
+    listen = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
+    with subprocess.Popen(command, preexec_fn=listen) as process:
+        wait_for(lambda: calls() > before + 12, pause=0.005)
+        process.send_signal(stop)
+    assert 15 < len(Journal("out/journal.db").table()) < 55
+    assert (len(pd.read_csv("out/evaluations.csv")) > 15) == (stop == signal.SIGINT)
+    resumed = study.run("samohs(pop_size=8)", problem, evals=60, folder="out", workers=2)
+    pd.testing.assert_frame_equal(resumed, whole)
+    assert calls() - before <= 45 + 3
+
+
+def test_a_larger_budget_or_another_algorithm_goes_on_from_all_that_is_stored():
+    fronts = [run()]
+    assert calls() <= 35
+    for algorithm, evals in [("nsga2(pop_size=10)", 50), ("frugal", 58), ("random", 63)]:
+        before, stored = calls(), fronts[-1].attrs["n_eval"]
+        fronts.append(run(algorithm, evals, check=False))
+        assert 0 < calls() - before == fronts[-1].attrs["n_eval"] - stored <= evals - stored
+        assert fronts[-1].stiffness.max() >= fronts[-2].stiffness.max()
+    before = calls()
+    pd.testing.assert_frame_equal(run("ensemble", 20, check=False), fronts[-1])
+    Path("beam.py").write_text(BEAM.replace("ribs == 7", "False"))
+    assert not run("ensemble", 20, check=False, retry_failed=True).attrs["failures"]
+    assert calls() - before == sum(fronts[-1].attrs["failures"].values()) > 0
+
+
+@pytest.mark.parametrize("name", ["de", "pso", "cmaes", "slsqp", "moead"])
+def test_every_kind_of_rival_keeps_its_budget_and_takes_a_warm_start(name):
+    problem = "zdt1(n_var=3)" if name == "moead" else "sphere(n_var=3)"
+    first, second = (
+        study.run(f"{name}(pop_size=20)", problem, evals=n, folder="out") for n in (13, 45)
+    )
+    assert first.attrs["n_eval"] == 13 < second.attrs["n_eval"] <= 45
+    assert second.f1.min() <= first.f1.min()
+
+
+def test_a_model_that_never_works_or_has_changed():
+    run()
+    Path("beam.py").write_text(BEAM.replace("6 / width", "7 / width"))
+    with pytest.raises(StudyError, match=r"has changed.*stress.*--no-check"):
+        run()
+    Path("beam.py").write_text(BEAM.replace("ribs == 7", "True"))
+    done = harmoo("run", "frugal", "beam.py:beam", "--folder=other")
+    assert (done.returncode, "all failed, the last with: Runtime" in done.stderr) == (1, True)
+
+
+def test_a_start_file_is_used_and_its_results_cost_nothing():
+    Path("start.csv").write_text(
+        "ribs,width,<i>metal,mass,stiffness,stress\n2,3,=steel,1,99,1\n5,2.5,=steel\n"
+    )
+    for _ in range(2):
+        front = run("ensemble(pop_size=10)", 12, start="start.csv", check=False)
+    assert front[["mass", "stiffness"]].to_numpy().tolist() == [[1, 99]]
+    table = Journal("out/journal.db").table()
+    assert (table.status.tolist()[:2], table.width.tolist()[:2]) == (["given", "ok"], [3, 2.5])
+    assert calls() == len(table) - 1 <= 12
+    again = run("frugal", 1, start="out/evaluations.csv", folder="second")
+    assert (again.attrs["n_eval"], again.stiffness.item()) == (1, 99)
+
+
+OUTLINE = Outline.of(
+    model(
+        {
+            "Länge": (0, 2000),
+            "rate": log_range(1e-3, 1),
+            "n": range(2, 9, 2),
+            "c": ["сталь", 2.5, True],
+        },
+        maximize="gain",
+        limits={"load": (None, 10)},
+        units={"Länge": "mm"},
+    )(lambda **design: None)
+)
+HEAD = "Länge,rate,n,c,gain,load\n"
+
+
+def read(text, encoding="utf-8", outline=OUTLINE, **options):
+    Path("start.csv").write_bytes(text.encode(encoding, errors="replace"))
+    designs = read_start(Path("start.csv"), outline, **options)
+    return [(one.values, None if one.results is None else one.results.tolist()) for one in designs]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEAD + "1200.5,0.01,4,2.5,3,15\n7,1,8,True,,\n",
+        "Trial 3\r\n\r\nC;N;note;RATE;LÄNGE [mm];Load;Gain\r\n"
+        "2,5;4,0;a,b;1E-02;1.200,5;15;3\r\n;;\r\nWAHR;8;;1;7\r\n",
+        "n\tc\trate\tlänge\tgain (max)\tload\n-\t-\t1/s\tmm\t\tkN\n"
+        '4\t2.50\t.01\t"1,200.5"\t3\t15\n8\tTRUE\t1\t7\tNaN\t\n',
+        HEAD + "1200.5,0.01,4,2.5,,\n7,1,8,True,,\n1200.5,0.01,4,2.5,3,15\n",
+    ],
+    ids=range(4),
+)
+def test_the_ways_people_save_designs(text, encoding):
+    with warnings.catch_warnings(action="error"):
+        assert read(text, encoding) == [
+            ([1200.5, 0.01, 4, 2.5], [-3, 0.5]),
+            ([7, 1, 8, True], None),
+        ]
+
+
+def test_other_code_pages_and_problems():
+    words = Outline.of(
+        model({"c": ["сталь", "медь"], "d": ["a", "b"]}, minimize="y")(lambda c, d: 0)
+    )
+    assert read("d;c\nA;Медь\nb;сталь\n", "cp1251", words) == [
+        (["медь", "a"], None),
+        (["сталь", "b"], None),
+    ]
+    bnh = Outline.of(get_problem("bnh"))
+    assert read("f2 f1 x1 x2 g1 g2\n1 2 3 2 -1 -2\n", outline=bnh) == [([3, 2], [2, 1, -1, -2])]
+    with pytest.warns(UserWarning, match="no column 'g1', so its designs are evaluated"):
+        assert read("x1,x2,f1,f2\n3,2,1,2\n", outline=bnh) == [([3, 2], None)]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (
+            HEAD + "1,1,2,2.5,,\n2001,1,2,2.5,,\n",
+            "line 3: Länge is 2001, outside its bounds of 0 to",
+        ),
+        (HEAD + "1,1,3,2.5,,\n", "line 2: n is 3, and takes whole numbers in steps of 2"),
+        (HEAD + "1,1,2,tin,,\n", "line 2: c has no option 'tin'"),
+        (HEAD + "1,,2,2.5,,\n", "line 2: for rate, a value is missing"),
+        (HEAD + "1,1,2,2.5,3,\n", "line 2: it has results, but no load"),
+        (HEAD + "1,1,2,2.5,3,#DIV/0!\n", "line 2: for load, '#DIV/0!' is not a number"),
+        (HEAD + "1,1,2,2.5,3,4\n1,1,2,2.5,3,5\n", "line 3: line 2 has the same design"),
+        (HEAD + "1,5,1,2,2.5,3,4\n", "line 1: the header has 6 columns"),
+        ("Länge;rate;n;c\n1,200;1;2;True\n", "line 2: '1,200' may have decimals or thousands"),
+        ("Länge [m],rate,n,c\n1,1,2,2.5\n", r"line 1: 'Länge \[m\]' is not in the model's unit"),
+        ("Länge,rate,n,c\nm,-,-,-\n1,1,2,2.5\n", r"'Länge \[m\]' is not in the model's unit"),
+        ("Länge,rates,n,c\n1,1,2,2.5\n", "line 1: no column is called 'rate'; is it 'rates'"),
+        ("Länge,rate,n,c,n\n1,1,2,2.5,4\n", "line 1: columns 3 and 5 are both called 'n'"),
+        ("1,1,2,2.5\n", "no column is called 'Länge'; the header must name"),
+        (HEAD, "no line of numbers under its header"),
+    ],
+    ids=range(15),
+)
+def test_a_wrong_design_is_refused_with_its_line(text, message):
+    with pytest.raises(StudyError, match=message):
+        read(text)
+
+
+PERSON = """
+const pause = () => new Promise(resolve => setTimeout(resolve, 400));
+const all = query => [...document.querySelectorAll(query)];
+const plot = document.getElementById('plot');
+const best = () => plot.data.filter(t => t.name.startsWith('best'))
+  .flatMap(t => t.x).sort((a, b) => a - b);
+const design = () => Object.fromEntries(
+  all('#design tr').map(r => [...r.cells].map(c => c.innerText)));
+const seen = {};
+await pause();
+seen.front = best();
+seen.markup = all('main b, main i, table b, table i, #plot tspan[style]').length;
+seen.texts = all('#plot text').map(text => text.textContent);
+
+const point = all('#plot .scatterlayer .trace').at(-2).querySelector('.point:last-child');
+seen.first = design();
+seen.aimedAt = point.__data__.x;
+const box = point.getBoundingClientRect();
+const at = {bubbles: true, clientX: box.x + box.width / 2, clientY: box.y + box.height / 2};
+for (const kind of ['mousemove', 'mousedown', 'mouseup']) {
+  document.elementFromPoint(at.clientX, at.clientY).dispatchEvent(new MouseEvent(kind, at));
+  await pause();
+}
+seen.clicked = design();
+
+all('#filters input[type=checkbox]')[1].click();
+const most = document.querySelector('[aria-label="most width"]');
+most.value = 4;
+most.dispatchEvent(new Event('input', {bubbles: true}));
+await pause();
+seen.filtered = best();
+all('#list tbody tr').at(-1).click();
+seen.row = design();
+document.querySelector('[type=reset]').click();
+await pause();
+seen.cleared = best();
+seen.fits = document.documentElement.scrollWidth <= innerWidth;
+return seen;
+"""
+
+
+def test_a_person_filters_and_picks_a_design_on_the_page(here):
+    front, table = run(evals=80), Journal("out/journal.db").table()
+    page = here / "out/designs.html"
+    assert not re.search(r"<(script|link|img)[^>]* (src|href)=\"(?!data:)", page.read_text())
+    assert "&lt;b&gt;torn" in page.read_text()
+    seen = in_browser(page, PERSON, here)
+    assert seen["front"] == seen["cleared"] == front.mass.tolist()
+    assert (seen["markup"], seen["fits"]) == (0, True)
+    assert {"mass [µg] (lower is better)", "best: </script><b>tin"} <= set(seen["texts"])
+    [aimed] = front[front.mass == seen["aimedAt"]].itertuples()
+    assert float(seen["clicked"]["width"]) == pytest.approx(aimed.width)
+    assert seen["clicked"] != seen["first"]
+
+    left = table[table.feasible & (table.width <= 4) & (table["<i>metal"] != "=steel")]
+    left = left.sort_values("mass")
+    best = left[left.stiffness > left.stiffness.cummax().shift(fill_value=0)]
+    assert seen["filtered"] == best.mass.tolist() != []
+    assert (seen["row"]["ribs"], seen["row"]["<i>metal"]) == (
+        str(best.ribs.iloc[-1]),
+        "</script><b>tin",
+    )

@@ -9,7 +9,7 @@ import platform
 import sys
 from importlib.metadata import version
 
-PARTS = ("speed", "step", "startup", "growth", "deap", "study", "ensemble", "frugal")
+PARTS = ("speed", "step", "startup", "growth", "deap", "study", "journal", "ensemble", "frugal")
 
 if __name__ == "__main__":
     # Before NumPy is imported.

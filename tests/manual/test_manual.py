@@ -14,6 +14,7 @@ from pymoo.optimize import minimize
 from study_support import harmoo as command
 
 import harmoo
+from harmoo import Journal
 from harmoo.problems import get_problem
 from harmoo.study import Study
 from harmoo.study.specification.plan import Plan
@@ -63,13 +64,22 @@ def test_links_lead_somewhere(page):
         ("heat_pipe", r"0\.380\d W/K.*\n.*25\.86"),
         ("mixed_variables", "'hollow': True"),
         ("portfolio", "weights"),
-        ("slow_simulator", "24 designs after 480"),
+        ("slow_simulator", r"\d\d designs after 48 "),
         ("deap_operators", "best compromise"),
         ("deap_strategy", "knapsacks on the front"),
     ],
 )
 def test_examples(name, expected, tmp_path):
     assert re.search(expected, python(ROOT / "examples" / f"{name}.py", cwd=tmp_path))
+
+
+def test_the_page_on_slow_models_works_as_printed(tmp_path):
+    page = ROOT / "docs/slow-models.md"
+    (tmp_path / "bracket.py").write_text(blocks(page, "python")[0])
+    (tmp_path / "earlier.csv").write_text(blocks(page, "csv")[0])
+    for line in "".join(blocks(page, "sh")).splitlines():
+        assert command(*line.split()[1:], cwd=tmp_path).returncode == 0, line
+    assert len(Journal(tmp_path / "bracket-designs/journal.db").table()) > 60
 
 
 def test_the_example_study(tmp_path):

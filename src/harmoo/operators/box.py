@@ -38,6 +38,12 @@ class Box:
         X = draws * (self.span + self.discrete)
         return self.clip(self.lower + np.where(self.discrete, np.floor(X), X))
 
+    def nudge(self, X: Matrix, rng: Generator) -> Matrix:
+        """The points, each with one variable drawn anew."""
+        X, where = X.copy(), (np.arange(len(X)), rng.choice(self.free, len(X)))
+        X[where] = self.sample(len(X), rng)[where]
+        return X
+
     def clip(self, X: Matrix) -> Matrix:
         """The nearest points inside the bounds."""
         return np.minimum(np.maximum(X, self.lower), self.upper)

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from harmoo.study.errors import StudyError
-from harmoo.study.files import read_text
+from harmoo.core.textfile import read_text
+from harmoo.study.errors import StudyError, blaming
 from harmoo.study.sheets.cells import NUMBER_LIKE, WHOLE, BadCell, decimal_mark
 from harmoo.study.sheets.headings import columns_called
 
@@ -47,7 +47,8 @@ class Sheet:
         one_column: bool = False,
         words: Sequence[str] = (),
     ) -> None:
-        text = read_text(path, MAX_MEGABYTES, [*names, *words])
+        with blaming():
+            text = read_text(path, MAX_MEGABYTES, [*names, *words])
         for odd, plain in _TIDY.items():
             text = text.replace(odd, plain)
         if text.count("\n") > MAX_LINES:

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from harmoo.core import checks
+from harmoo.core.textfile import read_text
 from harmoo.study.errors import StudyError, blaming
-from harmoo.study.files import read_text
 
 MAX_MEGABYTES = 1
 INDICATORS = ("igd_plus", "igd", "hv_ratio", "gd", "spacing", "spread", "m1", "m2", "m3")
@@ -73,7 +73,8 @@ class Study:
     def from_toml(cls, path: str | PathLike[str]) -> "Study":
         """Read a file whose keys are the arguments of `Study`. Its paths start from its folder."""
         path = Path(path)
-        text = read_text(path, MAX_MEGABYTES)
+        with blaming():
+            text = read_text(path, MAX_MEGABYTES)
         with blaming(str(path)):
             table = tomllib.loads(text)
             _check_settings(table, exclude="folder")

@@ -18,8 +18,8 @@ from types import ModuleType
 from typing import Any
 
 from harmoo.core.checks import suggest
+from harmoo.core.textfile import read_bytes
 from harmoo.study.errors import StudyError, describe
-from harmoo.study.files import read_bytes
 from harmoo.workers.parcel import is_installed
 
 MAX_MEGABYTES = 10

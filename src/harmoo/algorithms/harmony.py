@@ -3,15 +3,42 @@
 from functools import lru_cache
 from typing import Unpack
 
+from numpy.random import Generator
+
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.keywords import Options
+from harmoo.core.orderings import Orderings
 from harmoo.core.parameters import Parameter, optional
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.harmony import improvise, rates_table
+from harmoo.core.space import Space
+from harmoo.operators.arrays import Matrix, Vector
+from harmoo.operators.harmony import improvise, rates_table, variances
+from harmoo.operators.orders.harmony import improvise_orders
 
 # The table costs more than one harmony does.
 _fixed_rates = lru_cache(maxsize=8)(rates_table)
+
+
+def improvise_in(
+    space: Space,
+    memory: Matrix,
+    count: int,
+    rates: Matrix,
+    rng: Generator,
+    adjust_all: bool = False,
+) -> Matrix:
+    """`improvise`, or for orderings their own improvisation at the mean rates."""
+    if isinstance(space, Orderings):
+        hmcr, par, _ = rates.mean(axis=1)
+        return improvise_orders(memory, count, hmcr, par, rng)
+    return improvise(memory, count, space, rates, rng, adjust_all)
+
+
+def variances_in(space: Space, memory: Matrix) -> Vector:
+    """Of each variable, or in orderings of each item's place."""
+    return variances(
+        memory.argsort(axis=1).astype(float) if isinstance(space, Orderings) else memory
+    )
 
 
 class Harmony(ArrayAlgorithm):
@@ -38,4 +65,4 @@ class FixedHarmony(Harmony):
 
     def propose(self) -> Matrix:
         rates = _fixed_rates(self.space, self.hmcr, self.par, self.bandwidth)
-        return improvise(self.members.X, self.batch_size, self.space, rates, self.random_state)
+        return improvise_in(self.space, self.members.X, self.batch_size, rates, self.random_state)

@@ -24,6 +24,8 @@ class MOHS1(FixedHarmony):
     >>> result = minimize(get_problem("zdt1"), MOHS1(), ("n_eval", 2000), seed=1)
     """
 
+    keeps_orderings = True
+
     def __init__(
         self,
         pop_size: int = 100,

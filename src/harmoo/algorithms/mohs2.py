@@ -26,6 +26,7 @@ class MOHS2(FixedHarmony):
     >>> result = minimize(get_problem("zdt1"), MOHS2(), ("n_eval", 25_000), seed=1)
     """
 
+    keeps_orderings = True
     normalize = Parameter(checks.flag)
 
     def __init__(

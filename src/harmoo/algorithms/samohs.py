@@ -2,13 +2,13 @@
 
 from typing import Unpack
 
-from harmoo.algorithms.harmony import Harmony
+from harmoo.algorithms.harmony import Harmony, improvise_in, variances_in
 from harmoo.core import checks
 from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
 from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.harmony import Adaptation, improvise, variances
+from harmoo.operators.harmony import Adaptation
 from harmoo.operators.survival import rank_and_truncate
 
 
@@ -24,6 +24,7 @@ class SAMOHS(Harmony):
     >>> result = minimize(get_problem("zdt1"), SAMOHS(), ("n_eval", 25_000), seed=1)
     """
 
+    keeps_orderings = True
     normalize = Parameter(checks.flag)
 
     def __init__(
@@ -38,15 +39,15 @@ class SAMOHS(Harmony):
         self.normalize = normalize
 
     def start(self) -> None:
-        self.adaptation = Adaptation(variances(self.members.X), self.random_state)
+        self.adaptation = Adaptation(variances_in(self.space, self.members.X), self.random_state)
 
     def propose(self) -> Matrix:
         memory, rates = self.members.X, self.adaptation.rates
-        return improvise(
-            memory, self.batch_size, self.space, rates, self.random_state, adjust_all=True
+        return improvise_in(
+            self.space, memory, self.batch_size, rates, self.random_state, adjust_all=True
         )
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
         merged = self.members + batch
         self.members = merged[rank_and_truncate(merged.F, merged.CV, self.pop_size, self.normalize)]
-        self.adaptation.observe(variances(self.members.X), self.random_state)
+        self.adaptation.observe(variances_in(self.space, self.members.X), self.random_state)

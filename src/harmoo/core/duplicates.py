@@ -1,6 +1,7 @@
 """Telling new points from those that have been handed out."""
 
 import hashlib
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ class Visited:
     """The points handed out so far, by digest."""
 
     def __init__(self) -> None:
-        self._digests: dict[bytes, None] = {}
+        self._digests: dict[Hashable, None] = {}
         self._count = 0
 
     def __len__(self) -> int:
@@ -27,13 +28,16 @@ class Visited:
 
     def add(self, X: Matrix) -> Mask:
         """Log the points, and say which of them are new."""
+        return self.add_keys([hashlib.blake2b(key_of(x), digest_size=12).digest() for x in X])
+
+    def add_keys(self, digests: Sequence[Hashable]) -> Mask:
+        """`add`, for one who has digests of the points."""
         if len(self._digests) != self._count:
             self._digests = dict.fromkeys(list(self._digests)[: self._count])
-        new = np.zeros(len(X), bool)
-        for row, x in enumerate(X):
-            digest = hashlib.blake2b(key_of(x), digest_size=12).digest()
-            new[row] = digest not in self._digests
-            self._digests[digest] = None
+        new = np.zeros(len(digests), bool)
+        for row, digest in enumerate(digests):
+            if digest not in self._digests:
+                new[row], self._digests[digest] = True, None
         self._count = len(self._digests)
         return new
 

@@ -36,7 +36,7 @@ class Gate:
     def admit(self, proposal: Matrix, algorithm: Algorithm) -> tuple[Matrix, Indices]:
         """The points to evaluate, and the row of the proposal that each stands for.
 
-        A duplicate has one variable drawn anew, again and again, so that the batch keeps its size
+        A duplicate is nudged, again and again, so that the batch keeps its size
         and its rows their meaning. It is dropped if that finds nothing new.
         """
         X, is_inside = proposal, algorithm.stays_inside and algorithm.started
@@ -44,20 +44,16 @@ class Gate:
             X = self._mend(proposal, algorithm)
         if self.visited is None:
             return X, np.arange(len(X))
-        rng = algorithm.random_state
         new = self._new(X, X[:0], algorithm)
         for _ in range(_ROUNDS):
             if new.all() or self.used_up:
                 break
-            again = X[~new]
-            where = np.arange(len(again)), rng.choice(self.space.free, len(again))
-            again[where] = self.space.sample(len(again), rng)[where]
-            X[~new] = self._mend(again, algorithm)
+            X[~new] = self._mend(algorithm.nudged(X[~new]), algorithm)
             new[~new] = self._new(X[~new], X[new], algorithm)
         for _ in range(_LAST_TRIES):
             if new.any() or self.used_up:
                 break
-            X[:1] = self._mend(self.space.sample(1, rng), algorithm)
+            X[:1] = self._mend(algorithm.fresh(1), algorithm)
             new[:1] = self._new(X[:1], X[:0], algorithm)
         return X[new], np.flatnonzero(new)
 

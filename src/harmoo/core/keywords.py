@@ -39,7 +39,8 @@ def check_keywords(algorithm: type, keywords: Iterable[str], in_setup: bool = Fa
         own = inspect.signature(algorithm).parameters.keys() - {"options"}
         hint = checks.suggest(keyword, [*own, *shared], cutoff=0.8 if in_setup else 0.6)
         if keyword in _GENETIC:
-            hint = f"; {name} has its own moves and survival, so leave it out"
+            hint = f"; {name} has its own moves and survival, so use Ensemble, which takes yours"
+            hint = "; give it to the constructor" if keyword in own else hint
         complaint = f"{name} has no argument {keyword!r}"
         if hint or not in_setup:
             raise TypeError(complaint + (hint or f"; its own are {', '.join(sorted(own))}"))
@@ -67,6 +68,13 @@ def sampling(name: str, value: Any) -> Any:
     points = np.ndarray | list | tuple | Mapping | Individual | None
     if not (callable(value) or isinstance(value, points)):
         raise TypeError(f"{name} must be a pymoo Sampling, an array or a Population, got {value!r}")
+    return value
+
+
+def operator(name: str, value: Any) -> Any:
+    """One of the operators of pymoo's genetic algorithms, or None."""
+    if value is not None and (inspect.isclass(value) or not hasattr(value, "do")):
+        raise TypeError(f"{name} must be an instance of pymoo's {name.title()}, got {value!r}")
     return value
 
 

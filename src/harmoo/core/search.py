@@ -17,6 +17,7 @@ from harmoo.core.flights import Flights
 from harmoo.core.gate import Gate
 from harmoo.core.keywords import Options
 from harmoo.core.memory import check_memory
+from harmoo.core.orderings import Orderings
 from harmoo.core.parameters import Parameter
 from harmoo.core.sampling import first_points
 from harmoo.core.space import Space
@@ -39,6 +40,8 @@ class Search(Algorithm):
     one_objective: ClassVar[bool] = False
     #: Whether the moves need distances, which the options of a choice do not have.
     geometric: ClassVar[bool] = False
+    #: Whether `propose` makes orderings of orderings.
+    keeps_orderings: ClassVar[bool] = False
     #: Whether `propose` gives a new array of points inside the box, which need no clipping.
     stays_inside: ClassVar[bool] = False
     #: The attributes in which `propose` leaves what `absorb` needs to know of that proposal. With
@@ -98,6 +101,14 @@ class Search(Algorithm):
         """Take in evaluated points that answer no proposal."""
         self.displace(batch)
 
+    def fresh(self, count: int) -> Matrix:
+        """Points that owe nothing to any other, to fill the first population."""
+        return self.space.sample(count, self.random_state)
+
+    def nudged(self, X: Matrix) -> Matrix:
+        """What to try in place of points that have been evaluated before."""
+        return self.space.nudge(X, self.random_state)
+
     def displace(self, batch: Batch) -> Indices:
         """Let points replace worse members, leaving the others in place. Returns the places."""
         merged, size = self.members + batch, len(self.members)
@@ -149,7 +160,12 @@ class Search(Algorithm):
             )
         width = problem.n_var + problem.n_obj + n_constraints
         check_memory(max(self.first_size, self.batch_size), width)
-        self.space, known, waiting = first_points(self, problem, self.first_size)
+        self.space, known, waiting = self.first_points(problem)
+        if isinstance(self.space, Orderings) and not self.keeps_orderings:
+            raise ValueError(
+                f"the variables are an ordering, which {name} would not keep; "
+                "use Ensemble, SAMOHS, MOHS1 or MOHS2"
+            )
         if self.geometric and self.space.options:
             raise ValueError(
                 f"{name} moves by distances, so it cannot treat the Choice variable "
@@ -163,6 +179,10 @@ class Search(Algorithm):
         self.n_failed, self.has_values = 0, False
         self.flights, self._epoch, self._settled = Flights(), 0, self.evaluator.n_eval
         self.begin_with(known, waiting)
+
+    def first_points(self, problem: Problem) -> tuple[Space, Batch, Matrix]:
+        """The space, and the points that `sampling=` gives: with results, and without."""
+        return first_points(self, problem, self.first_size)
 
     def begin_with(self, known: Batch, waiting: Matrix) -> None:
         """Put points in the first population: some with their results, and some without."""
@@ -244,4 +264,4 @@ class Search(Algorithm):
         missing = self.first_size - len(self.members) - len(self._waiting) - flying
         if missing <= 0:  # If all are in flight, a worker who is free still gets something to do.
             missing = 0 if len(self._waiting) else self.batch_size
-        return np.vstack([self._waiting, self.space.sample(missing, self.random_state)])
+        return np.vstack([self._waiting, self.fresh(missing)])

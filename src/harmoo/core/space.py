@@ -203,7 +203,10 @@ def kinds_of(vtype: Any, n_var: int) -> list[type]:
     try:
         return [{"f": float, "i": int, "u": int, "b": bool}[np.dtype(vtype).kind]] * n_var
     except (TypeError, KeyError):
-        raise ValueError(f"vtype must be float, int or bool, got {vtype!r}") from None
+        raise ValueError(
+            f'vtype must be float, int, bool or "permutation", got {vtype!r}; harmoo cannot search '
+            "variables that are arbitrary objects"
+        ) from None
 
 
 def position_of(value: Any, options: list[Any]) -> int | None:

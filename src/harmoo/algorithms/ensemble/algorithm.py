@@ -1,23 +1,31 @@
 """`Ensemble` itself: its parameters, its population, and what it tells its searches."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
+from pymoo.core.problem import Problem
 
-from harmoo.algorithms.ensemble.breeding import GROWN_AT, Breeding
+from harmoo.algorithms.ensemble.breeding import GIVEN, GROWN_AT, Breeding
 from harmoo.algorithms.ensemble.contest import LEARNERS, Contest, Part, split
 from harmoo.algorithms.ensemble.learner import Learner
+from harmoo.algorithms.ensemble.operators import Operators, is_users_own, parts_of
+from harmoo.algorithms.ensemble.reordering import Reordering
 from harmoo.algorithms.ensemble.scene import Findings, Scene
 from harmoo.algorithms.ensemble.tangents import Tangents
 from harmoo.algorithms.moves import MOVES
-from harmoo.core import budget, checks
+from harmoo.core import budget, checks, keywords
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
+from harmoo.core.orderings import Orderings
 from harmoo.core.parameters import Parameter, optional
+from harmoo.core.sampling import first_points
+from harmoo.core.space import Space
 from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.hypervolume import distinct_ranks, leads, thin_by_hypervolume
+from harmoo.operators.orders.moves import ORDER_MOVES
 from harmoo.operators.ranking import penalised, record_breaker
 from harmoo.operators.survival import fill_by_rank
 
@@ -25,10 +33,15 @@ from harmoo.operators.survival import fill_by_rank
 PARTS = 4
 #: The population if none is given, and the fewest points that a small budget starts from.
 USUAL_SIZE, FEWEST = 100, 8
+USUAL_MOVES = ("harmony", "local", "sbx", "near", "probe", *LEARNERS)
+_OPERATORS = ("selection", "crossover", "mutation", "mating", "survival")
 
 
 def _move_names(name: str, value: Any) -> tuple[str, ...]:
-    names, known = value.split() if isinstance(value, str) else list(value), [*MOVES, *LEARNERS]
+    names, known = (
+        value.split() if isinstance(value, str) else list(value),
+        [*MOVES, *LEARNERS, *ORDER_MOVES],
+    )
     if not names:
         raise ValueError(f"{name} is empty; name at least one of {', '.join(known)}")
     return tuple(dict.fromkeys(checks.one_of(name, one, known) for one in names))
@@ -48,28 +61,87 @@ class Ensemble(ArrayAlgorithm):
         n_offsprings: Points in every batch. By default that is `pop_size`, but with one objective
             and an `n_eval` or `time` budget, batches are as small as the searches like.
         moves: For ablations, the moves and the searches that compete. Beside the default ones
-            there are "few", "inclined", "firefly" and "hypersphere".
+            there are "few", "inclined", "firefly" and "hypersphere". Orderings have their own.
+        selection: A pymoo selection, which then chooses the parents of all offspring.
+        crossover: One of pymoo's joins as a competing move. With one of your own, or a subclass,
+            only the given operators make points, since it may keep a rule that we cannot see.
+        mutation: Likewise.
+        mating: Likewise, in place of those three.
+        survival: A pymoo survival, which then chooses the members.
         **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
 
     >>> result = minimize(get_problem("zdt1"), Ensemble(), ("n_eval", 10_000), seed=1)
     """
 
     revision = 2
-    notes = ("parts",)
+    keeps_orderings = True
+    notes = ("parts", "parents")
+    selection, crossover, mutation, mating, survival = (
+        Parameter(keywords.operator) for _ in _OPERATORS
+    )
+    #: pymoo's tournament for NSGA2 reads this.
+    tournament_type = "comp_by_dom_and_crowding"
+    operators: Operators | None = None
+    parents: Batch | None = None
     n_offsprings = Parameter(optional(checks.whole))
     moves: Parameter[Sequence[str]] = Parameter(_move_names)
-    _may_start_small = False
+    _may_start_small, _n_given = False, 0
 
     def __init__(
         self,
         pop_size: int | None = None,
         *,
         n_offsprings: int | None = None,
-        moves: str | Sequence[str] = ("harmony", "local", "sbx", "near", "probe", *LEARNERS),
+        moves: str | Sequence[str] = USUAL_MOVES,
+        selection: Any = None,
+        crossover: Any = None,
+        mutation: Any = None,
+        mating: Any = None,
+        survival: Any = None,
         **options: Unpack[Options],
     ) -> None:
         super().__init__(USUAL_SIZE if pop_size is None else pop_size, **options)
         self.n_offsprings, self.moves, self._may_start_small = n_offsprings, moves, pop_size is None
+        self.selection, self.crossover, self.mutation = selection, crossover, mutation
+        self.mating, self.survival = mating, survival
+        self.check()
+
+    def check(self) -> None:
+        if self.mating is not None and (self.selection or self.crossover or self.mutation):
+            raise ValueError("mating has a selection, a crossover and a mutation; give it alone")
+
+    def first_points(self, problem: Problem) -> tuple[Space, Batch, Matrix]:
+        parts, self._n_given = parts_of(self.crossover, self.mutation, self.mating), 0
+        is_theirs = any(map(is_users_own, parts))
+        self.space, known, waiting = first_points(self, problem, self.first_size, parts, is_theirs)
+        self.operators = (
+            Operators(self) if any(getattr(self, name) for name in _OPERATORS) else None
+        )
+        if is_theirs:  # Random points must not fill up what the sampling has given.
+            self._given = np.vstack([known.X, waiting])
+            self._n_given = len(self._given)
+        wanted = ORDER_MOVES if isinstance(self.space, Orderings) else (*MOVES, *LEARNERS)
+        if self.moves != USUAL_MOVES and (unfit := [x for x in self.moves if x not in wanted]):
+            raise ValueError(
+                f"the move {unfit[0]!r} does not suit these variables; use {', '.join(wanted)}"
+            )
+        return self.space, known, waiting
+
+    def fresh(self, count: int) -> Matrix:
+        if not (self.operators and self.operators.are_alone):
+            return super().fresh(count)
+        if self.started:
+            return self.operators.mate(self, self.members, count)
+        return (
+            np.resize(self._given, (count, self.space.n_var))
+            if self._n_given
+            else super().fresh(count)
+        )
+
+    def nudged(self, X: Matrix) -> Matrix:
+        return (
+            self.fresh(len(X)) if self.operators and self.operators.are_alone else super().nudged(X)
+        )
 
     @property
     def working_size(self) -> int:
@@ -82,7 +154,7 @@ class Ensemble(ArrayAlgorithm):
     @property
     def first_size(self) -> int:
         is_small = budget.evaluation_limit(self.termination) < 10 * USUAL_SIZE
-        return self.working_size if is_small else self.pop_size
+        return min(self.working_size if is_small else self.pop_size, self._n_given or self.pop_size)
 
     @property
     def batch_size(self) -> int:
@@ -91,16 +163,22 @@ class Ensemble(ArrayAlgorithm):
     def start(self) -> None:
         space, n_obj, n_eq = self.space, self.problem.n_obj, self.problem.n_eq_constr
         learners, d = list[Learner](), len(space.real)
-        for kind in (LEARNERS[name] for name in self.moves if name in LEARNERS):
+        given = [GIVEN] if self.operators and self.operators.mating else []
+        named = () if self.operators and self.operators.are_alone else self.moves
+        for kind in (LEARNERS[name] for name in named if name in LEARNERS):
             if 0 < d <= kind.most_variables:
                 count = kind.how_many(d, n_obj, n_eq, self.batch_size)
                 learners += [kind(space, n_obj, n_eq, (number, count)) for number in range(count)]
-        # Something has to fill the room that the learners leave.
-        moves = [name for name in self.moves if name in MOVES] or ["probe"]
+        if named and isinstance(space, Orderings):
+            moves = ORDER_MOVES if named == USUAL_MOVES else named
+            breeding: Breeding = Reordering(space, [*moves, *given], self.members)
+        else:  # Something has to fill the room that the learners leave.
+            moves = [name for name in named if name in MOVES] or ["probe"] * bool(named)
+            breeding = Breeding(space, [*moves, *given], self.members)
         # Without the search that finds out, all variables are taken to trade.
         will_know = any(isinstance(learner, LEARNERS["axes"]) for learner in learners)
         findings = Findings(self.nothing, Tangents(space, n_eq), all_trade=not will_know)
-        self.contest = Contest(Breeding(space, moves, self.members), learners, findings)
+        self.contest = Contest(breeding, learners, findings)
         self.contest.breeding.scout(self.members, self.progress, self.working_size)
         self.ranks = distinct_ranks(self.members.F, self.members.CV)
         #: With one objective, the last best point that was a real gain.
@@ -108,6 +186,7 @@ class Ensemble(ArrayAlgorithm):
 
     def propose(self) -> Matrix:
         X, self.parts = self.contest.propose(self.scene(), is_quiet=not self.flights.pending)
+        self.parents = self.contest.breeding.parents
         return X
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
@@ -117,6 +196,8 @@ class Ensemble(ArrayAlgorithm):
             gains[offered] = self.compete(batch if n_offered == len(batch) else batch[offered])
             if is_one and not (self.members.X == self.elite.X).all(axis=1).any():
                 self.select(self.elite)  # A learner has found it, and it joins once a generation.
+        if self.parents is not None and len(batch):
+            gains = self.contest.breeding.learn(batch, self.parents[rows], gains, self.scene())
         record = self.new_record(batch) if is_one and len(batch) else -1
         self.contest.answer(batch, parts, gains, record, self.scene)
 
@@ -128,6 +209,7 @@ class Ensemble(ArrayAlgorithm):
         limit = budget.evaluation_limit(self.termination)
         size, given = self.working_size, self.n_offsprings
         is_free = self.problem.n_obj == 1 and given is None
+        own = self.operators
         return Scene(
             members=self.members,
             ranks=self.ranks,
@@ -140,6 +222,8 @@ class Ensemble(ArrayAlgorithm):
             pop_size=size,
             size=given or size,
             is_paced=not is_free or budget.counts_generations(self.termination),
+            mate=partial(own.mate, self) if own and own.mating else None,
+            choose=partial(own.choose, self) if own and own.selection else None,
         )
 
     def new_record(self, batch: Batch) -> int:
@@ -156,7 +240,7 @@ class Ensemble(ArrayAlgorithm):
         """`select`, for new points of the searches."""
         progress = self.progress
         self.contest.breeding.scout(batch, progress, self.working_size)
-        if progress < GROWN_AT:
+        if progress < GROWN_AT or self.survival or (self.parents and batch.F.shape[1] == 1):
             return self.select(batch)
         # Removing few points at a time costs more, and places the last ones more exactly.
         gains = np.zeros(len(batch))
@@ -168,7 +252,10 @@ class Ensemble(ArrayAlgorithm):
         """Let the batch compete for places, and return how far each point advanced the front."""
         merged, n_old = self.members + batch, len(self.members)
         ranks = distinct_ranks(merged.F, merged.CV)
-        kept = fill_by_rank(ranks, merged.F, self.pop_size, thin_by_hypervolume)
+        if self.operators and self.survival:
+            kept = self.operators.survive(self, merged, self.pop_size)
+        else:
+            kept = fill_by_rank(ranks, merged.F, self.pop_size, thin_by_hypervolume)
         self.members, self.ranks = merged[kept], ranks[kept]
         return leads(penalised(merged.F, merged.CV), kept, n_old)
 
@@ -182,4 +269,4 @@ class Ensemble(ArrayAlgorithm):
             state["contest"] = Contest(breeding, [], Findings(nothing, Tangents(space, 0)))
             state["parts"] = [Part(0, 0, dealt, np.arange(len(dealt)))]
             state["record"] = state["elite"]
-        super().__setstate__(state)
+        super().__setstate__(dict.fromkeys(_OPERATORS) | state)

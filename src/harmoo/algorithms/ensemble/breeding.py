@@ -9,7 +9,7 @@ from harmoo.algorithms.ensemble.scene import Scene
 from harmoo.algorithms.moves import MOVES, Pool
 from harmoo.core.batch import Batch
 from harmoo.core.space import Space
-from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.differential import probe
 from harmoo.operators.hypervolume import hypervolume_survival, thin_by_hypervolume
 from harmoo.operators.shares import Shares
@@ -19,10 +19,15 @@ from harmoo.operators.survival import fill_by_rank
 FIRST_SHARE, GROWN_AT = 0.25, 0.9
 #: The share of scouts, and the progress at which their allowance of violation has shrunk to 0.
 SCOUT_SHARE, SCOUTING_ENDS = 0.1, 0.6
+#: The move that stands for the user's operators.
+GIVEN = "given"
 
 
 class Breeding:
     """The one search that takes every type of variable, and that fills in a front."""
+
+    #: The parents of the last offspring, if `learn` needs them.
+    parents: Batch | None = None
 
     def __init__(self, space: Space, moves: Sequence[str], first: Batch) -> None:
         self.space, self.moves, self.shares = space, moves, Shares(len(moves))
@@ -36,16 +41,27 @@ class Breeding:
             return Claim(1.0, np.inf)
         return Claim(0.2, 60)
 
+    def wanted(self, scene: Scene) -> int:
+        """The most offspring in one batch."""
+        return scene.size
+
+    def learn(self, batch: Batch, parents: Batch, gains: Vector, scene: Scene) -> Vector:
+        """See the offspring of `parents`, and return the gains with which to credit their moves."""
+        return gains
+
     def breed(self, count: int, scene: Scene) -> tuple[Matrix, Indices]:
         """Offspring, and the move that made each."""
-        breeders, ranks = self._breeders(scene)
-        pool, rng = Pool(breeders, ranks, self.space, scene.rng), scene.rng
-        parents = pool.draw(count)
+        if scene.mate and self.moves == [GIVEN]:
+            return scene.mate(self._breeders(scene)[0], count), np.zeros(count, np.intp)
+        (breeders, pool, parents), rng = self._pool(count, scene), scene.rng
         dealt = self.shares.deal(count, rng.random())
         X = np.empty((count, self.space.n_var))
         for move, name in enumerate(self.moves):
             if len(rows := (dealt == move).nonzero()[0]):
-                X[rows] = MOVES[name](pool, parents[rows])
+                if scene.mate and name == GIVEN:
+                    X[rows] = scene.mate(breeders, len(rows))
+                else:
+                    X[rows] = MOVES[name](pool, parents[rows])
         X = self.space.conform(X, rng)
         if (unmoved := (X == pool.X[parents]).all(axis=1)).any():
             X[unmoved] = probe(X[unmoved], self.space, rng)
@@ -63,6 +79,12 @@ class Breeding:
         is_allowed = merged.CV <= self.allowance * (1 - progress / SCOUTING_ENDS) ** 3
         CV = np.where(is_allowed & (merged.F[:, 0] < np.inf), 0.0, merged.CV)
         self.scouts = merged[hypervolume_survival(merged.F, CV, round(SCOUT_SHARE * size))]
+
+    def _pool(self, count: int, scene: Scene) -> tuple[Batch, Pool, Indices]:
+        """The breeders, as they are and as a pool, and the rows of so many parents."""
+        breeders, ranks = (scene.members, scene.ranks) if scene.choose else self._breeders(scene)
+        pool = Pool(breeders, ranks, self.space, scene.rng)
+        return breeders, pool, (scene.choose or pool.draw)(count)
 
     def _breeders(self, scene: Scene) -> tuple[Batch, Indices]:
         """The members that breed and the scouts, with their ranks.

@@ -69,7 +69,7 @@ class Contest:
         blocks = self._requests(scene, is_quiet)
         room = scene.size - sum(len(X) for *_, X in blocks)
         if room > 0 and (scene.is_paced or not blocks):
-            X, moves = self.breeding.breed(room, scene)
+            X, moves = self.breeding.breed(min(room, self.breeding.wanted(scene)), scene)
             blocks.append((len(self.desks), 0, moves, X))
         parts, first = [], 0
         for owner, request, places, X in blocks:

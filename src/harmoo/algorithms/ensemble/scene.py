@@ -1,5 +1,6 @@
 """What the searches may know of the run."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ from numpy.random import Generator
 
 from harmoo.algorithms.ensemble.tangents import Tangents
 from harmoo.core.batch import Batch
-from harmoo.operators.arrays import Indices
+from harmoo.operators.arrays import Indices, Matrix
 
 
 @dataclass
@@ -41,6 +42,9 @@ class Scene:
     size: int
     #: Whether every batch is a whole generation. Requests are then few, and should each do more.
     is_paced: bool
+    #: The user's operators, if any: so many offspring of some breeders, and so many parents.
+    mate: Callable[[Batch, int], Matrix] | None = None
+    choose: Callable[[int], Indices] | None = None
 
     @cached_property
     def best(self) -> Batch:

@@ -1,0 +1,182 @@
+"""The operators of a genetic algorithm that a user has given to `Ensemble`."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.duplicate import DefaultDuplicateElimination
+from pymoo.core.mating import Mating
+from pymoo.core.population import Population
+from pymoo.operators.crossover.nox import NoCrossover
+
+from harmoo.core.batch import Batch
+from harmoo.core.individuals import to_batch, to_population
+from harmoo.core.orderings import Orderings, is_for_orderings
+from harmoo.core.search import Search
+from harmoo.core.space import Space
+from harmoo.operators.arrays import Indices, Matrix, tournament
+from harmoo.operators.ranking import pareto_ranks
+
+_PARTS = ("crossover", "mutation", "repair")
+
+
+def parts_of(*operators: Any) -> list[Any]:
+    """These operators, and all within them that make or change points."""
+    found = []
+    for operator in operators:
+        if isinstance(operator, dict):  # A mixed mating has one for each type of variable.
+            found += parts_of(*operator.values())
+        elif operator is not None and not isinstance(operator, str):
+            found += [operator, *parts_of(*(getattr(operator, part, None) for part in _PARTS))]
+    return found
+
+
+def is_users_own(operator: Any) -> bool:
+    """Whether it may keep a rule that we cannot see."""
+    is_patched = any(callable(getattr(operator, "__dict__", {}).get(x)) for x in ("do", "_do"))
+    return is_patched or not type(operator).__module__.startswith("pymoo.")
+
+
+class Operators:
+    """Calls them on pymoo's populations, and gives back arrays."""
+
+    def __init__(self, search: Any) -> None:
+        self.selection, self.survival, self.mating = (
+            search.selection,
+            search.survival,
+            search.mating,
+        )
+        crossover, mutation = search.crossover, search.mutation
+        parts = parts_of(crossover, mutation, self.mating)
+        #: Whether these alone may make points.
+        self.are_alone = any(map(is_users_own, parts))
+        if isinstance(search.space, Orderings) and search.repair is None and not self.are_alone:
+            _check_for_orderings(parts)
+        if crossover is not None or mutation is not None:
+            if search.space.names is not None:
+                raise ValueError(
+                    "a problem with vars= takes mating=MixedVariableMating(...), and no crossover "
+                    "or mutation of its own"
+                )
+            usual = _usual_operators(None if self.are_alone else search.space)
+            self.mating = Mating(
+                self.selection or _Tournament(),
+                _Copy() if type(crossover) is NoCrossover else crossover or usual[0],
+                mutation or usual[1],
+                repair=search.repair if self.are_alone else None,
+                eliminate_duplicates=DefaultDuplicateElimination(),
+                n_max_iterations=100 if self.are_alone else 3,
+            )
+
+    def mate(self, search: Search, breeders: Batch, count: int) -> Matrix:
+        """`count` offspring. Where they find too few new ones, parents stand in."""
+        is_free = isinstance(getattr(self.mating, "selection", None), _Tournament)
+        parents = breeders if is_free else search.members
+        pop = self._population(search, parents, ranked=not is_free)
+        made = self.mating.do(
+            search.problem, pop, count, algorithm=search, random_state=search.random_state
+        )
+        points = [one.X for one in made[:count]]
+        # A repair may be what makes orderings of them.
+        read = (
+            Space.encode
+            if isinstance(search.space, Orderings) and search.repair
+            else type(search.space).encode
+        )
+        X = read(search.space, points, "the offspring of the given operators")
+        return np.vstack([X, np.resize(parents.X, (count - len(X), X.shape[1]))])
+
+    def choose(self, search: Search, count: int) -> Indices:
+        """The members that the selection takes as parents."""
+        pop = self._population(search, search.members, ranked=True)
+        keywords = {"algorithm": search, "random_state": search.random_state}
+        chosen = self.selection.do(search.problem, pop, -(-count // 2), 2, **keywords)
+        return _rows(np.ravel(chosen)[:count], pop, "selection")
+
+    def survive(self, search: Search, merged: Batch, count: int) -> Indices:
+        """The rows that the survival keeps, which get whatever it has noted on them."""
+        # pymoo's survivals take no point without objectives.
+        has_values = merged.F[:, 0] < np.inf
+        sound, rest = np.flatnonzero(has_values), np.flatnonzero(~has_values)
+        pop = self._population(search, merged[sound], ranked=False)
+        keywords = {"algorithm": search, "random_state": search.random_state}
+        kept = self.survival.do(search.problem, pop, n_survive=min(count, len(pop)), **keywords)
+        rows = sound[_rows(kept, pop, "survival")]
+        merged.extra[rows] = to_batch(kept, search.space, search.problem, 0, "the survivors").extra
+        return np.append(rows, rest[np.argsort(merged.CV[rest])][: max(count - len(sound), 0)])
+
+    def _population(self, search: Search, batch: Batch, ranked: bool) -> Population:
+        pop = to_population(batch, search.space, search.problem, pareto_ranks(batch.F, batch.CV))
+        if ranked:  # NSGA2's tournament also reads the crowding.
+            from pymoo.operators.survival.rank_and_crowding.metrics import calc_crowding_distance
+
+            ranks, crowding = pop.get("rank"), np.zeros(len(pop))
+            for rank in np.unique(ranks[batch.CV <= 0]):
+                crowding[ranks == rank] = calc_crowding_distance(batch.F[ranks == rank])
+            for one, room in zip(pop, crowding, strict=True):
+                if self.survival is None or one.get("crowding") is None:
+                    one.set("crowding", room)
+        return pop
+
+
+class _Copy(Crossover):
+    """pymoo's `NoCrossover` hands on the parents, whose mutants then count as repeats."""
+
+    def __init__(self) -> None:
+        super().__init__(1, 1, prob=0.0)
+
+
+class _Tournament:
+    """Binary tournaments by rank, where the user gave no selection."""
+
+    def __call__(
+        self, problem: Any, pop: Population, count: int, n_parents: int, **keywords: Any
+    ) -> Any:
+        winners = tournament(pop.get("rank"), count * n_parents, keywords["random_state"])
+        return pop[winners.reshape(count, n_parents)]
+
+
+def _rows(individuals: Any, pop: Population, source: str) -> Indices:
+    rows = {id(one): row for row, one in enumerate(pop)}
+    try:
+        return np.array([rows[id(one)] for one in individuals], np.intp)
+    except KeyError:
+        raise ValueError(f"the {source} must return individuals that it was given") from None
+
+
+def _check_for_orderings(parts: list[Any]) -> None:
+    for part in parts:
+        name = type(part).__name__
+        if not (is_for_orderings(part) or name.startswith("No") or isinstance(part, Mating)):
+            raise ValueError(
+                f"the variables are an ordering, which {name} would not keep; use OrderCrossover "
+                "and InversionMutation, or leave the operators out"
+            )
+
+
+def _usual_operators(space: Space | None) -> tuple[Any, Any]:
+    """What completes a crossover or a mutation that was given alone."""
+    from pymoo.operators.mutation.nom import NoMutation
+
+    given = {} if space is None else fitting_operators(space)
+    return given.get("crossover", _Copy()), given.get("mutation", NoMutation())
+
+
+def fitting_operators(space: Space) -> dict[str, Any]:
+    """pymoo's usual crossover and mutation for a space without names."""
+    from pymoo.operators.crossover.ox import OrderCrossover
+    from pymoo.operators.crossover.pntx import TwoPointCrossover
+    from pymoo.operators.crossover.sbx import SBX
+    from pymoo.operators.mutation.bitflip import BitflipMutation
+    from pymoo.operators.mutation.inversion import InversionMutation
+    from pymoo.operators.mutation.pm import PM
+    from pymoo.operators.repair.rounding import RoundingRepair
+
+    if isinstance(space, Orderings):
+        return {"crossover": OrderCrossover(), "mutation": InversionMutation()}
+    if space.dtype is bool:
+        return {"crossover": TwoPointCrossover(), "mutation": BitflipMutation()}
+    if space.dtype is float:
+        return {"crossover": SBX(eta=15, prob=0.9), "mutation": PM(eta=20)}
+    rounded = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
+    return {"crossover": SBX(**rounded), "mutation": PM(**rounded)}

@@ -9,7 +9,18 @@ import platform
 import sys
 from importlib.metadata import version
 
-PARTS = ("speed", "step", "startup", "growth", "deap", "study", "journal", "ensemble", "frugal")
+PARTS = (
+    "speed",
+    "step",
+    "startup",
+    "growth",
+    "deap",
+    "study",
+    "journal",
+    "ensemble",
+    "frugal",
+    "tours",
+)
 
 if __name__ == "__main__":
     # Before NumPy is imported.

@@ -77,12 +77,14 @@ def _list() -> None:
     groups = {
         "harmoo, any number of objectives": [n for n, cls in own.items() if not cls.one_objective],
         "harmoo, one objective": [name for name, cls in own.items() if cls.one_objective],
+        **{f"classics, {family}": list(names) for family, names in catalogue.CLASSICS.items()},
         "pymoo": list(rivals.CLASSES),
         "DEAP": list(catalogue.DEAP),
         "cma and SciPy, with restarts": list(catalogue.RESTARTED),
         "problems, and any other of pymoo's": [n for n in problem_names() if "bbob" not in n],
         "COCO's problems": [f"{suite}-f1 to {suite}-f{last}" for suite, last in SUITES.items()],
         "variants": ["shifted-NAME", "rotated-NAME", "shifted-rotated-NAME"],
+        "TSPLIB's tours": ["file.tsp", "file.atsp", "first.tsp+second.tsp"],
         "your own algorithm or problem": ["file.py:Name"],
     }
     for title, names in groups.items():

@@ -5,10 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from harmoo.operators.arrays import Matrix
 from harmoo.operators.ranking import best_compromise
 from harmoo.study.reporting.text import number
 from harmoo.study.scoring import TITLES
@@ -76,6 +78,9 @@ def best_designs(front: "pd.DataFrame") -> None:
     picks = {title.lower(): middle}
     for k, name in enumerate(front.columns[:n_obj] if len(F) > 1 else ()):
         picks[f"best {name}"] = int(F[:, k].argmin())
+    if front.attrs["is_ordering"]:
+        _best_orderings(front, picks)
+        return
     rows = [
         [
             f"{name} [{units[name]}]" if name in units else str(name),
@@ -86,6 +91,31 @@ def best_designs(front: "pd.DataFrame") -> None:
     say(table(["", *picks], rows))
     if front.shape[1] > len(rows):
         say(f"{front.shape[1] - len(rows):,} more columns are left out here; --out saves them all.")
+
+
+def _best_orderings(front: "pd.DataFrame", picks: dict[str, int]) -> None:
+    n_obj, points = front.attrs["n_obj"], front.attrs["map"]
+    for title, row in picks.items():
+        values, order = front.iloc[row, :n_obj], front.iloc[row : row + 1, n_obj:]
+        items = order.iloc[:, : front.attrs["n_var"]].to_numpy()[0].tolist()
+        say(f"\n{title}, with {', '.join(f'{k} = {_cell(v)}' for k, v in values.items())}:")
+        say(" ".join(map(str, items)))
+        if points is not None and title == next(iter(picks)):
+            say(sketch(np.array(points)[items]))
+
+
+def sketch(points: Matrix, columns: int = 72, most_rows: int = 20) -> str:
+    """The closed line through these points, in Braille's cells of two by four dots."""
+    extent = np.maximum(np.ptp(points, axis=0), 1e-300)
+    dots = (points - points.min(axis=0)) * min((2 * columns - 1, 4 * most_rows - 1) / extent)
+    steps = np.linspace(0, 1, 2 * columns)[:, None, None]
+    x, y = np.rint(dots + steps * (np.roll(dots, -1, axis=0) - dots)).astype(int).reshape(-1, 2).T
+    y, bits = y.max() - y, np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
+    cells = np.zeros((y.max() // 4 + 1, x.max() // 2 + 1), int)
+    np.bitwise_or.at(cells, (y // 4, x // 2), bits[y % 4, x % 2])
+    has_braille = "utf" in (sys.stdout.encoding or "").lower()
+    signs = [" ", *(chr(0x2800 + k) if has_braille else "." for k in range(1, 256))]
+    return "\n".join("".join(signs[cell] for cell in row).rstrip() for row in cells)
 
 
 def _cell(value: Any) -> str:

@@ -67,9 +67,12 @@ class Bench:
         keywords.update(
             return_values_of=["F", "G", "H", *request.wanted], return_as_dictionary=True
         )
+        key = request.key.encode() if isinstance(request.key, str) else request.key
         started = time.perf_counter()
         try:
-            with _seeded(request):
+            # With a stream for each point, its values do not depend on the worker, and a replay
+            # leaves DEAP the numbers that the first run had.
+            with seeded(zlib.crc32(key, request.repeat)):
                 out = self.within(lambda: guarded(problem, problem.evaluate, X.copy(), **keywords))
         except (Exception, SystemExit) as error:
             message, is_mistake = Failure.of(error).message, isinstance(error, OutputError)
@@ -95,16 +98,11 @@ def prepare(request: Request, parcel: Parcel) -> Callable[[], Outcome]:
 
 
 @contextmanager
-def _seeded(request: Request) -> Iterator[None]:
-    """A model that draws from the global generators gets a stream for each point.
-
-    Otherwise its values would depend on the worker, and a replay would leave DEAP, which draws
-    from the same generator, with other numbers than the first run had.
-    """
+def seeded(seed: int) -> Iterator[None]:
+    """Seed the global generators, from which a user's code may draw, and put them back after."""
     states = random.getstate(), np.random.get_state()  # noqa: NPY002
-    key = request.key.encode() if isinstance(request.key, str) else request.key
-    random.seed(seed := zlib.crc32(key, request.repeat))
-    np.random.seed(seed)  # noqa: NPY002
+    random.seed(seed)
+    np.random.seed(seed % 2**32)  # noqa: NPY002
     try:
         yield
     finally:

@@ -95,7 +95,10 @@ def population_from(
     entries: Sequence[Entry], log: Log, outline: Outline, named: bool
 ) -> Population:
     """Evaluated individuals. A model's points are rows of codes, unless `named`."""
-    forms = ["<f8" if outline.is_model and not named else entry.form for entry in entries]
+    forms = [
+        "<f8" if entry.form == NAMED and outline.is_model and not named else entry.form
+        for entry in entries
+    ]
     points = (outline.point(e.key, form)[0] for e, form in zip(entries, forms, strict=True))
     individuals = [Individual(X=x) for x in points]
     fill(individuals, entries, log, outline, np.inf)
@@ -106,4 +109,6 @@ def _values(entry: Entry, repaired: Any, outline: Outline) -> list[Any]:
     if isinstance(entry.key, str) and repaired is None:
         return list(json.loads(entry.key))
     x = outline.point(entry.key, entry.form)[0] if repaired is None else repaired
+    if outline.is_model and outline.is_ordering:
+        return [outline.variables[0].options[int(k)] for k in x]
     return list(x.values()) if entry.form == NAMED else np.asarray(x).tolist()

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.problem import Problem
 
+from harmoo.core.orderings import is_declared_ordering
 from harmoo.operators.arrays import Matrix
 from harmoo.problems.labels import Labels
 from harmoo.problems.modelling import Model
@@ -29,12 +30,14 @@ class Outline:
     n_ieq: int
     n_eq: int
     is_model: bool
+    is_ordering: bool = False
 
     @classmethod
     def of(cls, problem: Problem) -> "Outline":
         """What the problem declares."""
         counts = int(problem.n_ieq_constr), int(problem.n_eq_constr)
-        return cls(variables_of(problem), Labels.of(problem), *counts, isinstance(problem, Model))
+        kinds = isinstance(problem, Model), is_declared_ordering(problem)
+        return cls(variables_of(problem), Labels.of(problem), *counts, *kinds)
 
     def to_json(self) -> str:
         """Options are written as Python writes them, so that tuples and None come back."""
@@ -83,7 +86,7 @@ class Outline:
     def keys(self, X: NDArray[Any]) -> tuple[list[Key], str]:
         """Each point's key, and the form in which the problem is to get these points."""
         form = str(X.dtype)
-        if self.is_model or isinstance(X[0], dict):
+        if (self.is_model and not self.is_ordering) or isinstance(X[0], dict):
             X, form = np.array([self._codes(x) for x in X], float), NAMED
         elif X.dtype.kind not in "fiub" or (X.dtype.kind in "iu" and np.abs(X).max() > 2**53):
             return [json.dumps(x, default=_number) for x in X.tolist()], form

@@ -8,14 +8,21 @@ if TYPE_CHECKING:
     from harmoo.problems.fronts import reference_front
     from harmoo.problems.modelling import model
     from harmoo.problems.portfolio import Portfolio
-    from harmoo.problems.variables import log_range
+    from harmoo.problems.routes.buses import SchoolBus
+    from harmoo.problems.routes.colouring import Colouring
+    from harmoo.problems.routes.tour import Tour
+    from harmoo.problems.variables import log_range, permutation
     from harmoo.problems.variants import rotated, shifted
 
 __all__ = [
+    "Colouring",
     "Portfolio",
+    "SchoolBus",
+    "Tour",
     "get_problem",
     "log_range",
     "model",
+    "permutation",
     "problem_names",
     "reference_front",
     "rotated",
@@ -23,10 +30,14 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Colouring": "routes.colouring",
     "Portfolio": "portfolio",
+    "SchoolBus": "routes.buses",
+    "Tour": "routes.tour",
     "get_problem": "catalogue",
     "log_range": "variables",
     "model": "modelling",
+    "permutation": "variables",
     "problem_names": "catalogue",
     "reference_front": "fronts",
     "rotated": "variants",

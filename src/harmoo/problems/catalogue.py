@@ -12,6 +12,9 @@ from harmoo.core.checks import suggest
 from harmoo.problems.coco import SUITES, Coco
 from harmoo.problems.multi import BinaryZDT5, Fonseca, HeatPipe, Schaffer
 from harmoo.problems.portfolio import Portfolio
+from harmoo.problems.routes.buses import SchoolBus
+from harmoo.problems.routes.colouring import Colouring
+from harmoo.problems.routes.tour import random_tour
 from harmoo.problems.single import FUNCTIONS, Formula
 from harmoo.problems.uf import UF
 from harmoo.problems.variants import rotated, shifted
@@ -21,6 +24,9 @@ _OWN: dict[str, Callable[..., Problem]] = {
     "fonseca": Fonseca,
     "heat_pipe": HeatPipe,
     "portfolio": Portfolio,
+    "tour": random_tour,
+    "school_bus": SchoolBus,
+    "colouring": Colouring,
     "zdt5": BinaryZDT5,
     **{name: partial(Formula, name) for name in FUNCTIONS},
     **{f"uf{number}": partial(UF, number) for number in range(1, 11)},

@@ -14,9 +14,10 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.core.checks import suggest
+from harmoo.core.orderings import PERMUTATION, as_orderings
 from harmoo.problems.labels import Labels
 from harmoo.problems.results import OutputError, checked_limits, results_of
-from harmoo.problems.variables import Variable
+from harmoo.problems.variables import Variable, permutation
 
 
 def model(
@@ -34,7 +35,7 @@ def model(
 
     Args:
         variables: For each name a pair for a real range, a `log_range`, a `range` for whole
-            numbers, or a list for a choice.
+            numbers, or a list for a choice. Or one `permutation`.
         minimize: The outputs to minimise.
         maximize: The outputs to maximise. In pymoo's `F` they follow the others, negated.
         limits: For an output, its least and greatest allowed value; None leaves a side open.
@@ -51,7 +52,10 @@ def model(
             'model needs its variables, as in @model(variables={"x": (0, 1)}, minimize=["cost"]), '
             f"got {variables!r}"
         )
-    declared = [Variable.declared(name, given) for name, given in variables.items()]
+    ordering = next((name for name, x in variables.items() if isinstance(x, permutation)), None)
+    if ordering is not None and len(variables) > 1:
+        raise ValueError(f"{ordering!r} is a permutation, which must be a model's only variable")
+    declared = [Variable.declared(name, x) for name, x in variables.items() if ordering is None]
     lower, higher = ([x] if isinstance(x, str) else list(x) for x in (minimize, maximize))
     bounds, objectives = checked_limits(limits or {}), [*lower, *higher]
     if not objectives:
@@ -68,6 +72,8 @@ def model(
     signs = [1] * len(lower) + [-1] * len(higher)
     named_units = {name: str(unit) for name, unit in (units or {}).items() if unit}
     labels = Labels(objectives, signs, named_units, are_named=True, limits=bounds)
+    if ordering is not None:
+        return lambda function: OrderingModel(function, ordering, variables[ordering].items, labels)
     return lambda function: Model(function, declared, labels)
 
 
@@ -103,6 +109,11 @@ class Model(Problem):
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         return self.function(*args, **kwargs)
 
+    @property
+    def arguments(self) -> list[str]:
+        """The names under which the function gets a point."""
+        return list(self.vars)
+
     def name(self) -> str:
         """The function's name."""
         return self.__name__
@@ -115,7 +126,7 @@ class Model(Problem):
 
     def given(self, **fixed: Any) -> "Model":
         """The same model, with values for other arguments of the function."""
-        for name in fixed.keys() & self.vars.keys():
+        for name in fixed.keys() & self.arguments:
             raise ValueError(f"{name!r} is a variable of {self.name()}, and cannot be fixed")
         other = copy.copy(self)
         other.function = functools.partial(self.function, **fixed)
@@ -141,15 +152,17 @@ class Model(Problem):
         except ValueError:  # Compiled code may not say.
             return
         try:
-            signature.bind_partial(**self.vars)
-            signature.bind(**self.vars)
+            signature.bind_partial(**dict.fromkeys(self.arguments))
+            signature.bind(**dict.fromkeys(self.arguments))
         except TypeError as error:
             hints = (
-                suggest(x, signature.parameters) for x in self.vars if x not in signature.parameters
+                suggest(x, signature.parameters)
+                for x in self.arguments
+                if x not in signature.parameters
             )
             raise TypeError(
-                f"{self.name()} must take the variables {', '.join(self.vars)}, and have defaults "
-                f"for any other arguments: {error}{next(hints, '')}"
+                f"{self.name()} must take the variables {', '.join(self.arguments)}, and have "
+                f"defaults for any other arguments: {error}{next(hints, '')}"
             ) from None
 
     def __copy__(self) -> "Model":
@@ -184,3 +197,28 @@ class Model(Problem):
             self.function = pkgutil.resolve_name(f"{self.__module__}:{self.__name__}").function
         else:
             self.function = pickle.loads(state["function"])
+
+
+class OrderingModel(Model):
+    """A model of one permutation. A point holds the items' numbers, and a table the items."""
+
+    def __init__(
+        self, function: Callable[..., Any], name: str, items: Sequence[Any], labels: Labels
+    ) -> None:
+        self.ordering, self.items = name, items
+        places = [
+            Variable(f"{name} {k}", "choice", 0, len(items) - 1, options=items)
+            for k in range(1, len(items) + 1)
+        ]
+        super().__init__(function, places, labels)
+        del self.vars
+        self.vtype, (self.xl, self.xu) = PERMUTATION, np.round(self.bounds())
+
+    @property
+    def arguments(self) -> list[str]:
+        return [self.ordering]
+
+    def design(self, x: Any) -> dict[str, Any]:
+        if isinstance(x, Mapping):
+            return {self.ordering: list(x[self.ordering] if self.ordering in x else x.values())}
+        return {self.ordering: [self.items[k] for k in as_orderings([x])[0]]}

@@ -1,7 +1,7 @@
 """A named variable, and the one number by which a search knows each of its values."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, Literal, NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 from pymoo.core import variable as pymoo
 from pymoo.core.problem import Problem
 
+from harmoo.core.orderings import Orderings, is_declared_ordering
 from harmoo.core.space import kinds_of, position_of
 
 Kind = Literal["real", "log", "whole", "bit", "choice"]
@@ -24,6 +25,18 @@ class log_range(NamedTuple):
 
     low: float
     high: float
+
+
+class permutation:
+    """An ordering for `model`: of these items, or of 0 to n - 1. The function gets a list.
+
+    >>> variables = {"jobs": permutation(["cut", "weld", "paint"])}
+    """
+
+    def __init__(self, items: int | Iterable[Any]) -> None:
+        self.items = tuple(range(items) if isinstance(items, int | np.integer) else items)
+        if len(self.items) < 2:
+            raise ValueError(f"a permutation needs 2 items or more, got {items!r}")
 
 
 @dataclass(frozen=True)
@@ -53,7 +66,7 @@ class Variable:
         if not (is_pair and all(isinstance(x, Real) and not isinstance(x, bool) for x in given)):
             raise TypeError(
                 f"variable {name!r} must be a pair of numbers such as (0.1, 0.5), a range such as "
-                f"range(1, 9), a log_range or a list of options, got {given!r}"
+                f"range(1, 9), a log_range, a permutation or a list of options, got {given!r}"
             )
         low, high = map(float, given)
         if not (low <= high and math.isfinite(high - low)):
@@ -115,9 +128,14 @@ class Variable:
 
 def variables_of(problem: Problem) -> list[Variable]:
     """Any problem's variables. Those without names are x1, x2 and so on."""
+    if hasattr(problem, "design") and hasattr(problem, "variables"):  # A model.
+        return list(problem.variables)
     if named := getattr(problem, "vars", None):
         return [_named(str(name), variable) for name, variable in named.items()]
     n_var = max(problem.n_var, 0)
+    if is_declared_ordering(problem):
+        items = list(Orderings.of(problem).items)
+        return [Variable(f"x{j + 1}", "whole", min(items), max(items)) for j in range(n_var)]
     try:
         kinds = [_KINDS[kind] for kind in kinds_of(problem.vtype, n_var)]
     except ValueError:

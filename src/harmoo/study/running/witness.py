@@ -54,7 +54,9 @@ class Witness:
         ):
             return Recheck(State.CHANGED, "it has other variables, bounds or counts of results")
         X = np.array([self.x], self.dtype)
-        if isinstance(self.x, dict):  # JSON has made text of the names, and of some options.
+        if isinstance(self.x, dict) and hasattr(
+            problem, "vars"
+        ):  # JSON has made text of the names, and of some options.
             space = Space.of(problem)
             point = {name: self.x[str(name)] for name in space.names or ()}
             X = space.decode(space.encode([point], "a stored solution"))

@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -95,6 +96,8 @@ class _Reader:
             values = [
                 self._value(v, cells[self.columns[v.name]], line) for v in self.outline.variables
             ]
+            if self.outline.is_ordering and Counter(map(repr, values)) != self._items():
+                raise BadCell(line, "the design must hold each item of the ordering once")
             design = Design(line, values, *self._results(cells, line))
             twin = distinct.setdefault(repr(values), design)
             if twin.results is None:
@@ -102,6 +105,10 @@ class _Reader:
             elif design.results is not None and not np.array_equal(twin.results, design.results):
                 raise BadCell(line, f"line {twin.line} has the same design with other results")
         return list(distinct.values())
+
+    def _items(self) -> Counter[str]:
+        first = self.outline.variables[0]
+        return Counter(map(repr, first.options or range(int(first.low), int(first.high) + 1)))
 
     def _column(self, name: str) -> int | None:
         header, line = self.sheet.header, self.sheet.header_line

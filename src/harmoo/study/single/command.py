@@ -16,6 +16,7 @@ from harmoo.journal import contents
 from harmoo.journal.crew import Crew, Terms
 from harmoo.journal.log import Entry, JournalError, NothingWorks
 from harmoo.journal.session import Session
+from harmoo.problems.routes.tour import coordinates_of
 from harmoo.study.errors import RunFailed, StudyError, blaming
 from harmoo.study.reporting.designs import designs_table
 from harmoo.study.running.ticker import Ticker
@@ -80,7 +81,10 @@ def run(
     task, *others = plan.tasks()
     if others:
         raise StudyError("a sweep is several runs; use compare")
-    labels = labels_of(plan.layout.problems[0])
+    labels, bench = (
+        labels_of(plan.layout.problems[0]),
+        journaled.RecipeBench(task.problem, task.seed),
+    )
     if (folder, workers, scheduler, timeout, start) == (None,) * 5 and not labels.are_named:
         if terms != Terms() or decimal:
             raise StudyError(
@@ -88,7 +92,6 @@ def run(
             )
         front = _in_one_piece(plan, task, progress)
     else:
-        bench = journaled.RecipeBench(task.problem, task.seed)
         designs = [] if start is None else read_start(Path(start), bench.outline, decimal)
         with ExitStack() as stack:
             place = stack.enter_context(tempfile.TemporaryDirectory()) if folder is None else folder
@@ -106,8 +109,13 @@ def run(
     )
     if "best" in scores:
         scores["best"] *= labels.signs[0]
-    front.attrs |= {"n_obj": task.n_obj, "indicators": scores}
+    front.attrs |= {"n_obj": task.n_obj, "n_var": bench.problem.n_var, "indicators": scores}
     front.attrs |= {"units": labels.units, "signs": labels.signs}
+    points = coordinates_of(bench.problem)
+    front.attrs |= {
+        "is_ordering": bench.outline.is_ordering,
+        "map": None if points is None else points.tolist(),
+    }
     front.attrs["headings"] = list(map(labels.heading, front.columns))
     return front
 
@@ -142,7 +150,9 @@ def _through(
         front.attrs = {
             "n_eval": journaled.spent(session),
             "seconds": time.perf_counter() - started,
-            "files": write_outputs(log.path.parent, table, labels, title) if keeps else {},
+            "files": write_outputs(log.path.parent, table, session.crew.bench, title)
+            if keeps
+            else {},
             "failures": dict(Counter(e.error for e in log.entries.values() if e.error)),
         }
         return front

@@ -12,15 +12,15 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.space import Space
+from harmoo.core.orderings import Orderings, space_of
 from harmoo.journal import contents
-from harmoo.journal.bench import Bench
+from harmoo.journal.bench import Bench, seeded
 from harmoo.journal.evaluator import answer
 from harmoo.journal.log import Entry
 from harmoo.journal.session import Session
 from harmoo.operators.survival import rank_and_truncate
+from harmoo.problems.modelling import OrderingModel
 from harmoo.study.errors import StudyError
-from harmoo.study.running.witness import seed_globally
 from harmoo.study.sheets.start import Design
 from harmoo.study.specification.catalogue import Recipe, make_algorithm, make_problem, wants_codes
 from harmoo.study.specification.plan import Task
@@ -36,8 +36,8 @@ class RecipeBench(Bench):
     @cached_property
     def problem(self) -> Problem:
         """The problem of the run."""
-        seed_globally(self.seed)
-        return make_problem(self.recipe, self.seed)
+        with seeded(self.seed):
+            return make_problem(self.recipe, self.seed)
 
     def packed(self) -> Parcel:
         return pack(RecipeBench(self.recipe, self.seed), [self.recipe.source])
@@ -54,11 +54,16 @@ def spent(session: Session) -> int:
 def take_designs(session: Session, designs: list[Design], evals: int) -> None:
     """Store the designs that have results, and evaluate the others."""
     problem, log = session.crew.bench.problem, session.log
-    space, names = Space.of(problem), [variable.name for variable in session.outline.variables]
-    rows = [
-        dict(zip(space.names or names, one.values, strict=True)) if space.names else one.values
-        for one in designs
-    ]
+    space = space_of(problem)
+    if isinstance(problem, OrderingModel):
+        rows: Any = Orderings(problem.items).encode(
+            [one.values for one in designs], "the start file"
+        )
+    else:
+        rows = [
+            dict(zip(space.names, x.values, strict=True)) if space.names else x.values
+            for x in designs
+        ]
     keys, form = session.outline.keys(space.decode(space.encode(rows, "the start file")))
     new = {key: one for key, one in zip(keys, designs, strict=True) if key not in log.entries}
     waiting = [key for key, design in new.items() if design.results is None]
@@ -104,13 +109,13 @@ def search(session: Session, task: Task, command: str) -> bool:
 
     # With the first seed, a later stage would draw the points of the first again.
     problem, seed = session.crew.bench.problem, task.seed + stage["known"]
-    seed_globally(seed)
-    algorithm = make_algorithm(task.algorithm, problem, seed)
+    with seeded(seed):
+        algorithm = make_algorithm(task.algorithm, problem, seed)
     if known:
         _start_from(known, algorithm, session)
     budget = task.evals - stage["spent"]
     terms = {"termination": ("n_eval", budget), "seed": seed, "evaluator": _Strict(session, budget)}
-    with contextlib.suppress(_Spent), warnings.catch_warnings():
+    with seeded(seed), contextlib.suppress(_Spent), warnings.catch_warnings():
         # The command says so itself, and of all that the journal holds.
         warnings.filterwarnings("ignore", r"There is no front|\d+ of \d+ evaluations gave NaN")
         task.algorithm.within(lambda: algorithm.setup(problem, **terms))

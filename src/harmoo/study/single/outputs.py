@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from harmoo.journal.bench import Bench
 from harmoo.operators.ranking import best_compromise, nondominated
 from harmoo.problems.labels import Labels
+from harmoo.problems.routes.tour import coordinates_of
 from harmoo.study.files import write_at_or_beside
 from harmoo.study.reporting.pages import render
 from harmoo.study.reporting.text import as_csv
@@ -28,15 +30,16 @@ def front_of(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
     return sound.iloc[best[np.argsort(F[best, 0], kind="stable")]][columns]
 
 
-def write_outputs(folder: Path, table: pd.DataFrame, labels: Labels, title: str) -> dict[str, Path]:
+def write_outputs(folder: Path, table: pd.DataFrame, bench: Bench, title: str) -> dict[str, Path]:
     """Write the three files, and return where each is."""
+    labels = bench.outline.labels
     front = front_of(table, labels)
     designs = front.copy()
     designs.insert(front.shape[1], "evaluation", front.index, allow_duplicates=True)
     contents = {
         "designs.csv": _for_spreadsheets(designs, labels),
         "evaluations.csv": _for_spreadsheets(table.reset_index(allow_duplicates=True), labels),
-        "designs.html": _page(table, front, labels, title),
+        "designs.html": _page(table, front, bench, title),
     }
     return {name: write_at_or_beside(folder / name, text) for name, text in contents.items()}
 
@@ -51,9 +54,10 @@ def _for_spreadsheets(table: pd.DataFrame, labels: Labels) -> str:
     return text if text.isascii() else f"\ufeff{text}"  # Or Excel would not take it for UTF-8.
 
 
-def _page(table: pd.DataFrame, front: pd.DataFrame, labels: Labels, title: str) -> str:
+def _page(table: pd.DataFrame, front: pd.DataFrame, bench: Bench, title: str) -> str:
     from plotly.offline import get_plotlyjs
 
+    labels, variables = bench.outline.labels, table.attrs["variables"]
     results, (feasible, status, message) = _split(table)
     results = results[front.columns]
     has_values = np.isfinite(results[labels.objectives].to_numpy(float)).all(axis=1)
@@ -61,8 +65,16 @@ def _page(table: pd.DataFrame, front: pd.DataFrame, labels: Labels, title: str) 
     room = min(_VALUES_ON_PAGE // results.shape[1], _OTHERS_ON_PAGE)
     shown = results.loc[front.index.append(others[:: max(-(-len(others) // room), 1)])]
     F = labels.signed(front[labels.objectives].to_numpy(float))
+    orders, points = None, coordinates_of(bench.problem)
+    if bench.outline.is_ordering:  # Its places mean nothing one by one.
+        orders, shown = (
+            shown[variables].astype(str).to_numpy().tolist(),
+            shown.drop(columns=variables),
+        )
     data = {
-        "columns": [_column(shown[name], labels, table.attrs["variables"]) for name in shown],
+        "columns": [_column(shown[name], labels, variables) for name in shown],
+        "orders": orders,
+        "map": points.tolist() if orders and points is not None else None,
         "numbers": shown.index.tolist(),
         "feasible": feasible[shown.index].tolist(),
         "onFront": len(front),

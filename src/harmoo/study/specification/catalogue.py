@@ -17,14 +17,17 @@ from pymoo.core.sampling import Sampling
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 
 import harmoo
+from harmoo import classics
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.checks import suggest
 from harmoo.core.keywords import check_problem
-from harmoo.core.space import Space
+from harmoo.core.orderings import space_of
 from harmoo.problems.catalogue import get_problem, is_variant
 from harmoo.problems.modelling import Model
+from harmoo.problems.routes.tour import Tour
 from harmoo.study.specification import rivals
 from harmoo.study.specification.deap_rivals import DeapNSGA2, DeapSPEA2
+from harmoo.study.specification.entries import tour_files
 from harmoo.study.specification.fingerprint import fingerprint
 from harmoo.study.specification.restarted_rivals import RestartedCMA, RestartedSLSQP
 from harmoo.study.specification.userfile import UserFile
@@ -40,7 +43,13 @@ OWN: dict[str, type[ArrayAlgorithm]] = {
 }
 DEAP: dict[str, type[ArrayAlgorithm]] = {"deap-nsga2": DeapNSGA2, "deap-spea2": DeapSPEA2}
 RESTARTED: dict[str, type[ArrayAlgorithm]] = {"cmaes": RestartedCMA, "slsqp": RestartedSLSQP}
-_NAMES = [*OWN, *rivals.CLASSES, *DEAP, *RESTARTED]
+#: The classes' names, by family and by their names in a study. They are imported when built.
+CLASSICS = {
+    family: {name.lower(): name for names in modules.values() for name in names}
+    for family, modules in classics.FAMILIES.items()
+}
+_CLASSICS = {key: name for family in CLASSICS.values() for key, name in family.items()}
+_NAMES = [*OWN, *_CLASSICS, *rivals.CLASSES, *DEAP, *RESTARTED]
 
 
 @dataclass(frozen=True)
@@ -96,6 +105,8 @@ def resolve(source: Any, folder: Path, kind: str) -> Any:
     """The `Recipe.source` for what the user gave as an "algorithm" or a "problem"."""
     if not isinstance(source, str):
         return source
+    if kind == "problem" and (files := tour_files(source)):
+        return Tour(*(folder / Path(file).expanduser() for file in files))
     if ":" in source or source.endswith(".py"):
         return UserFile.read(source, folder)
     if kind == "problem":
@@ -122,6 +133,8 @@ def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
         algorithm = recipe.within(lambda: _instantiate(recipe, Algorithm))
     elif source in rivals.CLASSES:
         algorithm = rivals.make_rival(source, problem, params)
+    elif source in _CLASSICS:
+        algorithm = getattr(classics, _CLASSICS[source])(**params)
     else:
         algorithm = (OWN | DEAP | RESTARTED)[source](**params)
     if algorithm.problem is not None:
@@ -154,7 +167,7 @@ class _TrialSampling(Sampling):
         self._stream = np.random.default_rng([seed, 3])
 
     def _do(self, problem: Problem, n_samples: int, *args: Any, **kwargs: Any) -> Any:
-        space = Space.of(problem)
+        space = space_of(problem)
         X = space.sample(n_samples, self._stream)
         return X if self._as_codes else space.decode(X)
 

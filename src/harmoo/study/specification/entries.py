@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import PurePath
 from typing import Any
 
 from harmoo.core import checks
@@ -64,6 +65,11 @@ def split_list(text: str) -> list[str]:
     return [part.strip() for part in parts if part.strip()]
 
 
+def tour_files(name: str) -> list[str]:
+    """The TSPLIB files in `a.tsp`, or in `a.tsp+b.tsp` for two objectives; otherwise none."""
+    return re.split(r"(?i)(?<=tsp)\+", name) if re.search(r"(?i)\.a?tsp$", name) else []
+
+
 def _as_table(item: Any, kind: str) -> dict[str, Any]:
     table = dict(item) if isinstance(item, Mapping) else {"name": item}
     if "name" not in table:
@@ -75,7 +81,7 @@ def _as_table(item: Any, kind: str) -> dict[str, Any]:
     found = _CALL.fullmatch(table["name"].strip())
     if found is None:
         # Brackets that hold no parameters can be part of a path.
-        if re.fullmatch(r"[^=]+\.py:\w+", table["name"]):
+        if re.fullmatch(r"[^=]+\.py:\w+", table["name"]) or tour_files(table["name"]):
             return table
         raise StudyError(
             f"cannot read the {kind} {table['name']!r}; write name, name(key=value) or Label=name"
@@ -139,6 +145,8 @@ def _is_brief(value: Any) -> bool:
 
 
 def _name_of(source: Any) -> str:
+    if isinstance(source, str) and (files := tour_files(source)):
+        return "+".join(PurePath(file).stem for file in files)
     if isinstance(source, str):
         return source.rpartition(":")[2]
     return str(getattr(source, "__name__", type(source).__name__))

@@ -10,8 +10,10 @@ from typing import Any
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
+from harmoo.algorithms.ensemble.operators import fitting_operators
 from harmoo.core import checks
 from harmoo.core.keywords import Options
+from harmoo.core.orderings import space_of
 from harmoo.core.space import Space
 
 CLASSES = {
@@ -41,7 +43,7 @@ def make_rival(name: str, problem: Problem, params: dict[str, Any]) -> Algorithm
     except ModuleNotFoundError:
         raise ValueError(f"this pymoo has no {class_name}; upgrade to pymoo 0.6.2") from None
     _check(name, cls, problem, params)
-    params = {**_operators(name, Space.of(problem)), **params}
+    params = {**_operators(name, space_of(problem)), **params}
     knobs = {knob: params.pop(knob) for knob in _KNOBS if knob in params}
     if name in ("nsga3", "moead") and "ref_dirs" not in params:
         params["ref_dirs"] = _directions(problem.n_obj, params.get("pop_size", 100))
@@ -61,7 +63,10 @@ def make_rival(name: str, problem: Problem, params: dict[str, Any]) -> Algorithm
         target = getattr(getattr(algorithm.mating, operator), attribute, None)
         if target is None:
             raise ValueError(f"{knob} does not apply to this problem's variables")
-        target.set(check(knob, value))
+        if hasattr(target, "set"):
+            target.set(check(knob, value))
+        else:  # The inversion mutation keeps a plain number.
+            setattr(getattr(algorithm.mating, operator), attribute, check(knob, value))
     return algorithm
 
 
@@ -83,11 +88,6 @@ def _check(name: str, cls: type, problem: Problem, params: dict[str, Any]) -> No
 
 def _operators(name: str, space: Space) -> dict[str, Any]:
     from pymoo.core import mixed
-    from pymoo.operators.crossover.pntx import TwoPointCrossover
-    from pymoo.operators.crossover.sbx import SBX
-    from pymoo.operators.mutation.bitflip import BitflipMutation
-    from pymoo.operators.mutation.pm import PM
-    from pymoo.operators.repair.rounding import RoundingRepair
 
     if name == "random" or ((space.names is None or space.takes_codes) and not space.has_discrete):
         return {}
@@ -101,10 +101,7 @@ def _operators(name: str, space: Space) -> dict[str, Any]:
         distinct = mixed.MixedVariableDuplicateElimination()
         mating = mixed.MixedVariableMating(eliminate_duplicates=distinct)
         return {"mating": mating, "eliminate_duplicates": distinct}
-    if space.dtype is bool:
-        return {"crossover": TwoPointCrossover(), "mutation": BitflipMutation()}
-    rounded = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
-    return {"crossover": SBX(**rounded), "mutation": PM(**rounded)}
+    return fitting_operators(space)
 
 
 @cache

@@ -1,7 +1,7 @@
 // A design is a row: its place in each column's values. The front's rows come first.
 // Names and values reach the page as text nodes, and Plotly escaped.
 (() => {
-  const { columns, numbers, feasible, onFront, compromise } = JSON.parse(byId("data").textContent);
+  const { columns, numbers, feasible, onFront, compromise, orders, map } = JSON.parse(byId("data").textContent);
   const objectives = columns.filter(column => column.role === "objective");
   const serial = { title: "evaluation", isNumber: true, values: numbers };
   const drawable = [...columns, serial];
@@ -144,6 +144,21 @@
         add(line, "td", { textContent: shown(values[chosen], 7), title: values[chosen] });
       }
     }
+    if (orders && chosen !== null) {
+      add(add(table, "tr"), "th", { textContent: "Order", colSpan: 2 });
+      add(add(table, "tr"), "td", { textContent: orders[chosen].join(", "), colSpan: 2 });
+    }
+    if (map) drawTour(chosen === null ? [] : [...orders[chosen], orders[chosen][0]]);
+  }
+
+  function drawTour(cities) {
+    const [x, y] = [0, 1].map(axis => cities.map(city => map[city][axis]));
+    const tour = { x, y, mode: "lines+markers", text: cities, hoverinfo: "text", line: { color: "#0072b2" } };
+    const layout = {
+      height: 420, margin: { t: 10, r: 10, b: 10, l: 10 },
+      xaxis: { visible: false }, yaxis: { visible: false, scaleanchor: "x" },
+    };
+    Plotly.react("tour", [tour], layout, { responsive: true, displayModeBar: false });
   }
 
   function list(best, count) {

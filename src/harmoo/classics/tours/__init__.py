@@ -1,0 +1,3 @@
+"""Algorithms for the travelling salesman (Simon, chapters 10 and 18)."""
+
+__all__: list[str] = []

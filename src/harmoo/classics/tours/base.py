@@ -1,0 +1,25 @@
+"""What the algorithms for tours share."""
+
+from pymoo.core.problem import Problem
+
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.batch import Batch
+from harmoo.core.orderings import Orderings
+from harmoo.core.sampling import first_points
+from harmoo.core.space import Space
+from harmoo.operators.arrays import Matrix
+
+
+class TourSearch(ArrayAlgorithm):
+    """A search for one objective that takes orderings alone."""
+
+    one_objective = keeps_orderings = True
+
+    def first_points(self, problem: Problem) -> tuple[Space, Batch, Matrix]:
+        found = first_points(self, problem, self.first_size)
+        if not isinstance(found[0], Orderings):
+            raise ValueError(
+                f"{type(self).__name__} takes orderings only; give the problem "
+                'vtype="permutation", or use Ensemble'
+            )
+        return found

@@ -1,0 +1,89 @@
+"""The genetic algorithm for tours (sections 18.3 to 18.5)."""
+
+from functools import partial
+from typing import Unpack
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from harmoo.classics.tours.base import TourSearch
+from harmoo.core import checks
+from harmoo.core.batch import Batch
+from harmoo.core.duplicates import Visited
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Matrix, roulette
+from harmoo.operators.orders.crossovers import CROSSOVERS, cross
+from harmoo.operators.orders.edits import MUTATIONS, mutate
+from harmoo.operators.ranking import best_first, penalised
+from harmoo.problems.routes.tour import distances_of
+
+
+class TourGA(TourSearch):
+    """Roulette, crossover and mutation, after which the best of parents and children survive.
+
+    Args:
+        pop_size: By default one more than the cities.
+        crossover: "order", "partially-matched", "cycle", "order-based", "inver-over", "heuristic",
+            "alternating-edges", "ordinal", "intersection" or "union".
+        mutation: "inversion", "insertion", "displacement" or "exchange".
+        mutation_rate: The share of children that mutate.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("tour"), TourGA(), ("n_eval", 1000), seed=1)
+    """
+
+    crossover = Parameter(partial(checks.one_of, options=CROSSOVERS))
+    mutation = Parameter(partial(checks.one_of, options=MUTATIONS))
+    mutation_rate = Parameter(checks.probability, tune=(0.0, 1.0))
+
+    def __init__(
+        self,
+        pop_size: int | None = None,
+        *,
+        crossover: str = "order",
+        mutation: str = "inversion",
+        mutation_rate: float = 0.05,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(2 if pop_size is None else pop_size, **options)
+        self._follows_cities = pop_size is None
+        self.crossover, self.mutation, self.mutation_rate = crossover, mutation, mutation_rate
+
+    def prepare(self, problem: Problem) -> None:
+        if self._follows_cities and self.pop_size == 2:
+            self.pop_size = problem.n_var + 1
+        needs_distances = self.crossover == "heuristic"
+        self.D = distances_of(problem, "the heuristic crossover") if needs_distances else None
+        super().prepare(problem)
+
+    def propose(self) -> Matrix:
+        rng, tours = self.random_state, self.members.X.astype(np.intp)
+        pairs = roulette(self._fitness(), rng.random(len(tours) + len(tours) % 2)).reshape(-1, 2)
+        born = [
+            child
+            for a, b in pairs
+            for child in cross(tours[a], tours[b], self.crossover, rng, self.D)
+        ]
+        children, seen = np.array(born[: len(tours)]), Visited()
+        seen.add(self.members.X)
+        for child in children:
+            if rng.random() < self.mutation_rate:
+                mutate(child, self.mutation, rng)
+            if not seen.add(child[None]):
+                mutate(child, self.mutation, rng)
+                if not seen.add(child[None]):
+                    rng.shuffle(child)
+        return children.astype(float)
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        merged = self.members + batch
+        self.members = merged[best_first(merged.F, merged.CV)[: self.pop_size]]
+
+    def _fitness(self) -> Matrix:
+        """The book's `max(L) + min(L) - L`, which needs lengths; other costs are scaled first."""
+        L = self.members.F[:, 0]
+        if self.members.CV.any() or L.min() <= 0:
+            L = 1 + penalised(self.members.F, self.members.CV)[:, 0]
+        fitness: Matrix = (L.max() - L + L.min()) / L.max()
+        return fitness

@@ -1,0 +1,3 @@
+"""Tours, bus routes and colourings."""
+
+__all__: list[str] = []

@@ -5,7 +5,8 @@ return references, and `var*` return clones with new genes and no fitness. All r
 Python's `random`, so `random.seed` repeats a run.
 
 `low` and `up` are numbers or sequences. A gene is an integer or a bit where every individual has
-one; pass `vtype=float`, `int`, `bool` or a sequence of these to say otherwise.
+one; pass `vtype=float`, `int`, `bool` or a sequence of these to say otherwise. Individuals that are
+all orderings of the same items stay orderings, or are refused. `vtype="permutation"` declares that.
 """
 
 from harmoo.deap.archive import GridArchive
@@ -17,6 +18,20 @@ from harmoo.deap.mutation import (
     mutNonUniform,
     mutPitch,
     patternSearch,
+)
+from harmoo.deap.orderings import (
+    cxAlternatingEdges,
+    cxCycle,
+    cxHeuristic,
+    cxIntersection,
+    cxInverOver,
+    cxOrderBased,
+    cxOrdinal,
+    cxUnion,
+    initTours,
+    mutDisplacement,
+    mutExchange,
+    mutInsertion,
 )
 from harmoo.deap.selection import (
     selCompromise,
@@ -38,7 +53,15 @@ __all__ = [
     "GridArchive",
     "SelfAdaptiveHarmony",
     "Strategy",
+    "cxAlternatingEdges",
+    "cxCycle",
+    "cxHeuristic",
+    "cxIntersection",
+    "cxInverOver",
     "cxMultiParent",
+    "cxOrderBased",
+    "cxOrdinal",
+    "cxUnion",
     "eaCHSSGA",
     "eaFireflyGA",
     "eaMOHS1",
@@ -46,7 +69,11 @@ __all__ = [
     "eaMOIPO",
     "eaSAMOHS",
     "initChaotic",
+    "initTours",
+    "mutDisplacement",
+    "mutExchange",
     "mutGeneCopy",
+    "mutInsertion",
     "mutNonUniform",
     "mutPitch",
     "patternSearch",

@@ -6,19 +6,22 @@ import itertools
 import random
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.random import Generator
 
 from harmoo.core.batch import Batch
+from harmoo.core.orderings import Orderings, common_items, in_order, is_permutation
 from harmoo.core.space import Space, kinds_of
 from harmoo.operators.arrays import Matrix, Vector
 
 #: A list, `array.array` or ndarray with a `fitness`, as `deap.creator` makes them.
 Individual: TypeAlias = Any
 Bounds: TypeAlias = float | Sequence[float] | Vector
-VType: TypeAlias = type | Sequence[type] | None
+VType: TypeAlias = type | Sequence[type] | Literal["permutation"] | None
+# Of so many random whole numbers in their range, fewer than one set in 10,000 all differ.
+_NO_CHANCE = 12
 
 
 def generator() -> Generator:
@@ -26,13 +29,52 @@ def generator() -> Generator:
     return np.random.default_rng(random.getrandbits(128))
 
 
-def space_for(individuals: Sequence[Individual], low: Bounds, up: Bounds, vtype: VType) -> Space:
-    """The space of these individuals' genes."""
+def space_for(
+    individuals: Sequence[Individual], low: Bounds, up: Bounds, vtype: VType, refuser: str = ""
+) -> Space:
+    """The space of these individuals' genes. `refuser` is an operator that keeps no ordering."""
     if len(individuals) == 0:
         raise ValueError("the population is empty; at least one individual is needed")
     check_container(individuals[0])
+    if space := orderings_for(individuals, low, up, vtype, is_strict=bool(refuser)):
+        if refuser:
+            raise ValueError(
+                f"the individuals are orderings, which {refuser} would not keep; use varHarmony or "
+                "mutInsertion, or give vtype=int if they are not"
+            )
+        return space
     given = low, up, gene_types(individuals, low, up) if vtype is None else vtype
     return _space(*(x if isinstance(x, Hashable) else tuple(x) for x in given), len(individuals[0]))
+
+
+def declared_space(low: Bounds, up: Bounds, vtype: VType, n_var: int) -> Space:
+    """The space of individuals that do not exist yet. Orderings count from `low`."""
+    if is_permutation(vtype):
+        return Orderings(range(first := int(np.min(low)), first + n_var))
+    return Space(low, up, kinds_of(vtype, n_var))
+
+
+def orderings_for(
+    individuals: Sequence[Individual], low: Any, up: Any, vtype: VType, is_strict: bool = False
+) -> Orderings | None:
+    """The space of orderings, if the individuals are said to be some, or show it."""
+    first = individuals[0]
+    if vtype is not None:
+        return Orderings(in_order(list(first))) if is_permutation(vtype) else None
+    if len(individuals) > 1 and (items := common_items(individuals, fewest=2)):
+        return Orderings(items)
+    # One individual, or copies of one, could be any whole numbers that happen to differ. They
+    # count if they use up their bounds; for a refusal, only if that can hardly be chance.
+    if len(first) >= (_NO_CHANCE if is_strict else 3) and isinstance(first[0], int | np.integer):
+        least = min(first) if low is None else np.min(low)
+        if least in (0, 1) and (up is None or np.max(up) - least in (len(first) - 1, len(first))):
+            items = common_items(individuals, fewest=1)
+            return (
+                Orderings(items)
+                if items == list(range(int(least), int(least) + len(first)))
+                else None
+            )
+    return None
 
 
 @lru_cache(maxsize=32)

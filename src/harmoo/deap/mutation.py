@@ -1,17 +1,20 @@
 """Operators on one individual or a few."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from harmoo.core import checks
-from harmoo.core.space import Space, kinds_of
+from harmoo.core.orderings import Orderings
 from harmoo.deap import individuals as convert
 from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, space_for
 from harmoo.operators.chaos import MAPS, MapName, Orbits
 from harmoo.operators.genetic import copy_gene, many_parent_crossover, non_uniform_mutation
 from harmoo.operators.harmony import improvise, rates_table
+from harmoo.operators.orders.crossovers import interleaved
+from harmoo.operators.orders.edits import displace
 from harmoo.operators.pattern import PatternSearch
 
 
@@ -26,10 +29,13 @@ def mutPitch(
 ) -> tuple[Individual]:
     """Adjust each gene with probability `indpb`, by up to `bandwidth` of its range.
 
-    An integer moves one step, and a bit flips. A gene outside its bounds is brought inside.
+    An integer moves one step, and a bit flips. A gene outside its bounds is brought inside. In an
+    ordering, the item changes its place.
     """
     space = space_for([individual], low, up, vtype)
     chance, width = checks.probability("indpb", indpb), checks.fraction("bandwidth", bandwidth)
+    if isinstance(space, Orderings):
+        return _moved(individual, chance, max(width, 1 / space.n_var))
     memory = space.conform(genes([individual], space))
     X = improvise(memory, 1, space, rates_table(space, 1.0, chance, width), generator())
     convert.write(individual, space.typed_rows(X)[0])
@@ -53,6 +59,10 @@ def mutNonUniform(
     """
     space, rng = space_for([individual], low, up, vtype), generator()
     u = checks.fraction("progress", progress() if callable(progress) else progress)
+    if isinstance(space, Orderings):
+        return _moved(
+            individual, checks.probability("indpb", indpb), (1 - u) ** checks.number("b", b)
+        )
     X = space.conform(genes([individual], space))
     which = rng.random(X.shape) < checks.probability("indpb", indpb)
     X = non_uniform_mutation(X, which, space, u, checks.number("b", b), rng)
@@ -60,20 +70,45 @@ def mutNonUniform(
     return (individual,)
 
 
+def _moved(individual: Individual, chance: float, reach: float) -> tuple[Individual]:
+    """An ordering in which each item has this chance to move, by up to this share of its length."""
+    rng, places = generator(), np.arange(n := len(individual))
+    for start in np.flatnonzero(rng.random(n) < chance).tolist():
+        step = int(rng.choice([-1, 1]) * math.ceil(reach * n * rng.random()))
+        displace(places, start, 1, min(max(start + step, 0), n - 1))
+    convert.write(individual, [individual[place] for place in places])
+    return (individual,)
+
+
 def mutGeneCopy(individual: Individual, donors: Sequence[Individual]) -> tuple[Individual]:
-    """Copy one random gene from a random donor, such as a member of a hall of fame."""
+    """Copy one random gene from a random donor, such as a member of a hall of fame.
+
+    Among orderings, the gene that it replaces takes the copied one's old place.
+    """
     if len(donors) == 0:
         raise ValueError("donors is empty; give at least one individual to copy from")
     table = _gene_table([individual, *donors])
-    convert.write(individual, copy_gene(table[:1], table[1:], generator())[0].tolist())
+    child = copy_gene(table[:1], table[1:], generator())[0]
+    if convert.orderings_for([individual, *donors], None, None, None):
+        for place in np.flatnonzero(child != table[0]):
+            child[np.argmax(table[0] == child[place])] = table[0, place]
+    convert.write(individual, child.tolist())
     return (individual,)
 
 
 def cxMultiParent(*individuals: Individual) -> tuple[Individual, ...]:
-    """Turn two or more parents into as many children, each gene from a parent drawn anew."""
+    """Turn two or more parents into as many children, each gene from a parent drawn anew.
+
+    Among orderings, it is that parent's first item which the child does not have yet.
+    """
     if len(individuals) < 2:
         raise ValueError("cxMultiParent takes two parents or more; write cxMultiParent(*parents)")
-    children = many_parent_crossover(_gene_table(individuals), len(individuals), generator())
+    table, rng = _gene_table(individuals), generator()
+    if space := convert.orderings_for(individuals, None, None, None):
+        orders = genes(individuals, space).astype(np.intp)
+        children = np.array(space.items, object)[[interleaved(orders, rng) for _ in orders]]
+    else:
+        children = many_parent_crossover(table, len(individuals), rng)
     for individual, child in zip(individuals, children, strict=True):
         convert.write(individual, child.tolist())
     return individuals
@@ -105,7 +140,7 @@ def initChaotic(
     n_var = checks.whole("size", max(np.size(low), np.size(up)) if size is None else size)
     if size is None and not (np.ndim(low) or np.ndim(up)):
         raise ValueError("the number of genes is not known; give size, or bounds as sequences")
-    space, rng = Space(low, up, kinds_of(vtype or float, n_var)), generator()
+    rng, space = generator(), convert.declared_space(low, up, vtype or float, n_var)
     draws = Orbits(checks.one_of("map", map, MAPS), n_var, rng).draw(checks.whole("n", n, 0), rng)
     return convert.build(container, space.place(draws), space)
 
@@ -131,7 +166,7 @@ def patternSearch(
     """
     if len(individuals) == 0:
         return [], 0
-    space, rng = space_for(individuals, low, up, vtype), generator()
+    space, rng = space_for(individuals, low, up, vtype, "patternSearch"), generator()
     start = convert.scored(individuals, genes(individuals, space))
     limits = checks.fraction("step", step), checks.whole("k_max", k_max, least=0)
     search = PatternSearch(start.X, start.F, start.CV, space, *limits, width=space.n_var)

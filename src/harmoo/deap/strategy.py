@@ -17,7 +17,7 @@ from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.batch import Batch
 from harmoo.core.evaluation import is_stock
-from harmoo.core.space import Space, kinds_of
+from harmoo.core.orderings import PERMUTATION, Orderings
 from harmoo.deap import individuals as convert
 from harmoo.deap.individuals import Bounds, Individual, VType
 
@@ -36,8 +36,9 @@ class Strategy:
         ngen: The same, in calls of `update`.
         seed: As for `pymoo.optimize.minimize`, and with the same result. By default the
             algorithm's own, or else one drawn from `random`.
-        vtype: `float`, `int` or `bool`, or one of these for each gene. By default `float`,
-            unless `population`, an `array.array` or the algorithm's `sampling` holds integers.
+        vtype: `float`, `int` or `bool`, one of these for each gene, or "permutation". By default
+            `float`, unless `population`, an `array.array` or the algorithm's `sampling` holds
+            integers or orderings.
         population: Individuals to start from. Those with a fitness are not evaluated again.
             Offspring get copies of the members' other attributes.
 
@@ -73,10 +74,11 @@ class Strategy:
         self._algorithm = copy.deepcopy(algorithm)
         self._container: Callable[..., Individual] | None = None
         self._bounds, self._n_var = (low, up), sized[0]
-        if vtype is None and len(population):
+        orderings = convert.orderings_for(population, low, up, vtype) if len(population) else None
+        if vtype is None and len(population) and not orderings:
             vtype = convert.gene_types(population, low, up)
         self._vtype = vtype
-        self._space = Space(low, up, kinds_of(vtype, self._n_var))
+        self._space = orderings or convert.declared_space(low, up, vtype, self._n_var)
         self._seed = algorithm.seed if seed is None else seed
         self._limits = [
             get_termination(kind, checks.whole(name, limit))
@@ -148,9 +150,15 @@ class Strategy:
         vtype, (low, up) = self._vtype, self._bounds
         if vtype is None and getattr(example, "typecode", "d") not in "fd":
             vtype = int
-        space, n_obj = Space(low, up, kinds_of(vtype, self._n_var)), len(example.fitness.weights)
+        space, n_obj = self._space, len(example.fitness.weights)
+        if isinstance(space, Orderings):
+            vtype = PERMUTATION
+        else:
+            space = convert.declared_space(low, up, vtype, self._n_var)
         # One constraint stands for whatever a ConstrainedFitness reports.
         problem = Problem(space.n_var, n_obj, 1, xl=space.lower, xu=space.upper, vtype=vtype)
+        if isinstance(space, Orderings):
+            problem.ordered_items = space.items
 
         X = convert.genes(first, space)
         inside = (space.conform(X) == X).all(axis=1)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from harmoo.algorithms.harmony import improvise_in, variances_in
 from harmoo.core import checks
 from harmoo.core.batch import Batch
 from harmoo.core.space import Space
@@ -19,7 +20,7 @@ from harmoo.deap.individuals import (
 )
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.firefly import fly
-from harmoo.operators.harmony import Adaptation, improvise, rates_table, variances
+from harmoo.operators.harmony import Adaptation, rates_table
 from harmoo.operators.hypersphere import circle
 from harmoo.operators.inclined import heights_of, roll
 from harmoo.operators.neighbours import nearest
@@ -45,7 +46,8 @@ def varHarmony(
     space, rng = space_for(population, low, up, vtype), generator()
     chances = checks.probability("hmcr", hmcr), checks.probability("par", par)
     rates = rates_table(space, *chances, checks.fraction("bandwidth", bandwidth))
-    X = improvise(genes(population, space), checks.whole("k", k, least=0), space, rates, rng)
+    memory, count = genes(population, space), checks.whole("k", k, least=0)
+    X = improvise_in(space, memory, count, rates, rng)
     return offspring(population, X, space, rng)
 
 
@@ -65,10 +67,10 @@ class SelfAdaptiveHarmony:
         count = len(population) if k is None else checks.whole("k", k, least=0)
         memory = genes(population, space)
         if self._adaptation is None:
-            self._adaptation = Adaptation(variances(memory), rng)
+            self._adaptation = Adaptation(variances_in(space, memory), rng)
         else:
-            self._adaptation.observe(variances(memory), rng)
-        X = improvise(memory, count, space, self._adaptation.rates, rng, adjust_all=True)
+            self._adaptation.observe(variances_in(space, memory), rng)
+        X = improvise_in(space, memory, count, self._adaptation.rates, rng, adjust_all=True)
         return offspring(population, X, space, rng)
 
 
@@ -87,7 +89,7 @@ def varInclined(
     `leaders` has one for each individual, as from `GridArchive.leaders`; with any other number,
     each draws one of them. By default they are the population's non-dominated members.
     """
-    space, rng = space_for(population, low, up, vtype), generator()
+    space, rng = space_for(population, low, up, vtype, "varInclined"), generator()
     balls = scored(population, genes(population, space))
     led = _best(balls) if leaders is None else _given(leaders, space, "leaders")
     led = led if len(led) == len(balls) else led[rng.integers(len(led), size=len(balls))]
@@ -110,7 +112,7 @@ def varFirefly(
 
     Attraction is `beta0 * exp(-gamma * r ** 2)`, and the step is `alpha` of the range wide.
     """
-    space, rng = space_for(population, low, up, vtype), generator()
+    space, rng = space_for(population, low, up, vtype, "varFirefly"), generator()
     swarm = scored(population, genes(population, space))
     weights = checks.fraction("alpha", alpha), checks.number("beta0", beta0, most=2)
     X = fly(swarm.X, swarm.F, swarm.CV, (), space, *weights, checks.number("gamma", gamma), rng)
@@ -132,7 +134,7 @@ def varHypersphere(
     `centres` has one for each individual; with any other number, each takes the nearest. By
     default they are the population's non-dominated members, which needs it evaluated.
     """
-    space, rng = space_for(population, low, up, vtype), generator()
+    space, rng = space_for(population, low, up, vtype, "varHypersphere"), generator()
     X = genes(population, space)
     hubs = _best(scored(population, X)) if centres is None else _given(centres, space, "centres")
     if len(hubs) != len(X):

@@ -61,11 +61,9 @@ def read_runs(
             }
             for label, seed, _, record in found
         ]
-        labels, table, keys = (
-            labels_of(problem),
-            pd.DataFrame(rows),
-            [key for _, _, key, _ in found],
-        )
+        labels = labels_of(problem)
+        table = pd.DataFrame(rows)
+        keys = [key for _, _, key, _ in found]
         if "best" in table:
             table["best"] *= labels.signs[0]
         traces = [_curve(store, key, yardstick) for key in keys] if curves else []

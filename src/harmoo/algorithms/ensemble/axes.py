@@ -76,11 +76,9 @@ class Axes(Learner):
         if self.has_joined:
             is_behind = any(dominates(scene.best.F, scene.best.CV, batch.F[0], batch.CV[0]))
             if changes[0] < 1.001 * self.record:
-                self.record, self.idle, self.has_paid = (
-                    changes[0],
-                    0,
-                    self.has_paid or not is_behind,
-                )
+                self.record = changes[0]
+                self.idle = 0
+                self.has_paid = self.has_paid or not is_behind
 
         adds_up = not self.errors or median_high(self.errors) < ADDS_UP
         is_rugged = self.lines.n_dips[self.is_plain].sum() > 1.2 * self.is_plain.sum()

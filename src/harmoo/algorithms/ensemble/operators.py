@@ -41,11 +41,9 @@ class Operators:
     """Calls them on pymoo's populations, and gives back arrays."""
 
     def __init__(self, search: Any) -> None:
-        self.selection, self.survival, self.mating = (
-            search.selection,
-            search.survival,
-            search.mating,
-        )
+        self.selection = search.selection
+        self.survival = search.survival
+        self.mating = search.mating
         crossover, mutation = search.crossover, search.mutation
         parts = parts_of(crossover, mutation, self.mating)
         #: Whether these alone may make points.

@@ -35,10 +35,8 @@ class Reordering(Breeding):
         self.costs = Costs(space.n_var if space.n_var <= MOST_ITEMS else 0, first.F.shape[1])
         self.walker, self.usual_loss = first[best_first(first.F, first.CV)[:1]], 0.0
         # An ordering's key is its product with these, modulo 2**64.
-        self.tried, self.salts = (
-            Visited(),
-            np.random.default_rng(0).integers(2**63, size=space.n_var),
-        )
+        self.tried = Visited()
+        self.salts = np.random.default_rng(0).integers(2**63, size=space.n_var)
         self._are_new(first.X)
 
     def wanted(self, scene: Scene) -> int:

@@ -139,10 +139,8 @@ class _Survey:
         # A search for a front serves several picks, and the next batch goes on from it.
         if is_one or stance not in self.prospects:
             model, box = self.nearby if stance.is_local else (self.whole, planner.space)
-            outlook, seeds = (
-                self._outlook(model, stance),
-                np.vstack([self.seeds, planner.candidates]),
-            )
+            outlook = self._outlook(model, stance)
+            seeds = np.vstack([self.seeds, planner.candidates])
             self.prospects[stance] = Prospect(self.atlas, outlook, box, seeds, self.rng)
             if not (is_one or stance.is_local):
                 planner.candidates = self.prospects[stance].candidates.X

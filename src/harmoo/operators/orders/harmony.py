@@ -46,11 +46,9 @@ def improvise_tour(memory: Indices, D: Matrix, draws: Matrix, hmcr: float, par: 
         for k in range(n):
             a, b = memory[member, k - 1], memory[member, k]
             beside[a, 2 * member], beside[b, 2 * member + 1] = b, a
-    tour, is_free, options = (
-        np.empty(n, np.intp),
-        np.ones(n, np.bool_),
-        np.empty(n + 2 * size, np.intp),
-    )
+    tour = np.empty(n, np.intp)
+    is_free = np.ones(n, np.bool_)
+    options = np.empty(n + 2 * size, np.intp)
     for k in range(n):
         count, is_random = 0, k == 0 or draws[k, 0] >= hmcr
         if not is_random and draws[k, 1] >= par:

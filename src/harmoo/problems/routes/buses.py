@@ -53,10 +53,8 @@ class SchoolBus(Problem):
                 f"got the shapes {self.pupils.shape} and {minutes.shape}"
             )
         self.buses, self.quickest = checks.whole("buses", buses), _quickest(minutes)
-        self.capacity, self.time_limit = (
-            checks.number("capacity", capacity),
-            checks.number("time_limit", time_limit),
-        )
+        self.capacity = checks.number("capacity", capacity)
+        self.time_limit = checks.number("time_limit", time_limit)
         self.bus_cost = checks.number("bus_cost", bus_cost)
         super().__init__(n_var=stops, n_obj=1, n_ieq_constr=2, xl=0, xu=buses - 1, vtype=int)
 

@@ -46,10 +46,8 @@ class Front:
         order = [columns[0] for columns in found if len(columns) == 1]
         if sorted(order) == list(range(len(names))):
             self.F = self.F[:, order]
-            self.names, self.senses = (
-                [self.names[k] for k in order],
-                [self.senses[k] for k in order],
-            )
+            self.names = [self.names[k] for k in order]
+            self.senses = [self.senses[k] for k in order]
             return
         both = f"the objectives {', '.join(self.names)}, and {owner} has {', '.join(names)}"
         pairs = zip(map(Heading.of, names), map(Heading.of, self.names), strict=True)
@@ -129,10 +127,8 @@ def _points(source: str, sheet: Sheet, wanted: list[int], decimal: str | None) -
         chunks.append(numbers(texts, lines, mark, bool(decimal)))
     if not count:
         raise ValueError(f"all of its {failed} points have failed")
-    front.F, front.senses = (
-        np.concatenate(chunks).reshape(count, -1),
-        objectives.senses(sheet, wanted),
-    )
+    front.F = np.concatenate(chunks).reshape(count, -1)
+    front.senses = objectives.senses(sheet, wanted)
 
     shown = [f"{c + 1} ({sheet.header[c]})" if sheet.header else str(c + 1) for c in wanted]
     above = f"header on line {sheet.header_line}" if sheet.header else "no header"

@@ -81,10 +81,8 @@ def run(
     task, *others = plan.tasks()
     if others:
         raise StudyError("a sweep is several runs; use compare")
-    labels, bench = (
-        labels_of(plan.layout.problems[0]),
-        journaled.RecipeBench(task.problem, task.seed),
-    )
+    labels = labels_of(plan.layout.problems[0])
+    bench = journaled.RecipeBench(task.problem, task.seed)
     if (folder, workers, scheduler, timeout, start) == (None,) * 5 and not labels.are_named:
         if terms != Terms() or decimal:
             raise StudyError(

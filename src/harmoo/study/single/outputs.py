@@ -67,10 +67,8 @@ def _page(table: pd.DataFrame, front: pd.DataFrame, bench: Bench, title: str) ->
     F = labels.signed(front[labels.objectives].to_numpy(float))
     orders, points = None, coordinates_of(bench.problem)
     if bench.outline.is_ordering:  # Its places mean nothing one by one.
-        orders, shown = (
-            shown[variables].astype(str).to_numpy().tolist(),
-            shown.drop(columns=variables),
-        )
+        orders = shown[variables].astype(str).to_numpy().tolist()
+        shown = shown.drop(columns=variables)
     data = {
         "columns": [_column(shown[name], labels, variables) for name in shown],
         "orders": orders,

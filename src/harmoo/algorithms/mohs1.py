@@ -43,6 +43,8 @@ class MOHS1(FixedHarmony):
         self.ranks = fonseca_fleming_ranks(self.members.F, self.members.CV)
         self.columns = self.members.F.T.copy()
 
+    revise = start
+
     def absorb(self, batch: Batch, rows: Indices) -> None:
         memory = self.members
         for row in range(len(batch)):

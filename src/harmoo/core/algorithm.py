@@ -57,12 +57,15 @@ class ArrayAlgorithm(Viewed):
         is_default = kwargs.get("termination", self.termination) is None
         try:
             super().setup(problem, **kwargs)
-            if is_default:
-                self.termination.max_gen.n_max_gen *= self._steps_a_generation
-            self._adopt_termination()
+            self.termination = termination_from_tuple(self.termination)
+            budget.check(self.termination)
             if hasattr(self.evaluator, "attach"):  # A journal counts each run from zero.
                 self.evaluator.attach(self)
             self.prepare(problem)
+            # Only now is the size of a batch certain.
+            if is_default:
+                self.termination.max_gen.n_max_gen *= self._steps_a_generation
+            self._adopt_termination()
         except Exception:
             # Or `minimize` would take the algorithm for set up.
             self.problem, self._adopted = None, NotImplemented

@@ -119,10 +119,13 @@ class Flights:
         return found
 
     def _guess(self, X: Matrix, awaited: dict[int, Vector]) -> Indices:
+        def misfit(tickets: list[int]) -> float:
+            """How far the points are from these, taken in order."""
+            return sum(((x - awaited[one]) ** 2).sum() for x, one in zip(X, tickets, strict=False))
+
         def distance(tickets: list[int]) -> float:
             asked = np.array([awaited[ticket] for ticket in tickets])
-            in_order = ((X[: len(asked)] - asked[: len(X)]) ** 2).sum()  # It settles near ties.
-            return float(nearest(X, asked)[1].sum() + 1e-6 * in_order)
+            return float(nearest(X, asked)[1].sum() + 1e-6 * misfit(tickets))  # That settles ties.
 
         live: list[list[int]] = []
         dropped: list[int] = []
@@ -143,6 +146,9 @@ class Flights:
             free = np.array(expected)[~np.isin(expected, found)]
             changed = np.flatnonzero(found < 0)[: len(free)]
             found[changed] = free[: len(changed)]
+            # A changed point may happen to equal another of its batch.
+            if is_whole and misfit(expected) < misfit(found.tolist()):
+                return np.array(expected)
         return found
 
 

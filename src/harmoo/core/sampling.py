@@ -63,6 +63,8 @@ def first_points(
     `operators` may show that the points are orderings. If `is_theirs`, they alone make points, and
     the space must let through whatever they make.
     """
+    if (lent := algorithm.lent_space) is not None:
+        return lent, to_batch([], lent, problem, 1, "sampling"), np.empty((0, lent.n_var))
     sampling = [] if algorithm.sampling is None else algorithm.sampling
     is_ordered = is_for_orderings(sampling, *operators)
     if callable(sampling):

@@ -63,6 +63,8 @@ class Search(Algorithm):
     random_state: Generator
 
     space: Space
+    #: For a search that another leads: that one's space, which its problem may not declare.
+    lent_space: Space | None = None
     #: The population. From `start` on it has `pop_size` members, or `first_size` if that is less.
     members: Batch
     #: The best points so far, for a search whose population does not keep them itself.
@@ -92,7 +94,11 @@ class Search(Algorithm):
 
     def remember(self, batch: Batch) -> None:
         """See every evaluated point, before `absorb` does, to keep `elite` up to date."""
-        if batch.F.shape[1] == 1 and len(batch):
+        count, n_obj = batch.F.shape
+        if count == n_obj == len(self.elite.CV) == 1:  # Calling a kernel takes longer than this.
+            if (batch.CV.item(), batch.F.item()) < (self.elite.CV.item(), self.elite.F.item()):
+                self.elite = batch[np.zeros(1, np.intp)]
+        elif count and n_obj == 1:
             best = record_breaker(self.elite.F, self.elite.CV, batch.F, batch.CV)
             if best >= 0:
                 self.elite = batch[np.array([best])]
@@ -100,6 +106,9 @@ class Search(Algorithm):
     def welcome(self, batch: Batch) -> None:
         """Take in evaluated points that answer no proposal."""
         self.displace(batch)
+
+    def revise(self) -> None:
+        """Bring other state up to date, after members or their results were changed in place."""
 
     def fresh(self, count: int) -> Matrix:
         """Points that owe nothing to any other, to fill the first population."""

@@ -106,6 +106,11 @@ class Space(Box):
             return math.inf
         return math.prod(float(span) + 1 for span in self.span)
 
+    @property
+    def is_choice(self) -> NDArray[np.bool_]:
+        """Which variables are choices."""
+        return np.array([kind is object for kind in self.kinds])
+
     def label(self, position: int) -> str:
         """A variable's name in messages."""
         return f"x[{position}]" if self.names is None else repr(self.names[position])

@@ -38,10 +38,8 @@ _OPERATORS = ("selection", "crossover", "mutation", "mating", "survival")
 
 
 def _move_names(name: str, value: Any) -> tuple[str, ...]:
-    names, known = (
-        value.split() if isinstance(value, str) else list(value),
-        [*MOVES, *LEARNERS, *ORDER_MOVES],
-    )
+    names = value.split() if isinstance(value, str) else list(value)
+    known = [*MOVES, *LEARNERS, *ORDER_MOVES]
     if not names:
         raise ValueError(f"{name} is empty; name at least one of {', '.join(known)}")
     return tuple(dict.fromkeys(checks.one_of(name, one, known) for one in names))
@@ -200,6 +198,9 @@ class Ensemble(ArrayAlgorithm):
             gains = self.contest.breeding.learn(batch, self.parents[rows], gains, self.scene())
         record = self.new_record(batch) if is_one and len(batch) else -1
         self.contest.answer(batch, parts, gains, record, self.scene)
+
+    def revise(self) -> None:
+        self.ranks, self.record = distinct_ranks(self.members.F, self.members.CV), self.elite
 
     def welcome(self, batch: Batch) -> None:
         self.select(batch)

@@ -28,7 +28,7 @@ class Atlas:
 
     def __init__(self, space: Space, log: Batch, n_eq: int, thetas: dict[str, Matrix]) -> None:
         self.space, self.log, self.thetas = space, log, thetas
-        self.is_choice = np.array([kind is object for kind in space.kinds])
+        self.is_choice = space.is_choice
         self.scale = np.where(self.is_choice | (space.span == 0), 1.0, space.span)
         self.real = space.real
         self.U = self.to_unit(log.X)

@@ -9,6 +9,7 @@ import pymoo.problems
 from pymoo.core.problem import Problem
 
 from harmoo.core.checks import suggest
+from harmoo.problems import textbook
 from harmoo.problems.coco import SUITES, Coco
 from harmoo.problems.multi import BinaryZDT5, Fonseca, HeatPipe, Schaffer
 from harmoo.problems.portfolio import Portfolio
@@ -29,6 +30,7 @@ _OWN: dict[str, Callable[..., Problem]] = {
     "colouring": Colouring,
     "zdt5": BinaryZDT5,
     **{name: partial(Formula, name) for name in FUNCTIONS},
+    **{name: partial(textbook.Textbook, name) for name in textbook.FUNCTIONS},
     **{f"uf{number}": partial(UF, number) for number in range(1, 11)},
     **{
         f"{suite}-f{number}": partial(Coco, suite, number)

@@ -8,6 +8,7 @@ from numpy import abs, cos, exp, pi, sin, sqrt
 
 from harmoo.operators.arrays import Matrix, Vector
 from harmoo.problems.benchmark import Benchmark
+from harmoo.problems.textbook import eggholder
 
 
 class _Function(NamedTuple):
@@ -31,10 +32,6 @@ def _rings(wave: Callable[[Vector], Vector]) -> Callable[..., Any]:
 
 def _easom(a: Vector, b: Vector) -> Any:
     return -cos(a) * cos(b) * exp(-((a - pi) ** 2) - (b - pi) ** 2)
-
-
-def _eggholder(a: Vector, b: Vector) -> Any:
-    return -(b + 47) * sin(sqrt(abs(b + a / 2 + 47))) - a * sin(sqrt(abs(a - b - 47)))
 
 
 def _trid(*columns: Vector) -> Any:
@@ -102,7 +99,7 @@ FUNCTIONS = {
     "hss3": _Function(_drop_wave, _square(20), -1),
     "hss4": _Function(_rings(lambda s: cos(sin(s) ** 2)), _square(10), 0.2951433),
     "hss5": _Function(_easom, _square(5), -1),
-    "hss6": _Function(_eggholder, _square(512), -959.6407),
+    "hss6": _Function(eggholder, _square(512), -959.6407),
     "hss7": _Function(lambda a: sin(10 * pi * a) / (2 * a) + (a - 1) ** 4, [(0.05, 10)], -2.873899),
     "hss8": _Function(_trid, _square(36, 6), -50),
     "hss9": _Function(_shubert, _square(5.12), -186.7309),

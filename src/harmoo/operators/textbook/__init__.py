@@ -1,0 +1,3 @@
+"""The mathematics of the textbook's algorithms, and of their operators for DEAP."""
+
+__all__: list[str] = []

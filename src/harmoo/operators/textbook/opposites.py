@@ -1,0 +1,17 @@
+"""The opposites of points in the unit cube."""
+
+import numpy as np
+from numpy.random import Generator
+
+from harmoo.operators.arrays import Matrix
+
+KINDS = ("opposite", "quasi-opposite", "quasi-reflected", "super", "modulo")
+
+
+def opposites(U: Matrix, kind: str, rng: Generator) -> Matrix:
+    """Of a kind in `KINDS`."""
+    if kind in ("opposite", "modulo"):
+        return 1 - U if kind == "opposite" else (U + 0.5) % 1
+    start = U if kind == "quasi-reflected" else 1 - U
+    end = np.where(U < 0.5, 1.0, 0.0) if kind == "super" else 0.5
+    return start + rng.random(U.shape) * (end - start)

@@ -1,11 +1,11 @@
 """The ant system, the max-min ant system and the ant colony system (sections 10.2 and 10.4)."""
 
-from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 from pymoo.core.problem import Problem
 
+from harmoo.classics.base import option
 from harmoo.classics.tours.base import TourSearch
 from harmoo.core import checks
 from harmoo.core.batch import Batch
@@ -45,7 +45,7 @@ class AntColony(TourSearch):
     >>> result = minimize(get_problem("tour"), AntColony(), ("n_eval", 1000), seed=1)
     """
 
-    deposit = Parameter(partial(checks.one_of, options=("all", "generation", "best")))
+    deposit = option("all", "generation", "best")
     limits = Parameter(checks.flag)
     q0, phi = (Parameter(checks.probability, tune=(0.0, 1.0)) for _ in range(2))
     alpha = Parameter(checks.number, tune=(0.5, 2.0), most=20)
@@ -66,7 +66,7 @@ class AntColony(TourSearch):
         rho: float | None = None,
         **options: Unpack[Options],
     ) -> None:
-        super().__init__(10 if pop_size is None else pop_size, **options)
+        super().__init__(pop_size, **options)
         implied = {"all": "system", "generation": "max-min"}.get(deposit or "", "colony")
         self.form = checks.one_of("form", form or ("max-min" if limits else implied), FORMS)
         given = {
@@ -79,12 +79,13 @@ class AntColony(TourSearch):
         }
         for name, value in given.items():
             setattr(self, name, FORMS[self.form][name] if value is None else value)
-        self.alpha, self._follows_cities = alpha, pop_size is None and self.form != "colony"
+        self.alpha = alpha
+
+    def usual_size(self, n_var: int) -> int:
+        return 10 if self.form == "colony" else n_var
 
     def prepare(self, problem: Problem) -> None:
         D = floored(distances_of(problem, "AntColony"))
-        if self._follows_cities and self.pop_size == 10:
-            self.pop_size = len(D)
         greedy = nearest_neighbour(D, self.random_state)
         length = D[greedy, np.roll(greedy, -1)].sum()
         self.sight, self.is_symmetric = (length / len(D) / D) ** self.beta, np.array_equal(D, D.T)

@@ -2,7 +2,7 @@
 
 from pymoo.core.problem import Problem
 
-from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.classics.base import Classic
 from harmoo.core.batch import Batch
 from harmoo.core.orderings import Orderings
 from harmoo.core.sampling import first_points
@@ -10,10 +10,10 @@ from harmoo.core.space import Space
 from harmoo.operators.arrays import Matrix
 
 
-class TourSearch(ArrayAlgorithm):
+class TourSearch(Classic):
     """A search for one objective that takes orderings alone."""
 
-    one_objective = keeps_orderings = True
+    keeps_orderings = True
 
     def first_points(self, problem: Problem) -> tuple[Space, Batch, Matrix]:
         found = first_points(self, problem, self.first_size)

@@ -1,11 +1,11 @@
 """The genetic algorithm for tours (sections 18.3 to 18.5)."""
 
-from functools import partial
 from typing import Unpack
 
 import numpy as np
 from pymoo.core.problem import Problem
 
+from harmoo.classics.base import option
 from harmoo.classics.tours.base import TourSearch
 from harmoo.core import checks
 from harmoo.core.batch import Batch
@@ -33,8 +33,8 @@ class TourGA(TourSearch):
     >>> result = minimize(get_problem("tour"), TourGA(), ("n_eval", 1000), seed=1)
     """
 
-    crossover = Parameter(partial(checks.one_of, options=CROSSOVERS))
-    mutation = Parameter(partial(checks.one_of, options=MUTATIONS))
+    crossover = option(CROSSOVERS)
+    mutation = option(MUTATIONS)
     mutation_rate = Parameter(checks.probability, tune=(0.0, 1.0))
 
     def __init__(
@@ -46,13 +46,13 @@ class TourGA(TourSearch):
         mutation_rate: float = 0.05,
         **options: Unpack[Options],
     ) -> None:
-        super().__init__(2 if pop_size is None else pop_size, **options)
-        self._follows_cities = pop_size is None
+        super().__init__(pop_size, **options)
         self.crossover, self.mutation, self.mutation_rate = crossover, mutation, mutation_rate
 
+    def usual_size(self, n_var: int) -> int:
+        return n_var + 1
+
     def prepare(self, problem: Problem) -> None:
-        if self._follows_cities and self.pop_size == 2:
-            self.pop_size = problem.n_var + 1
         needs_distances = self.crossover == "heuristic"
         self.D = distances_of(problem, "the heuristic crossover") if needs_distances else None
         super().prepare(problem)

@@ -24,10 +24,8 @@ class TourSampling(Sampling):
 
     def __init__(self, method: str = "nearest-neighbour", random: bool = False) -> None:
         super().__init__()
-        self.method, self.random = (
-            checks.one_of("method", method, STARTS),
-            checks.flag("random", random),
-        )
+        self.method = checks.one_of("method", method, STARTS)
+        self.random = checks.flag("random", random)
 
     def _do(
         self, problem: Problem, n_samples: int, *args: Any, random_state: Generator, **kwargs: Any

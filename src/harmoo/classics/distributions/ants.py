@@ -1,0 +1,90 @@
+"""The ant system for variables of any type (sections 10.3 and 10.4)."""
+
+from typing import Unpack
+
+import numpy as np
+
+from harmoo.classics.base import Classic, chance
+from harmoo.core import checks
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter, optional
+from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.textbook.migration import reset
+
+_Q, _TAU0 = 20.0, 1e-6
+
+
+class AntSystem(Classic):
+    """Each variable is cut into bins, and an ant picks one by its pheromone.
+
+    Args:
+        pop_size: The ants.
+        bins: For each variable.
+        depositors: How many of the best ants leave pheromone; by default all.
+        limits: Keep the pheromone within bounds. With one depositor, that is the max-min system.
+        q0: The chance that an ant takes the richest bin; the colony system has 0.001 to 0.01.
+        phi: How far a bin that is picked falls back to the first pheromone; likewise.
+        alpha: The power of the pheromone.
+        rho: The share of it that evaporates in a generation.
+        mutation_rate: The chance that a variable is drawn anew.
+        elites: The best ants that replace the worst new ones.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+    """
+
+    bins, depositors = Parameter(checks.whole, tune=(5, 100)), Parameter(optional(checks.whole))
+    limits, elites = Parameter(checks.flag), Parameter(checks.whole, least=0)
+    q0, phi, mutation_rate = chance(), chance(), chance()
+    alpha = Parameter(checks.number, tune=(0.5, 2.0), most=20)
+    rho = Parameter(checks.number, tune=(0.1, 0.99), least=1e-6, most=1)
+
+    def __init__(
+        self,
+        pop_size: int = 40,
+        *,
+        bins: int = 20,
+        depositors: int | None = None,
+        limits: bool = False,
+        q0: float = 0.0,
+        phi: float = 0.0,
+        alpha: float = 1.0,
+        rho: float = 0.9,
+        mutation_rate: float = 0.01,
+        elites: int = 2,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.set(bins=bins, depositors=depositors, limits=limits, q0=q0, phi=phi, alpha=alpha)
+        self.set(rho=rho, mutation_rate=mutation_rate, elites=elites)
+
+    def start(self) -> None:
+        self.tau = np.full((self.space.n_var, self.bins), _TAU0)
+        self._deposit()
+
+    def propose(self) -> Matrix:
+        rng, shape, variables = self.random_state, self.members.X.shape, np.arange(self.space.n_var)
+        draws, bins = rng.random((3, *shape)), np.empty(shape, np.intp)
+        # Where a pick changes the pheromone, the ants go one by one.
+        for ants in np.array_split(np.arange(shape[0]), shape[0] if self.phi else 1):
+            edges = ((self.tau / self.tau.max(axis=1, keepdims=True)) ** self.alpha).cumsum(axis=1)
+            drawn = (draws[0, ants, :, None] * edges[:, -1:] >= edges[:, :-1]).sum(axis=2)
+            bins[ants] = np.where(draws[1, ants] < self.q0, self.tau.argmax(axis=1), drawn)
+            self.tau[variables, bins[ants]] += self.phi * (_TAU0 - self.tau[variables, bins[ants]])
+        X = self.space.place((bins + draws[2]) / self.bins)
+        return reset(X, self.space, self.mutation_rate, rng)
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.succeed(rows, batch, self.elites)
+        self._deposit()
+
+    def _deposit(self) -> None:
+        space, best = self.space, self.order[: self.depositors]
+        widths = np.where(space.span > 0, space.span + space.discrete, 1.0)
+        shares = (self.members.X[best] - space.lower + space.discrete / 2) / widths
+        bins = np.clip(shares * self.bins, 0, self.bins - 1).astype(np.intp)
+        self.tau *= 1 - self.rho
+        deposits = _Q / (1 + self.costs(self.members)[best, None])
+        np.add.at(self.tau, (np.arange(space.n_var), bins), deposits)
+        if self.limits:
+            top = _Q * len(best) / self.rho
+            self.tau = self.tau.clip(top / (2 * self.bins * space.n_var), top)

@@ -1,0 +1,115 @@
+"""Searches that keep one vector of chances (sections 13.2.2, 13.2.3 and 13.5.2)."""
+
+from typing import Unpack
+
+import numpy as np
+
+from harmoo.classics.distributions.eda import Coded
+from harmoo.core import checks
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.ranking import best_first
+
+_LEAST, _FIRST_WIDTH, _LAST_WIDTH = 0.05, 0.1, 0.02
+
+
+class Incremental(Coded):
+    """Samples from `p`: the centres of the real variables, and then the chances of the bits."""
+
+    eta = Parameter(checks.fraction, tune=(0.001, 0.5))
+
+    def learn(self, samples: Matrix) -> None:
+        """Move `p` by these samples, which are written like it, best first."""
+        raise NotImplementedError
+
+    def start(self) -> None:
+        super().start()
+        best = self.unit[self.order[: max(len(self.members) // 4, 1)]].mean(axis=0)
+        self.p = np.append(best[self.reals], np.full(len(self.coding.owners), 0.5))
+
+    def propose(self) -> Matrix:
+        rng, (centres, chances) = self.random_state, np.split(self.p, [len(self.reals)])
+        width = _FIRST_WIDTH + (_LAST_WIDTH - _FIRST_WIDTH) * self.progress
+        reals = centres + width * rng.standard_normal((self.pop_size, len(centres)))
+        return self.joined(reals, rng.random((self.pop_size, len(chances))) < chances)
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.members[rows] = batch
+        if len(batch):
+            X = self.ranked(batch)
+            self.learn(np.hstack([self.space.to_unit(X)[:, self.reals], self.coding.encode(X)]))
+            margins = np.where(np.arange(len(self.p)) < len(self.reals), 0.0, _LEAST)
+            self.p = self.p.clip(margins, 1 - margins)
+
+    def ranked(self, batch: Batch) -> Matrix:
+        """The points to learn from, best first."""
+        return batch.X[best_first(batch.F, batch.CV)]
+
+
+class PBIL(Incremental):
+    """Population-based incremental learning: toward the best samples, and away from the worst.
+
+    Args:
+        pop_size: The samples of a generation.
+        eta: The share of the way that each of those moves the vector.
+        selected: The share of the samples that count as best, and as worst.
+        bits: For each real variable. By default reals are not coded, and are drawn as normals.
+        gray: Use the Gray code, and not the binary one.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+    """
+
+    selected = Parameter(checks.fraction, tune=(0.05, 0.5))
+
+    def __init__(
+        self,
+        pop_size: int = 20,
+        *,
+        eta: float = 0.1,
+        selected: float = 0.25,
+        bits: int | None = None,
+        gray: bool = True,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.set(eta=eta, selected=selected, bits=bits, gray=gray)
+        self.check()
+
+    def learn(self, samples: Matrix) -> None:
+        count = max(round(self.selected * len(samples)), 1)
+        for x in samples[:count]:
+            self.p += self.eta * (x - self.p)
+        for x in samples[max(len(samples) - count, count) :]:
+            self.p -= self.eta * (x - self.p)
+
+
+class CompactGA(Incremental):
+    """The compact genetic algorithm: the chances move by the best sample less the worst.
+
+    Args:
+        pop_size: The samples of a step. The best point so far joins them.
+        eta: The size of a move.
+        bits: For each real variable.
+        gray: Use the Gray code, and not the binary one.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+    """
+
+    def __init__(
+        self,
+        pop_size: int = 2,
+        *,
+        eta: float = 0.001,
+        bits: int = 10,
+        gray: bool = True,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.set(eta=eta, bits=checks.whole("bits", bits), gray=gray)
+        self.check()
+
+    def ranked(self, batch: Batch) -> Matrix:
+        return np.vstack([self.elite.X, batch.X[best_first(batch.F, batch.CV)[-1]]])
+
+    def learn(self, samples: Matrix) -> None:
+        self.p += self.eta * (samples[0] - samples[-1])

@@ -1,0 +1,56 @@
+"""The (1 + 1) evolution strategy (section 6.1)."""
+
+from typing import Unpack
+
+from harmoo.classics.local.walker import Walker
+from harmoo.core import checks
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Matrix
+
+_FACTOR = 0.817
+
+
+class OnePlusOne(Walker):
+    """One point that takes normal steps, which grow while over a fifth of them succeed.
+
+    Args:
+        pop_size: The random points whose best it starts from.
+        step: The first deviation, as a fraction of the range.
+        adapt: Whether the one-fifth rule changes it.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+    """
+
+    step, adapt = Parameter(checks.fraction, tune=(0.01, 0.5)), Parameter(checks.flag)
+
+    def __init__(
+        self,
+        pop_size: int = 10,
+        *,
+        step: float = 0.1,
+        adapt: bool = True,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.set(step=step, adapt=adapt)
+
+    def start(self) -> None:
+        super().start()
+        self.sigma, self.trials, self.successes = self.step, 0, 0
+        self.period = min(self.space.n_var, 30)
+
+    def propose(self) -> Matrix:
+        return self.stepped(self.normals(), self.sigma)
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.trials += len(rows)
+        if len(rows) and self.loss(batch) < 0:
+            self.members.copy_row(self.walker, batch, 0)
+            self.successes += 1
+        if self.trials >= self.period and self.adapt:
+            if 5 * self.successes < self.trials:
+                self.sigma *= _FACTOR
+            elif 5 * self.successes > self.trials:
+                self.sigma = min(self.sigma / _FACTOR, 1.0)
+            self.trials = self.successes = 0

@@ -1,0 +1,75 @@
+"""Tabu search (section 17.1)."""
+
+from typing import Unpack
+
+import numpy as np
+
+from harmoo.classics.base import Classic, beats
+from harmoo.core import checks
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Matrix, pick
+from harmoo.operators.ranking import best_first
+
+
+class TabuSearch(Classic):
+    """One point that moves to its best neighbour. The variable that changed then rests a while.
+
+    Args:
+        pop_size: The neighbours of a step. Each differs in one variable.
+        step: The deviation of a change, as a fraction of the range; at least 1 for whole numbers.
+        tenure: The steps for which a variable is tabu; at most one less than the variables.
+        always_move: Glover's rule: move even if no neighbour is better.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+    """
+
+    notes = ("changed",)
+    step = Parameter(checks.fraction, tune=(0.01, 0.5))
+    tenure = Parameter(checks.whole, tune=(0, 20), least=0)
+    always_move = Parameter(checks.flag)
+
+    def __init__(
+        self,
+        pop_size: int = 20,
+        *,
+        step: float = 0.1,
+        tenure: int = 7,
+        always_move: bool = False,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.set(step=step, tenure=tenure, always_move=always_move)
+
+    def start(self) -> None:
+        self.current, self.rest = self.members[self.order[:1]], np.zeros(self.space.n_var, np.intp)
+
+    def propose(self) -> Matrix:
+        rng, space, count = self.random_state, self.space, self.pop_size
+        allowed = np.flatnonzero((self.rest <= 0) & ((space.span > 0) | (len(space.free) == 0)))
+        self.changed = j = allowed[pick(len(allowed), count, rng)]
+        X = self.current.X.repeat(count, axis=0)
+        steps = self.step * space.span[j] * rng.standard_normal(count)
+        old = X[0, j]
+        whole = old + np.copysign(np.maximum(np.rint(np.abs(steps)), 1), steps)
+        is_outside = (whole < space.lower[j]) | (whole > space.upper[j])
+        whole = np.where(is_outside, 2 * old - whole, whole)
+        other = (old + 1 + np.floor(rng.random(count) * space.span[j])) % (space.span[j] + 1)
+        moved = np.where(space.discrete[j], whole, old + steps)
+        X[np.arange(count), j] = np.where(space.is_choice[j], other, moved)
+        return X
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.members[rows], self.rest = batch, self.rest - 1
+        best = best_first(batch.F, batch.CV)[:1]
+        if beats(batch[best], self.current).any() or (self.always_move and len(best)):
+            self.current = batch[best]
+            self.rest[self.changed[rows[best]]] = min(self.tenure, max(len(self.space.free) - 1, 0))
+
+    def welcome(self, batch: Batch) -> None:
+        self.displace(batch)
+        self.revise()
+
+    def revise(self) -> None:
+        both = self.current + self.members
+        self.current = both[best_first(both.F, both.CV)[:1]]

@@ -1,0 +1,60 @@
+"""Gravitational search (section 17.8)."""
+
+import math
+from typing import Unpack
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from harmoo.classics.base import Classic
+from harmoo.core import checks
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Matrix
+
+
+class GSA(Classic):
+    """Members fall toward the best ones, whose masses rise with their merit.
+
+    Args:
+        pop_size: The members.
+        gravity: Its first value, for ranges of 1.
+        decay: It falls by `exp(-decay * progress)`.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+    """
+
+    geometric, notes = True, ("moves",)
+    gravity = Parameter(checks.number, tune=(0.1, 5.0))
+    decay = Parameter(checks.number, tune=(5.0, 30.0))
+
+    def __init__(
+        self,
+        pop_size: int = 50,
+        *,
+        gravity: float = 1.0,
+        decay: float = 20.0,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.set(gravity=gravity, decay=decay)
+
+    def start(self) -> None:
+        self.velocities = np.zeros(self.members.X.shape)
+
+    def propose(self) -> Matrix:
+        rng, U, costs = self.random_state, self.unit, self.costs(self.members)
+        masses = costs.max() - costs if np.ptp(costs) else np.ones(len(U))
+        heavy = self.order[: round(len(U) - (len(U) - 1) * self.progress)]
+        pulls = masses[heavy] / masses.sum() / (cdist(U, U[heavy]) + 1e-16)
+        force = np.empty_like(U)
+        # In parts, since all pairs at once would take members squared times variables of memory.
+        for rows in np.array_split(np.arange(len(U)), math.ceil(U.size * len(heavy) / 1e6)):
+            offsets = U[heavy] - U[rows, None]
+            force[rows] = np.einsum("ij,ijk->ik", pulls[rows], rng.random(offsets.shape) * offsets)
+        gravity = self.gravity * math.exp(-self.decay * self.progress)
+        self.moves = rng.random(U.shape) * self.velocities + gravity * force
+        return self.space.from_unit(U + self.moves)
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.members[rows], self.velocities[rows] = batch, self.moves[rows]

@@ -1,0 +1,55 @@
+"""Teaching-learning-based optimisation (section 17.10)."""
+
+from typing import Unpack
+
+import numpy as np
+
+from harmoo.classics.base import Classic
+from harmoo.core import checks
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter, optional
+from harmoo.operators.arrays import Indices, Matrix, pick
+
+
+class TLBO(Classic):
+    """Members learn from the best, and then from each other. Only improvements stand.
+
+    Args:
+        pop_size: The members.
+        teaching_factor: By default 1 or 2 at random, as published. 2 pulls toward the origin, which
+            flatters it on problems whose optimum is there; 1 does not.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+    """
+
+    geometric = in_turns = True
+    teaching_factor = Parameter(optional(checks.number))
+
+    def __init__(
+        self,
+        pop_size: int = 50,
+        *,
+        teaching_factor: float | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.teaching_factor = teaching_factor
+
+    def start(self) -> None:
+        self.is_teaching = True
+
+    def propose(self) -> Matrix:
+        rng, X, order = self.random_state, self.members.X, self.order
+        if self.is_teaching:
+            drawn = 1 + pick(2, len(X), rng)[:, None]
+            factors = drawn if self.teaching_factor is None else self.teaching_factor
+            step = X[order[0]] - factors * X.mean(axis=0)
+        else:
+            [partners], ranks = self.others(np.arange(len(X)), 1), np.argsort(order)
+            step = np.sign(ranks - ranks[partners])[:, None] * (X[partners] - X)
+        moved: Matrix = X + rng.random(X.shape) * step
+        return moved
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.improve(rows, batch)
+        self.is_teaching = not self.is_teaching

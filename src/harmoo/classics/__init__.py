@@ -8,7 +8,39 @@ from typing import Any
 
 #: For each family, its modules and their algorithms.
 FAMILIES: dict[str, dict[str, tuple[str, ...]]] = {
+    "evolution": {
+        "evolution.ep": ("EP", "MetaEP", "CAEP"),
+        "evolution.es": ("EvolutionStrategy",),
+        "evolution.cmsa": ("CMSA",),
+        "evolution.de": ("ClassicDE",),
+        "evolution.bbo": ("BBO",),
+        "wrappers.opposition": ("OBBO",),
+        "evolution.acm": ("ACM",),
+    },
+    "distributions": {
+        "distributions.eda": ("EDA", "UMDA", "MIMIC", "COMIT", "BMDA", "ECGA"),
+        "distributions.pbil": ("PBIL", "CompactGA"),
+        "distributions.ants": ("AntSystem",),
+    },
+    "swarms": {
+        "swarms.pso": ("ParticleSwarm", "CatfishPSO"),
+        "swarms.gsa": ("GSA",),
+        "swarms.tlbo": ("TLBO",),
+    },
+    "foraging": {
+        "foraging.fish": ("FishSwarm",),
+        "foraging.group": ("GroupSearch",),
+        "foraging.frogs": ("FrogLeaping",),
+        "foraging.bacteria": ("BacterialForaging",),
+        "foraging.bees": ("BeeColony",),
+    },
+    "local search": {
+        "local.one_plus_one": ("OnePlusOne",),
+        "local.annealing": ("SA",),
+        "local.tabu": ("TabuSearch",),
+    },
     "tours": {"tours.ga": ("TourGA",), "tours.ants": ("AntColony",), "tours.hs": ("TourHS",)},
+    "around any algorithm": {"wrappers.opposition": ("Opposed", "DualLearning")},
 }
 _OTHERS: dict[str, tuple[str, ...]] = {"tours.sampling": ("TourSampling",)}
 _HOMES = {

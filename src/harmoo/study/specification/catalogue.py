@@ -27,7 +27,7 @@ from harmoo.problems.modelling import Model
 from harmoo.problems.routes.tour import Tour
 from harmoo.study.specification import rivals
 from harmoo.study.specification.deap_rivals import DeapNSGA2, DeapSPEA2
-from harmoo.study.specification.entries import tour_files
+from harmoo.study.specification.entries import read_entries, tour_files
 from harmoo.study.specification.fingerprint import fingerprint
 from harmoo.study.specification.restarted_rivals import RestartedCMA, RestartedSLSQP
 from harmoo.study.specification.userfile import UserFile
@@ -134,7 +134,7 @@ def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
     elif source in rivals.CLASSES:
         algorithm = rivals.make_rival(source, problem, params)
     elif source in _CLASSICS:
-        algorithm = getattr(classics, _CLASSICS[source])(**params)
+        algorithm = _classic(_CLASSICS[source], params, problem, seed)
     else:
         algorithm = (OWN | DEAP | RESTARTED)[source](**params)
     if algorithm.problem is not None:
@@ -150,6 +150,20 @@ def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
         if is_named or type(start.sampling) is FloatRandomSampling:
             start.sampling = _TrialSampling(seed, as_codes=wants_codes(algorithm, problem))
     return algorithm
+
+
+def _classic(name: str, params: dict[str, Any], problem: Problem, seed: int) -> Algorithm:
+    """A classic. One that goes around another algorithm gets that as a study would write it."""
+    cls = getattr(classics, name)
+    if "algorithm" in inspect.signature(cls).parameters:
+        if "algorithm" not in params:
+            raise ValueError(f"it goes around another algorithm; write {name.lower()}(bbo)")
+        if not isinstance(params["algorithm"], Algorithm):
+            [entry] = read_entries([params["algorithm"]], "algorithm")
+            size = {"pop_size": params.pop("pop_size")} if "pop_size" in params else {}
+            inner = Recipe(resolve(entry.source, Path(), "algorithm"), {**size, **entry.params})
+            params["algorithm"] = make_algorithm(inner, problem, seed)
+    return cls(**params)
 
 
 def wants_codes(algorithm: Algorithm, problem: Problem) -> bool:

@@ -15,7 +15,9 @@ from harmoo.study.errors import StudyError
 MAX_ENTRIES = 1000
 _SETTINGS = {"algorithm": ("evals", "runs"), "problem": ("evals", "reference")}
 _CALL = re.compile(
-    r"(?:(?P<label>.*?)=)?(?P<name>[^=()]+?)(?:\((?P<params>[^=()]+=.*|\s*)\))?", re.S
+    r"(?:(?P<label>.*?)=)??(?P<name>[^=()]+?)"
+    r"(?:\((?P<params>[^=()]+=.*|\s*|\s*[A-Za-z]\w*\s*(?:[(,].*)?)\))?",
+    re.S,
 )
 
 
@@ -96,13 +98,15 @@ def _keywords(text: str) -> dict[str, Any]:
             return {"true": True, "false": False}.get(node.id, node.id)
         if isinstance(node, ast.List):
             return [value(element) for element in node.elts]
-        return ast.literal_eval(node)
+        return ast.unparse(node) if isinstance(node, ast.Call) else ast.literal_eval(node)
 
     try:
         call = ast.parse(f"f({text})", mode="eval").body
-        if not isinstance(call, ast.Call) or call.args:
+        if not isinstance(call, ast.Call) or len(call.args) > 1:
             raise ValueError
-        return {str(keyword.arg): value(keyword.value) for keyword in call.keywords}
+        # One without a name is an inner algorithm, as in resampled(samohs).
+        inner = {"algorithm": value(call.args[0])} if call.args else {}
+        return inner | {str(keyword.arg): value(keyword.value) for keyword in call.keywords}
     except (SyntaxError, ValueError):
         raise StudyError(
             f"cannot read the parameters ({text}); write key=value, or key=[1, 2] for a sweep"

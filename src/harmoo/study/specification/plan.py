@@ -184,6 +184,8 @@ class Plan:
                 algorithm.within(partial(trial.setup, copy.copy(problem), **terms))
                 row["details"].setdefault(settings_of(trial, names), []).append(entry.label)
             # Only what is built shows the revision, since a user's file may be what builds it.
+            while hasattr(trial, "algorithm") and isinstance(trial, ArrayAlgorithm):
+                trial = trial.algorithm
             if isinstance(trial, ArrayAlgorithm) and trial.revision:
                 row["key"] = fingerprint([algorithm.key, trial.revision])
                 row["settings"]["revision"] = trial.revision

@@ -56,6 +56,8 @@ def _text(value: Any, depth: int) -> str:
         return f"{{{', '.join(f'{_text(k, 0)}: {_text(v, depth)}' for k, v in value.items())}}}"[
             :400
         ]
+    if isinstance(value, Algorithm):
+        return f"{type(value).__name__}({settings_of(value, vars(value))})"
     if hasattr(value, "__name__"):
         return str(value.__name__)
     inner = getattr(value, "__dict__", {}) if depth > 0 else {}

@@ -1,0 +1,3 @@
+"""What can be put around any of harmoo's algorithms."""
+
+__all__: list[str] = []

@@ -1,0 +1,159 @@
+"""Opposition (sections 16.1 to 16.4) and dual learning (16.6), around any population."""
+
+import math
+from typing import Any, Unpack
+
+import numpy as np
+
+from harmoo.classics.base import beats, chance, option
+from harmoo.classics.evolution.bbo import BBO
+from harmoo.classics.wrappers.base import Wrapper
+from harmoo.core import checks
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.ranking import pareto_ranks
+from harmoo.operators.textbook.opposites import KINDS, opposites
+
+
+class Jumping(Wrapper):
+    """After a generation of the inner algorithm, it may try the opposites of the worst members."""
+
+    geometric, keeps_orderings = True, False
+    notes = ("tickets", "opposed")
+    kind: Any = "opposite"
+
+    def how_many(self) -> int:
+        """How many members to oppose after a generation."""
+        raise NotImplementedError
+
+    def take(self, batch: Batch, places: Indices) -> None:
+        """Take in the opposites of the members at these places."""
+        raise NotImplementedError
+
+    def start(self) -> None:
+        super().start()
+        self.due, self.since = 0, 0
+
+    def propose(self) -> Matrix:
+        members = self.inner.members
+        if not self.due:
+            self.opposed: Indices | None = None
+            return self.ask_inner()
+        self.opposed = np.argsort(-pareto_ranks(members.F, members.CV), kind="stable")[: self.due]
+        U, self.due = self.space.to_unit(members.X[self.opposed]), 0
+        return self.space.from_unit(opposites(U, self.kind, self.random_state))
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        if self.opposed is not None:
+            self.take(batch, self.opposed[rows])
+        else:
+            self.tell_inner(batch, rows, self.tickets)
+            self.since += len(batch)
+            if self.since >= self.pop_size:  # A generation, however small the batches are.
+                self.due, self.since = self.how_many(), 0
+        self.members = self.inner.members
+
+    def welcome(self, batch: Batch) -> None:
+        self.offer(batch)
+        self.members = self.inner.members
+
+
+class Opposed(Jumping):
+    """Any algorithm with generation jumping: the best of its members and their opposites go on.
+
+    The quasi kinds gain only by pulling toward the centre of the box.
+
+    Args:
+        algorithm: One of harmoo's.
+        kind: "opposite", "quasi-opposite", "quasi-reflected", "super" or "modulo".
+        jumping_rate: The chance of a jump after a generation.
+        at_start: Jump from the first population too.
+        share: Of the members, the worst part that is opposed.
+        **options: pymoo's `Algorithm` keywords.
+    """
+
+    kind, jumping_rate, at_start = option(KINDS), chance(), Parameter(checks.flag)
+    share = Parameter(checks.fraction, tune=(0.1, 1.0))
+
+    def __init__(
+        self,
+        algorithm: ArrayAlgorithm,
+        *,
+        kind: str = "opposite",
+        jumping_rate: float = 0.3,
+        at_start: bool = True,
+        share: float = 1.0,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(algorithm, **options)
+        self.kind = kind
+        self.jumping_rate = jumping_rate
+        self.at_start = at_start
+        self.share = share
+
+    def start(self) -> None:
+        super().start()
+        self.due = self.at_start * math.ceil(self.share * self.pop_size)
+
+    def how_many(self) -> int:
+        jumps = self.random_state.random() < self.jumping_rate
+        return jumps * math.ceil(self.share * self.pop_size)
+
+    def take(self, batch: Batch, places: Indices) -> None:
+        self.offer(batch)
+
+
+class OBBO(Opposed):
+    """Oppositional `BBO`. For another form of that, use `Opposed(BBO(...))`.
+
+    Args:
+        pop_size: The members.
+        kind: As for `Opposed`.
+        jumping_rate: Likewise.
+        share: Likewise.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+    """
+
+    one_objective = True
+
+    def __init__(
+        self,
+        pop_size: int = 50,
+        *,
+        kind: str = "opposite",
+        jumping_rate: float = 0.2,
+        share: float = 1.0,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(BBO(pop_size), kind=kind, at_start=False, **options)
+        self.jumping_rate, self.share = jumping_rate, share
+
+
+class DualLearning(Jumping):
+    """Any algorithm whose worst members give way to their opposites, if those are better.
+
+    The more of them succeed, the more are tried.
+
+    Args:
+        algorithm: One of harmoo's.
+        **options: pymoo's `Algorithm` keywords.
+    """
+
+    def start(self) -> None:
+        super().start()
+        self.n_duals = self.pop_size / 2
+
+    def how_many(self) -> int:
+        return round(self.n_duals)
+
+    def take(self, batch: Batch, places: Indices) -> None:
+        members, size = self.inner.members, self.pop_size
+        wins = beats(batch, members[places])
+        self.inner.remember(batch)
+        members[places[wins]] = batch[wins]
+        self.inner.revise()
+        self.n_duals *= 0.5 ** ((0.9 * self.n_duals - wins.sum()) / size)
+        self.n_duals = min(max(self.n_duals, 1), size / 2)

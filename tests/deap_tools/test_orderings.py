@@ -84,7 +84,8 @@ def test_what_cannot_keep_them_refuses_unless_told_that_they_are_integers(toolbo
 @pytest.mark.parametrize("items", ITEMS.values(), ids=ITEMS)
 def test_operators_keep_orderings(items):
     first = routes(items)
-    crossovers = [getattr(deap, name) for name in deap.__all__ if name.startswith("cx")]
+    crossovers = [cx for name, cx in vars(deap.orderings).items() if name.startswith("cx")]
+    crossovers.append(deap.cxMultiParent)
     operators = [
         *(lambda a, b, cx=cx: cx(a, b, *[D] * (cx is deap.cxHeuristic)) for cx in crossovers),
         *(

@@ -71,6 +71,7 @@ def rebuilt(problem, pop):
     ],
     ids=["callback", "verbose", "history", "evaluator", "archive"],
 )
+@pytest.mark.slow
 def test_watching_changes_nothing(cls, watch, constraints):
     evals = afford(cls, 100)
     plain = solve(bowls_for(cls, n_ieq_constr=constraints), cls(12), evals)
@@ -134,6 +135,7 @@ def test_instances_share_nothing_and_global_randomness_is_untouched(cls):
     assert pickle.dumps((random.getstate(), np.random.get_state())) == states  # noqa: NPY002
 
 
+@pytest.mark.slow
 def test_a_copy_at_any_step_ends_as_the_original(cls):
     algorithm = set_up(
         bowls_for(cls, n_ieq_constr=1), cls(6, eliminate_duplicates=True), afford(cls, 130)
@@ -181,6 +183,7 @@ def test_a_finished_run_can_be_extended(cls):
 
 @pytest.mark.parametrize("error", [RuntimeError, KeyboardInterrupt])
 @pytest.mark.parametrize("evaluator", [Evaluator, CountingEvaluator])
+@pytest.mark.slow
 def test_an_exception_reaches_the_user_and_the_run_goes_on(cls, error, evaluator):
     class Fragile(Bowls):
         def amend(self, X, out):

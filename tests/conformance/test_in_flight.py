@@ -66,14 +66,15 @@ def test_an_answer_is_absorbed_with_the_notes_of_its_own_proposal(cls, evaluate)
                 absorbed.append(len(batch))
             super().absorb(batch, rows)
 
-    absorbed, algorithm = [], set_up(bowls_for(cls), Spy(12), 5000)
+    absorbed, asked, algorithm = [], 0, set_up(bowls_for(cls), Spy(12), 5000)
     while not algorithm.started:
         algorithm.next()
     for _ in range(12):
         flying = [algorithm.ask() for _ in range(3)]
         for place in (1, 0, 2):
             algorithm.tell(evaluate(algorithm, flying[place]))
-    assert len(absorbed) == (12 if cls.in_turns else 36)
+        asked += len(flying[1]) if cls.in_turns else sum(map(len, flying))
+    assert sum(absorbed) == asked
 
 
 def test_each_ball_gets_its_own_answer_from_a_batch_told_in_pieces():

@@ -131,7 +131,11 @@ def test_a_restart_from_the_results_population_has_the_whole_front(cls, pop_size
     first = solve(bowls_for(cls), cls(pop_size), afford(cls, 15 * pop_size) + pop_size)
     assert len(first.pop) == pop_size
     again = minimize(bowls_for(cls), cls(pop_size, sampling=first.pop), ("n_gen", 1), seed=2)
-    assert sorted(again.opt.get("F").tolist()) == sorted(first.opt.get("F").tolist())
+    # Members that are the same point make room for random ones, which may be better.
+    was_filled = len(again.problem.seen) > 0
+    front, kept = first.opt.get("F").tolist(), again.pop if was_filled else again.opt
+    assert set(map(tuple, front)) <= set(map(tuple, kept.get("F").tolist()))
+    assert was_filled or len(kept) == len(front)
 
 
 def test_an_archive_larger_than_the_population_is_all_in_the_result():

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from classic_support import CLASSICS
 from deap import algorithms, tools
 from deap_support import (
     WHOLE,
@@ -43,7 +44,7 @@ def least():
     return stats
 
 
-@pytest.mark.parametrize("cls", ALGORITHMS)
+@pytest.mark.parametrize("cls", ALGORITHMS + CLASSICS)
 def test_a_strategy_equals_minimize_and_keeps_to_its_budget(cls):
     evals = afford(cls, 200)
     strategy = hd.Strategy(cls(12), low=[0] * 3, up=1, budget=evals, seed=7)

@@ -16,6 +16,8 @@ test: $(VENV)/.installed-test
 	$(BIN)/pytest -n auto -q
 
 bench: $(VENV)/.installed-bench
+	@# mealpy pins an old NumPy, and runs well on ours.
+	$(BIN)/python -m pip install --quiet --no-deps mealpy opfunu
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
 
 clean:

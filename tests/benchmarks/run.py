@@ -20,6 +20,7 @@ PARTS = (
     "ensemble",
     "frugal",
     "tours",
+    "classics",
 )
 
 if __name__ == "__main__":

@@ -226,7 +226,9 @@ def _score(
 
 @app.command("reproduce")
 def _reproduce(
-    paper: Annotated[str, typer.Argument(help="harmony, moipo, firefly, hypersphere or all.")],
+    paper: Annotated[
+        str, typer.Argument(help="harmony, moipo, firefly, hypersphere, textbook or all.")
+    ],
     out: Annotated[Path, typer.Option(help="The folder for the results.")] = Path("reproduction"),
     quick: Annotated[bool, typer.Option("--quick", help="Fewer runs and problems.")] = False,
     rival_runs: Annotated[int | None, _option("Fewer runs for pymoo's slow rivals.")] = None,

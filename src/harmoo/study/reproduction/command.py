@@ -11,7 +11,7 @@ from harmoo.study.commands import compare
 from harmoo.study.errors import blaming
 from harmoo.study.files import write_at_or_beside
 from harmoo.study.reporting.pages import render
-from harmoo.study.reproduction import harmony, swarms
+from harmoo.study.reproduction import harmony, swarms, textbook
 from harmoo.study.reproduction.protocol import Effort
 from harmoo.study.results import fronts_of
 from harmoo.study.store import reading
@@ -21,6 +21,7 @@ PAPERS = {
     "moipo": swarms.moipo,
     "firefly": swarms.firefly,
     "hypersphere": swarms.hypersphere,
+    "textbook": textbook.experiments,
 }
 
 
@@ -41,7 +42,7 @@ def reproduce(
     `attrs` hold a `note` on how the run fell short of the protocol, and the count of `failed` runs.
 
     Args:
-        paper: "harmony", "moipo", "firefly", "hypersphere" or "all".
+        paper: "harmony", "moipo", "firefly", "hypersphere", "textbook" or "all".
         out: The folder for the results.
         quick: Fewer runs and problems, for a first look. This is not the full protocol.
         rival_runs: Fewer runs for pymoo's algorithms, which take most of the time.

@@ -12,8 +12,7 @@ from harmoo.operators.arrays import Indices, Mask, Matrix
 from harmoo.operators.firefly import shortening
 from harmoo.operators.local_sets import LocalSets
 from harmoo.operators.neighbours import nearest
-from harmoo.operators.ranking import nondominated
-from harmoo.operators.survival import truncate_scaled
+from harmoo.operators.survival import thinned_front
 
 
 @dataclass
@@ -67,10 +66,7 @@ class Guided(ArrayAlgorithm):
 
     def remember(self, batch: Batch) -> None:
         merged = self.elite + batch
-        front = nondominated(merged.F, merged.CV)
-        if len(front) > (capacity := self.archive_size or self.pop_size):
-            front = front[truncate_scaled(merged.F[front], capacity)]
-        self.elite = merged[front]
+        self.elite = merged[thinned_front(merged.F, merged.CV, self.archive_size or self.pop_size)]
 
     def guides(self) -> tuple[Matrix, Matrix]:
         """For each member, the nearest point of its local set and of the archive, by objectives."""

@@ -15,6 +15,7 @@ from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
 from harmoo.operators.arrays import Indices, Mask, Matrix, Vector, pick
 from harmoo.operators.ranking import best_first, dominates, penalised
+from harmoo.operators.survival import thinned_front
 
 Kind = TypeVar("Kind", bound=type)
 
@@ -55,13 +56,30 @@ def beats(points: Batch, rivals: Batch) -> Mask:
     return dominates(points.F, points.CV, rivals.F, rivals.CV)
 
 
-class Classic(ArrayAlgorithm):
+class Textbook(ArrayAlgorithm):
+    """Any of the textbook's searches. Its result is the best of all that it has evaluated."""
+
+    def set(self, **parameters: Any) -> None:
+        """Check and keep the constructor's arguments."""
+        for name, value in parameters.items():
+            setattr(self, name, value)
+
+    def remember(self, batch: Batch) -> None:
+        if batch.F.shape[1] == 1:
+            super().remember(batch)
+        elif len(batch):
+            both = self.elite + batch
+            self.elite = both[thinned_front(both.F, both.CV, self.pop_size)]
+
+
+class Classic(Textbook):
     """A search for one objective. Its members keep their places, so other arrays can go with them.
 
     A `pop_size` of None stands for `usual_size`, which may depend on the problem.
     """
 
     one_objective = True
+    remember = ArrayAlgorithm.remember
     _UNSIZED = 20
 
     def __init__(self, pop_size: int | None, **options: Unpack[Options]) -> None:
@@ -76,11 +94,6 @@ class Classic(ArrayAlgorithm):
         if self._is_unsized and self.pop_size == self._UNSIZED:
             self.pop_size, self._is_unsized = self.usual_size(problem.n_var), False
         super().prepare(problem)
-
-    def set(self, **parameters: Any) -> None:
-        """Check and keep the constructor's arguments."""
-        for name, value in parameters.items():
-            setattr(self, name, value)
 
     @property
     def unit(self) -> Matrix:

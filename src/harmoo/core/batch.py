@@ -91,6 +91,11 @@ class Batch:
     def __add__(self, other: "Batch") -> "Batch":
         return Batch(*[np.concatenate(x) for x in zip(self.columns, other.columns, strict=True)])
 
+    def take_results(self, other: "Batch") -> None:
+        """Overwrite all but the points with those of an equally long batch."""
+        for column, values in zip(self.columns[1:], other.columns[1:], strict=True):
+            column[:] = values
+
     def copy_row(self, place: int, other: "Batch", row: int) -> None:
         """Overwrite one point with a point of another batch."""
         self.X[place], self.F[place], self.CV[place] = other.X[row], other.F[row], other.CV[row]

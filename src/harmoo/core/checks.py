@@ -51,6 +51,15 @@ def whole(name: str, value: Any, least: int = 1) -> int:
     return int(value)
 
 
+def sizes(name: str, value: Any, count: int | None = None) -> Any:
+    """A number that is not negative, or a list of them: `count`, if that is given."""
+    if np.ndim(value) == 0:
+        return number(name, value)
+    if count not in (None, len(value)):
+        raise ValueError(f"{name} must be one number, or {count}; got {value!r}")
+    return [number(name, one) for one in value]
+
+
 def flag(name: str, value: Any) -> bool:
     """True or False, and nothing that merely has a truth value."""
     if not isinstance(value, bool | np.bool_):

@@ -3,7 +3,7 @@
 import itertools
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -75,6 +75,12 @@ class Flights:
                 "flight are told. If one is lost, tell it with NaN for its results.",
                 stacklevel=2,
             )
+
+    def drop(self, tickets: Collection[int]) -> None:
+        """Expect no answers for these points."""
+        for one in self.out:
+            one.left = np.array([k for k in one.open if one.tickets[k] not in tickets], np.intp)
+        self.out = [one for one in self.out if len(one.open)]
 
     def land(
         self, batch: Batch, tickets: Sequence[int | None] | None

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, Unpack
 
 import numpy as np
@@ -21,7 +21,7 @@ from harmoo.core.orderings import Orderings
 from harmoo.core.parameters import Parameter
 from harmoo.core.sampling import first_points
 from harmoo.core.space import Space
-from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.arrays import Indices, Mask, Matrix
 from harmoo.operators.ranking import nondominated, pareto_ranks, record_breaker
 from harmoo.operators.survival import rank_and_truncate
 
@@ -49,6 +49,12 @@ class Search(Algorithm):
     notes: ClassVar[tuple[str, ...]] = ()
     #: Whether absorbing outdates all proposals so far, whose further results then go to `welcome`.
     in_turns: ClassVar[bool] = False
+    #: Whether it evaluates points again on purpose, so that no stored result may stand in.
+    repeats: ClassVar[bool] = False
+    #: Whether it has a use for the objectives of infeasible points.
+    weighs_violations = False
+    #: Whether it has been told that results are noisy.
+    is_noisy = False
 
     pop_size = Parameter(checks.whole, tune=(20, 200), least=2)
     sampling = Parameter(keywords.sampling)
@@ -69,6 +75,7 @@ class Search(Algorithm):
     members: Batch
     #: The best points so far, for a search whose population does not keep them itself.
     elite: Batch
+    _epoch = 0
 
     def __init__(self, pop_size: int, **options: Unpack[Options]) -> None:
         keywords.check_keywords(type(self), options)
@@ -109,6 +116,28 @@ class Search(Algorithm):
 
     def revise(self) -> None:
         """Bring other state up to date, after members or their results were changed in place."""
+
+    def essential(self, count: int) -> Mask:
+        """Which of the `count` points last proposed are worth evaluating even if they look poor."""
+        return np.zeros(count, bool)
+
+    def held(self) -> list[Batch]:
+        """The evaluated points that it keeps."""
+        return [one for one in vars(self).values() if isinstance(one, Batch) and len(one)]
+
+    def rescore(self, change: Callable[[Batch], None]) -> None:
+        """Let `change` rewrite the results of all that it keeps, in place."""
+        for batch in Search.held(self):
+            change(batch)
+        if len(self.elite):
+            both = self.elite + self.members
+            self.elite = both[nondominated(both.F, both.CV)]
+        if self.started:
+            self.revise()
+
+    def outdate(self) -> None:
+        """Send the further results of all proposals so far to `welcome`."""
+        self._epoch += 1
 
     def fresh(self, count: int) -> Matrix:
         """Points that owe nothing to any other, to fill the first population."""
@@ -182,7 +211,7 @@ class Search(Algorithm):
             )
         self.nothing = Batch.empty(self.space.n_var, problem.n_obj, n_constraints)
         self.members = self.elite = self.nothing
-        self.gate = Gate(self.space, self.repair, self.eliminate_duplicates)
+        self.gate = Gate(self.space, self.repair, not self.repeats and self.eliminate_duplicates)
         self.n_iter, self.start_time = 1, time.time()
         self.started = False
         self.n_failed, self.has_values = 0, False

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from harmoo.operators.arrays import Indices, Matrix, Vector, rescale
-from harmoo.operators.ranking import fonseca_fleming_ranks, pareto_ranks
+from harmoo.operators.ranking import fonseca_fleming_ranks, nondominated, pareto_ranks
 from harmoo.operators.truncation import truncate
 
 
@@ -38,3 +38,9 @@ def count_and_truncate(F: Matrix, CV: Vector, count: int, normalize: bool = Fals
     """MOHS2's survival: Fonseca-Fleming ranks, then truncation."""
     ranks = fonseca_fleming_ranks(F, CV)
     return fill_by_rank(ranks, F, count, truncate_scaled if normalize else truncate)
+
+
+def thinned_front(F: Matrix, CV: Vector, capacity: int) -> Indices:
+    """The non-dominated points, truncated to `capacity` whatever the objectives' units."""
+    front = nondominated(F, CV)
+    return front[truncate_scaled(F[front], capacity)] if len(front) > capacity else front

@@ -23,7 +23,7 @@ from harmoo.core.orderings import Orderings
 from harmoo.core.parameters import Parameter, optional
 from harmoo.core.sampling import first_points
 from harmoo.core.space import Space
-from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
 from harmoo.operators.hypervolume import distinct_ranks, leads, thin_by_hypervolume
 from harmoo.operators.orders.moves import ORDER_MOVES
 from harmoo.operators.ranking import penalised, record_breaker
@@ -34,6 +34,7 @@ PARTS = 4
 #: The population if none is given, and the fewest points that a small budget starts from.
 USUAL_SIZE, FEWEST = 100, 8
 USUAL_MOVES = ("harmony", "local", "sbx", "near", "probe", *LEARNERS)
+_NEED_EXACT_RESULTS = ("descent", "axes")
 _OPERATORS = ("selection", "crossover", "mutation", "mating", "survival")
 
 
@@ -130,16 +131,12 @@ class Ensemble(ArrayAlgorithm):
             return super().fresh(count)
         if self.started:
             return self.operators.mate(self, self.members, count)
-        return (
-            np.resize(self._given, (count, self.space.n_var))
-            if self._n_given
-            else super().fresh(count)
-        )
+        shape = count, self.space.n_var
+        return np.resize(self._given, shape) if self._n_given else super().fresh(count)
 
     def nudged(self, X: Matrix) -> Matrix:
-        return (
-            self.fresh(len(X)) if self.operators and self.operators.are_alone else super().nudged(X)
-        )
+        is_theirs = self.operators and self.operators.are_alone
+        return self.fresh(len(X)) if is_theirs else super().nudged(X)
 
     @property
     def working_size(self) -> int:
@@ -163,7 +160,8 @@ class Ensemble(ArrayAlgorithm):
         learners, d = list[Learner](), len(space.real)
         given = [GIVEN] if self.operators and self.operators.mating else []
         named = () if self.operators and self.operators.are_alone else self.moves
-        for kind in (LEARNERS[name] for name in named if name in LEARNERS):
+        unfit = _NEED_EXACT_RESULTS if self.is_noisy and named == USUAL_MOVES else ()
+        for kind in (LEARNERS[name] for name in named if name in LEARNERS and name not in unfit):
             if 0 < d <= kind.most_variables:
                 count = kind.how_many(d, n_obj, n_eq, self.batch_size)
                 learners += [kind(space, n_obj, n_eq, (number, count)) for number in range(count)]
@@ -201,6 +199,12 @@ class Ensemble(ArrayAlgorithm):
 
     def revise(self) -> None:
         self.ranks, self.record = distinct_ranks(self.members.F, self.members.CV), self.elite
+
+    def essential(self, count: int) -> Mask:
+        is_learners = np.ones(self.parts[-1].rows[-1] + 1, bool)
+        if self.parts[-1].owner == len(self.contest.desks):
+            is_learners[self.parts[-1].rows] = False
+        return is_learners[:count]
 
     def welcome(self, batch: Batch) -> None:
         self.select(batch)

@@ -100,7 +100,8 @@ class Frugal(ArrayAlgorithm):
             again = set(map(key_of, batch.X))
             stays = [len(self.elite) > 0 and key_of(x) not in again for x in self.log.X]
             self.log = self.log[np.array(stays)]
-        self.log += Batch.scored(batch.X, batch.F, batch.CV, batch.GH, 0)
+        is_led = self.lent_space is not None  # A leader keeps its own notes in the extra results.
+        self.log += batch if is_led else Batch.scored(batch.X, batch.F, batch.CV, batch.GH, 0)
         merged = self.elite + batch
         front = nondominated(merged.F, merged.CV)
         self.elite = merged[front[thin_by_hypervolume(merged.F[front], self.pop_size)]]

@@ -39,7 +39,7 @@ class Jumping(Wrapper):
 
     def propose(self) -> Matrix:
         members = self.inner.members
-        if not self.due:
+        if not (self.due and self.inner.started):
             self.opposed: Indices | None = None
             return self.ask_inner()
         self.opposed = np.argsort(-pareto_ranks(members.F, members.CV), kind="stable")[: self.due]
@@ -54,11 +54,6 @@ class Jumping(Wrapper):
             self.since += len(batch)
             if self.since >= self.pop_size:  # A generation, however small the batches are.
                 self.due, self.since = self.how_many(), 0
-        self.members = self.inner.members
-
-    def welcome(self, batch: Batch) -> None:
-        self.offer(batch)
-        self.members = self.inner.members
 
 
 class Opposed(Jumping):
@@ -152,8 +147,11 @@ class DualLearning(Jumping):
     def take(self, batch: Batch, places: Indices) -> None:
         members, size = self.inner.members, self.pop_size
         wins = beats(batch, members[places])
-        self.inner.remember(batch)
-        members[places[wins]] = batch[wins]
-        self.inner.revise()
+        if isinstance(self.inner, Wrapper):  # Its members only show those of another.
+            self.offer(batch[wins])
+        else:
+            self.inner.remember(batch)
+            members[places[wins]] = batch[wins]
+            self.inner.revise()
         self.n_duals *= 0.5 ** ((0.9 * self.n_duals - wins.sum()) / size)
         self.n_duals = min(max(self.n_duals, 1), size / 2)

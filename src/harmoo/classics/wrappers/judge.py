@@ -1,0 +1,45 @@
+"""A wrapper whose inner algorithm is told other results than the true ones."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from harmoo.classics.wrappers.base import Wrapper
+from harmoo.core.batch import Batch
+from harmoo.operators.arrays import Matrix, Vector
+
+_LARGEST = np.finfo(float).max
+
+
+class Judge(Wrapper):
+    """A told point carries its true results as its `extra`, wherever it is copied to."""
+
+    def judged(self, batch: Batch) -> tuple[Matrix, Vector, Matrix]:
+        """What to tell as the `F`, `CV` and `GH` of these points."""
+        return batch.F, batch.CV, batch.GH
+
+    def as_told(self, batch: Batch) -> Batch:
+        with np.errstate(all="ignore"):
+            F, CV, GH = self.judged(batch)
+        # A point that has objectives must not fail by overflow, nor one without them gain any.
+        F = np.nan_to_num(F, nan=_LARGEST)
+        F[~np.isfinite(batch.F[:, 0])] = np.inf
+        told = Batch.scored(batch.X.copy(), F, np.array(CV), np.array(GH), 0)
+        numbers = np.column_stack([batch.X, batch.F, batch.CV, batch.GH, batch.born])
+        told.extra[:] = np.fromiter(zip(numbers, batch.extra, strict=True), object, len(batch))
+        return told
+
+    def truth(self, told: Batch) -> Batch:
+        if len(told) == 0:
+            return self.nothing
+        numbers, extra = zip(*told.extra, strict=True)
+        ends = np.cumsum([self.space.n_var, self.problem.n_obj, 1, self.nothing.GH.shape[1]])
+        X, F, CV, GH, born = map(np.array, np.hsplit(np.array(numbers), ends))
+        return Batch(X, F, CV[:, 0], GH, born[:, 0].astype(np.intp), np.fromiter(extra, object))
+
+
+def resized(problem: Problem, **counts: Any) -> Problem:
+    """A stand-in, given other numbers of objectives or constraints."""
+    vars(problem).update(counts)
+    return problem

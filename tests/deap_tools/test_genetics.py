@@ -88,3 +88,26 @@ def test_uniform_mutation(container):
     [mutant] = hd.mutUniform(container([0.0] * 9000), 0, 2, 0.3)
     drawn = np.array(mutant)[np.array(mutant) > 0]
     assert (len(drawn) / 9000, drawn.mean(), drawn.var()) == approx((0.3, 1, 1 / 3), abs=0.03)
+
+
+FRONT = [(0, 10), (1, 9), (2, 8), (10, 0), (11, 11), (float("nan"), 0)]
+
+
+@pytest.mark.parametrize(
+    "select", [hd.selVEGA, hd.selGender, hd.selNSGA, hd.selMOGA, hd.selNPGA, hd.selSPEA]
+)
+def test_parents_for_several_objectives(select):
+    counts = Counter(int(one[0]) for one in select(with_fitness(Listed, *FRONT), 6001))
+    assert counts.total() == 6001
+    assert min(counts[0], counts[3]) > max(counts[4], counts[5])
+
+
+def test_archives_for_several_objectives():
+    def rows(chosen):
+        return [int(one[0]) for one in chosen]
+
+    population = with_fitness(Listed, *FRONT)
+    assert rows(hd.selClusters(population, 2)) == [1, 3]
+    assert 3 in rows(thinned := hd.selGrid(population, 2, divisions=3))
+    assert len(thinned) == 2
+    assert rows(hd.selEpsilonBoxes(population, 4)) == [1, 3]

@@ -15,12 +15,13 @@ from harmoo.operators.ranking import memberships, pareto_ranks
 from harmoo.operators.survival import count_and_truncate, rank_and_truncate
 
 
-def _select(
+def select(
     individuals: Sequence[Individual],
     k: int,
     choose: Callable[[Matrix, Vector, int], Indices],
     is_survival: bool = True,
 ) -> list[Individual]:
+    """Those that `choose` picks by their objectives and violations."""
     if checks.whole("k", k, least=0) == 0 or len(individuals) == 0:
         return []
     batch = scored(individuals)
@@ -41,7 +42,7 @@ def selFonsecaFleming(
 
     `normalize` truncates on scaled objectives. With `k` or fewer individuals, all are returned.
     """
-    return _select(individuals, k, partial(count_and_truncate, normalize=normalize))
+    return select(individuals, k, partial(count_and_truncate, normalize=normalize))
 
 
 def selRankTruncate(
@@ -51,7 +52,7 @@ def selRankTruncate(
 
     `normalize` truncates on scaled objectives. With `k` or fewer individuals, all are returned.
     """
-    return _select(individuals, k, partial(rank_and_truncate, normalize=normalize))
+    return select(individuals, k, partial(rank_and_truncate, normalize=normalize))
 
 
 def selHypervolume(individuals: Sequence[Individual], k: int) -> list[Individual]:
@@ -60,7 +61,7 @@ def selHypervolume(individuals: Sequence[Individual], k: int) -> list[Individual
     Contributions are exact for up to three objectives, and stood in for beyond that. With `k` or
     fewer individuals, all are returned.
     """
-    return _select(individuals, k, hypervolume_survival)
+    return select(individuals, k, hypervolume_survival)
 
 
 def selRandomWeights(individuals: Sequence[Individual], k: int) -> list[Individual]:
@@ -72,7 +73,7 @@ def selRandomWeights(individuals: Sequence[Individual], k: int) -> list[Individu
     def choose(F: Matrix, CV: Vector, k: int) -> Indices:
         return random_weight_parents(F, CV, (k + 1) // 2, generator()).ravel()[:k]
 
-    return _select(individuals, k, choose, is_survival=False)
+    return select(individuals, k, choose, is_survival=False)
 
 
 def selCompromise(individuals: Sequence[Individual], k: int) -> list[Individual]:
@@ -87,4 +88,4 @@ def selCompromise(individuals: Sequence[Individual], k: int) -> list[Individual]
             balance[ranks == rank] = memberships(F[ranks == rank])
         return np.lexsort((-balance, ranks))[:k]
 
-    return _select(individuals, k, choose)
+    return select(individuals, k, choose)

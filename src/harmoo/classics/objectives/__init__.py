@@ -1,0 +1,3 @@
+"""The textbook's methods for several objectives."""
+
+__all__: list[str] = []

@@ -1,0 +1,112 @@
+"""Biogeography for several objectives (section 20.5)."""
+
+from typing import Unpack
+
+import numpy as np
+
+from harmoo.classics.base import Textbook, chance, option
+from harmoo.classics.objectives.ga import SPEA
+from harmoo.core.batch import Batch
+from harmoo.core.duplicates import Visited, key_of
+from harmoo.core.keywords import Options
+from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.operators.ranking import pareto_ranks, penalised
+from harmoo.operators.textbook import pareto
+from harmoo.operators.textbook.migration import CURVES, emigration_rates, migrate, reset
+
+_WEEDING = 100
+
+
+class ParetoBBO(Textbook):
+    """Migration at rates that a subclass gives. The result is an archive."""
+
+    mutation_rate, elites = chance(), 2
+
+    def __init__(
+        self, pop_size: int = 100, *, mutation_rate: float = 0.01, **options: Unpack[Options]
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.mutation_rate = mutation_rate
+
+    def migrated(self) -> Matrix:
+        """A child of each member."""
+        raise NotImplementedError
+
+    def propose(self) -> Matrix:
+        X = reset(self.migrated(), self.space, self.mutation_rate, self.random_state)
+        if self.n_iter % _WEEDING == 0:
+            is_repeat = ~Visited().add(X)
+            X[is_repeat] = self.fresh(int(is_repeat.sum()))
+        return X
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        members = self.members
+        front = rows[pareto_ranks(members.F, members.CV)[rows] == 0]
+        saved = members[self.random_state.permutation(front)[: min(self.elites, len(rows) // 2)]]
+        members[rows] = batch
+        worst = np.argsort(-pareto_ranks(members.F, members.CV), kind="stable")
+        members[worst[: len(saved)]] = saved
+
+
+class Ranked(ParetoBBO):
+    """One whose rates rise with a rank, along a "linear" or a "sinusoidal" `curve`."""
+
+    curve = option(CURVES)
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        *,
+        curve: str = "linear",
+        mutation_rate: float = 0.01,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, mutation_rate=mutation_rate, **options)
+        self.curve = curve
+
+    def rates(self, costs: Vector) -> Vector:
+        """The rates of emigration."""
+        return emigration_rates(costs.argsort(kind="stable"), self.curve)
+
+
+class VEBBO(Ranked):
+    """Each migration goes by the ranks on a random objective."""
+
+    def migrated(self) -> Matrix:
+        # Drawing an objective for each decision is the same as taking the mean of their rates.
+        rates = [self.rates(costs) for costs in penalised(self.members.F, self.members.CV).T]
+        return migrate(self.members.X, np.mean(rates, axis=0), self.random_state)
+
+
+class NSBBO(Ranked):
+    """Migration goes by non-dominated sorting."""
+
+    def migrated(self) -> Matrix:
+        rates = self.rates(pareto.nsga_costs(self.members.F, self.members.CV))
+        return migrate(self.members.X, rates, self.random_state)
+
+
+class NPBBO(ParetoBBO):
+    """The winners of `NPGA`'s tournaments trade half of their variables."""
+
+    def migrated(self) -> Matrix:
+        members, n = self.members, self.pop_size
+        winners = pareto.npga(members.F, members.CV, n, self.random_state)
+        return migrate(members.X[winners], np.full(n, 0.5), self.random_state)
+
+
+class SPBBO(Ranked):
+    """Migration goes by `SPEA`'s costs. The archive only gives, and who joins it starts anew."""
+
+    elites, remember = 0, SPEA.remember
+
+    def migrated(self) -> Matrix:
+        archived = set(map(key_of, self.elite.X))
+        has_joined = np.array([key_of(x) in archived for x in self.members.X])
+        both, first = self.elite + self.members, len(self.elite)
+        costs = pareto.spea_costs(both.F, both.CV, np.arange(len(both)) < first)
+        costs[:first] = 1 - costs[:first]
+        rates = self.rates(costs)
+        X = migrate(both.X, rates, self.random_state)[first:]
+        X[has_joined] = self.fresh(int(has_joined.sum()))
+        return X

@@ -1,0 +1,97 @@
+"""Genetic algorithms that differ in how they choose parents (sections 20.3 and 20.4)."""
+
+from typing import Unpack
+
+import numpy as np
+
+from harmoo.classics.base import Textbook
+from harmoo.core import checks
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Matrix, tournament
+from harmoo.operators.textbook import pareto
+from harmoo.operators.textbook.breeding import bred
+
+
+class ParetoGA(Textbook):
+    """Children replace all parents, so the result is an archive of at most `pop_size` points."""
+
+    def __init__(self, pop_size: int = 100, **options: Unpack[Options]) -> None:
+        super().__init__(pop_size, **options)
+
+    def parents(self, count: int) -> Matrix:
+        """Points to mate, in pairs."""
+        raise NotImplementedError
+
+    def propose(self) -> Matrix:
+        n = self.pop_size
+        return bred(self.parents(n + n % 2), self.space, self.random_state)[:n]
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.members[rows] = batch
+
+
+class Niched(ParetoGA):
+    """One that prefers points with few others near them."""
+
+    sigma = Parameter(checks.number, tune=(0.01, 0.5))
+
+    def __init__(
+        self, pop_size: int = 100, *, sigma: float = pareto.SIGMA, **options: Unpack[Options]
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.sigma = sigma
+
+
+class VEGA(ParetoGA):
+    """The vector evaluated GA: each objective chooses an equal share of the parents."""
+
+    def parents(self, count: int) -> Matrix:
+        members = self.members
+        return members.X[pareto.vega(members.F, members.CV, count, self.random_state)]
+
+
+class GenderGA(ParetoGA):
+    """Each member belongs to the objective on which it does best, and mates with another's."""
+
+    def parents(self, count: int) -> Matrix:
+        members = self.members
+        return members.X[pareto.gendered(members.F, members.CV, count, self.random_state)]
+
+
+class NSGA(Niched):
+    """The first non-dominated sorting GA. `sigma` is a niche's radius on scaled objectives."""
+
+    def parents(self, count: int) -> Matrix:
+        members = self.members
+        return members.X[pareto.nsga(members.F, members.CV, count, self.random_state, self.sigma)]
+
+
+class MOGA(Niched):
+    """Fewer dominators win. `sigma` is a niche's radius on scaled objectives."""
+
+    def parents(self, count: int) -> Matrix:
+        members = self.members
+        return members.X[pareto.moga(members.F, members.CV, count, self.random_state, self.sigma)]
+
+
+class NPGA(Niched):
+    """The niched Pareto GA. `sigma` is a niche's radius on scaled objectives."""
+
+    def parents(self, count: int) -> Matrix:
+        members = self.members
+        return members.X[pareto.npga(members.F, members.CV, count, self.random_state, self.sigma)]
+
+
+class SPEA(ParetoGA):
+    """The first strength Pareto algorithm, whose archive breeds too and is cut by clustering."""
+
+    def remember(self, batch: Batch) -> None:
+        both = self.elite + batch
+        self.elite = both[pareto.clustered_front(both.F, both.CV, self.pop_size)]
+
+    def parents(self, count: int) -> Matrix:
+        both = self.elite + self.members
+        costs = pareto.spea_costs(both.F, both.CV, np.arange(len(both)) < len(self.elite))
+        return both.X[tournament(costs, count, self.random_state)]

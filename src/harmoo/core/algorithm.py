@@ -19,7 +19,7 @@ from harmoo.core.batch import Batch
 from harmoo.core.duplicates import key_of
 from harmoo.core.evaluation import evaluate, guarded, is_stock
 from harmoo.core.individuals import population_of, to_batch, unevaluated
-from harmoo.core.keywords import check_keywords, check_problem
+from harmoo.core.keywords import check_keywords, check_problem, check_wrappers
 from harmoo.core.outcome import Outcome
 from harmoo.core.parameters import Parameter
 from harmoo.core.upgrade import upgrade
@@ -42,7 +42,7 @@ class ArrayAlgorithm(Viewed):
     def setup(self, problem: Problem, **kwargs: Any) -> "ArrayAlgorithm":
         """Bind the algorithm to a problem; takes the keywords of `pymoo.optimize.minimize`."""
         check_problem(problem)
-        # Not in `_setup`, which pymoo's constraint wrappers never call.
+        check_wrappers(type(self))
         for name in list(kwargs):
             if isinstance(getattr(type(self), name, None), Parameter):
                 setattr(self, name, kwargs.pop(name))

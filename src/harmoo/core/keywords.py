@@ -63,6 +63,15 @@ def check_problem(problem: Any) -> None:
         )
 
 
+def check_wrappers(algorithm: type) -> None:
+    """Refuse pymoo's wrappers that relax constraints in individuals, which ours do not read."""
+    if any(base.__name__ == "AdaptiveConstraintHandling" for base in algorithm.__mro__):
+        raise TypeError(
+            f"pymoo's {algorithm.__name__} would have no effect on harmoo's algorithms; use "
+            'harmoo.classics.Constrained(algorithm, "epsilon")'
+        )
+
+
 def sampling(name: str, value: Any) -> Any:
     """Something that is, or draws, first points."""
     points = np.ndarray | list | tuple | Mapping | Individual | None

@@ -1,0 +1,3 @@
+"""The textbook's ways with constraints."""
+
+__all__: list[str] = []

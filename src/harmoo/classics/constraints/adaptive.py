@@ -1,0 +1,90 @@
+"""Rules that learn from the population (sections 19.2.6, 19.2.10 and 19.2.11)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from harmoo.classics.constraints.comparisons import places
+from harmoo.classics.constraints.penalties import Measured
+from harmoo.classics.constraints.rule import Pool, Rule
+from harmoo.operators.arrays import Vector
+
+_WEIGHTS = 1e-100, 1e100
+
+
+@dataclass(kw_only=True)
+class AdaptivePenalty(Measured):
+    """A weight that falls to a quarter while the best is feasible, and triples while it is not.
+
+    Args:
+        weight: The first.
+        patience: The generations for which either must hold; with 0, as many as variables.
+    """
+
+    weight: float = 1.0
+    patience: float = 0
+
+    def start(self, members: Pool) -> None:
+        self.r, self.streak = self.weight, 0
+
+    def adapt(self, members: Pool) -> None:
+        best = np.argmin(self.penalised(members.F.sum(axis=1), members))
+        side = 1 if members.is_feasible[best] else -1
+        self.streak = self.streak + side if self.streak * side > 0 else side
+        if abs(self.streak) >= (self.patience or members.U.shape[1]):
+            self.r = np.clip(self.r / 4 if side > 0 else self.r * 3, *_WEIGHTS)
+
+    def penalised(self, f: Vector, pool: Pool) -> Vector:
+        return f + self.r * self.M(pool)
+
+
+@dataclass(kw_only=True)
+class ASCHEA(Measured):
+    """A weight that aims at a `share` of feasible members, the best of which come first anyway.
+
+    Args:
+        gamma: The factor by which the weight changes in a generation.
+    """
+
+    share: float = 0.5
+    gamma: float = 1.1
+
+    def start(self, members: Pool) -> None:
+        self.r, self.n_first = 1.0, max(round(0.3 * len(members.F)), 1)
+
+    def adapt(self, members: Pool) -> None:
+        is_enough = members.is_feasible.mean() > self.share
+        self.r = np.clip(self.r * self.gamma ** (-1 if is_enough else 1), *_WEIGHTS)
+
+    def penalised(self, f: Vector, pool: Pool) -> Vector:
+        is_first = places(np.lexsort((f, ~pool.is_feasible))) < self.n_first
+        return places(np.lexsort((f + self.r * self.M(pool), ~(is_first & pool.is_feasible))))
+
+
+@dataclass(kw_only=True)
+class BehaviouralMemory(Rule):
+    """One constraint after the other, each until a `share` of the members meet it; then the cost.
+
+    Together the constraints get at most half of the run, since some populations never reach it.
+    """
+
+    share: float = 0.6
+
+    def start(self, members: Pool) -> None:
+        self.stage = 0
+        self.adapt(members)
+
+    def adapt(self, members: Pool) -> None:
+        count = members.G.shape[1]
+        while self.stage < count:
+            meeting = np.mean(~members.G[:, : self.stage + 1].any(axis=1))
+            if meeting < self.share and 2 * members.u * count < self.stage + 1:
+                break
+            self.stage += 1
+
+    def cost(self, f: Vector, pool: Pool) -> Vector:
+        return pool.G[:, self.stage] if self.stage < pool.G.shape[1] else f
+
+    def violation(self, pool: Pool) -> Vector:
+        broken: Vector = pool.G[:, : self.stage].sum(axis=1)
+        return broken

@@ -1,0 +1,78 @@
+"""Penalties whose weights evolve (section 19.2.4)."""
+
+from typing import Unpack
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from harmoo.classics.constraints.rule import violations
+from harmoo.classics.wrappers.judge import Judge, resized
+from harmoo.core import checks
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Matrix, Vector, tournament
+from harmoo.operators.box import Box
+from harmoo.operators.textbook.breeding import bred
+
+_WEIGHTS = Box(np.ones(2), np.full(2, 999.0), np.zeros(2, bool))
+
+
+class Coevolved(Judge):
+    """A genetic algorithm on two weights of a penalty. Each pair gets a fresh run of the algorithm.
+
+    The weights are on the sum of the violations and on the share of constraints that are broken.
+
+    Args:
+        algorithm: One of harmoo's.
+        pairs: The population of weights.
+        generations: The length of a run, in populations.
+        **options: pymoo's `Algorithm` keywords.
+    """
+
+    weighs_violations = True
+    pairs, generations = Parameter(checks.whole, least=2), Parameter(checks.whole)
+
+    def __init__(
+        self,
+        algorithm: ArrayAlgorithm,
+        *,
+        pairs: int = 30,
+        generations: int = 25,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(algorithm, **options)
+        self.set(pairs=pairs, generations=generations)
+
+    def stand_in(self, problem: Problem) -> Problem:
+        return resized(super().stand_in(problem), n_ieq_constr=0, n_eq_constr=0)
+
+    @property
+    def inner_budget(self) -> float:
+        return min(self.generations * self.pop_size, super().inner_budget)
+
+    @property
+    def inner_progress(self) -> float:
+        return float(self.inner.evaluator.n_eval / self.inner_budget)
+
+    def start(self) -> None:
+        self.weights, self.scores = _WEIGHTS.sample(self.pairs, self.random_state), list[float]()
+        super().start()
+
+    def judged(self, batch: Batch) -> tuple[Matrix, Vector, Matrix]:
+        G = violations(batch, self.problem.n_ieq_constr)
+        penalty = self.weights[len(self.scores)] @ [G.sum(axis=1), (G > 0).mean(axis=1)]
+        CV = np.where(np.isfinite(batch.F[:, 0]), 0.0, batch.CV)
+        return batch.F + penalty[:, None], CV, batch.GH[:, :0]
+
+    def propose(self) -> Matrix:
+        if self.inner_progress >= 1:
+            F, rng = self.members.F[self.members.CV <= 0], self.random_state
+            self.scores.append((F / F.size).sum() - len(F) if len(F) else np.inf)
+            if len(self.scores) == len(self.weights):
+                parents = self.weights[tournament(np.array(self.scores), 2 * self.pairs, rng)]
+                self.weights = _WEIGHTS.clip(bred(parents, _WEIGHTS, rng)[: self.pairs])
+                self.scores = []
+            self.launch()
+        return self.ask_inner()

@@ -1,0 +1,120 @@
+"""Any algorithm under any rule for constraints."""
+
+import copy
+from typing import Any, Unpack
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from harmoo.classics.constraints import adaptive, comparisons, penalties
+from harmoo.classics.constraints.rule import Pool, Rule, violations
+from harmoo.classics.wrappers.judge import Judge, resized
+from harmoo.core import checks
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.batch import Batch
+from harmoo.core.duplicates import key_of
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Matrix, Vector
+
+RULES: dict[str, type[Rule]] = {
+    "death": penalties.DeathPenalty,
+    "barrier": penalties.Barrier,
+    "static": penalties.StaticPenalty,
+    "eclectic": penalties.EclecticPenalty,
+    "dynamic": penalties.DynamicPenalty,
+    "exponential": penalties.ExponentialPenalty,
+    "self_adaptive_fitness": penalties.SelfAdaptiveFitness,
+    "self_adaptive_penalty": penalties.SelfAdaptivePenalty,
+    "adaptive": adaptive.AdaptivePenalty,
+    "aschea": adaptive.ASCHEA,
+    "behavioural": adaptive.BehaviouralMemory,
+    "segregated": comparisons.Segregated,
+    "stochastic": comparisons.StochasticRanking,
+    "niched": comparisons.NichedPenalty,
+    "epsilon": comparisons.EpsilonLevel,
+}
+
+
+def rule_of(name: str, value: Any, **parameters: Any) -> Rule:
+    """A rule, or a new one by its name."""
+    if isinstance(value, type) and issubclass(value, Rule):
+        raise TypeError(f"{name} is the class {value.__name__}; add () to make one")
+    if isinstance(value, Rule):
+        return value
+    return RULES[checks.one_of(name, value, RULES)](**parameters)
+
+
+class Constrained(Judge):
+    """Any algorithm, guided by a rule for constraints. The result has true values, feasible first.
+
+    Without it, every algorithm puts feasible points first, and the others by their violation.
+
+    Args:
+        algorithm: One of harmoo's.
+        rule: A rule such as `StaticPenalty(weight=100)`, or the name of one, such as "static".
+        **options: pymoo's `Algorithm` keywords.
+    """
+
+    weighs_violations = True
+    rule: Parameter[Any] = Parameter(rule_of)
+
+    def __init__(
+        self, algorithm: ArrayAlgorithm, rule: Rule | str = "epsilon", **options: Unpack[Options]
+    ) -> None:
+        super().__init__(algorithm, **options)
+        self.rule = rule
+
+    def stand_in(self, problem: Problem) -> Problem:
+        return resized(super().stand_in(problem), n_ieq_constr=0, n_eq_constr=0)
+
+    def start(self) -> None:
+        #: The rule at work, with what it has learnt.
+        self.judge: Rule | None = None
+        self.n_told = 0
+        super().start()
+
+    def pool(self, batch: Batch) -> Pool:
+        """Points that have objectives, as a rule sees them."""
+        n_ieq, t = self.problem.n_ieq_constr, 1 + self.n_told // self.pop_size
+        G, U = violations(batch, n_ieq), self.space.to_unit(batch.X)
+        return Pool(batch.F, G, batch.GH[:, :n_ieq], U, t, self.progress, self.random_state)
+
+    def judged(self, batch: Batch) -> tuple[Matrix, Vector, Matrix]:
+        F, CV, is_sound = batch.F.copy(), batch.CV.copy(), np.isfinite(batch.F[:, 0])
+        if is_sound.any():
+            pool = self.pool(batch[is_sound])
+            if self.judge is None:
+                self.judge = copy.deepcopy(self.rule)
+                self.judge.start(pool)
+            F[is_sound], CV[is_sound] = self.judge.judge(pool)
+        return F, CV, batch.GH[:, :0]
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.tell_inner(self.among_held(batch), rows, self.tickets)
+        before, self.n_told = self.n_told, self.n_told + len(batch)
+        is_sound = np.isfinite(self.members.F[:, 0])
+        if self.judge and is_sound.any() and self.n_told // self.pop_size > before // self.pop_size:
+            with np.errstate(all="ignore"):
+                self.judge.adapt(self.pool(self.members[is_sound]))
+
+    def welcome(self, batch: Batch) -> None:
+        self.offer(self.among_held(batch))
+
+    def revise(self) -> None:
+        self.among_held(self.nothing)
+
+    def among_held(self, batch: Batch) -> Batch:
+        """Judge new points together with all that the algorithm keeps, and rescore those."""
+        if self.rule.is_fixed:
+            return self.as_told(batch)
+        kept = self.truth(sum(self.inner.held(), self.inner.nothing))
+        rows = {key_of(x): row for row, x in enumerate(kept.X)}
+        told = self.as_told(batch + kept[np.array(list(rows.values()), np.intp)])
+        place = {key: len(batch) + k for k, key in enumerate(rows)}
+
+        def rewrite(held: Batch) -> None:
+            held.take_results(told[np.array([place[key_of(x)] for x in self.truth(held).X])])
+
+        self.inner.rescore(rewrite)
+        return told[np.arange(len(batch))]

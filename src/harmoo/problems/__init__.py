@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from harmoo.problems.catalogue import get_problem, problem_names
     from harmoo.problems.fronts import reference_front
     from harmoo.problems.modelling import model
+    from harmoo.problems.moving import dynamic
+    from harmoo.problems.noise import noisy
     from harmoo.problems.portfolio import Portfolio
     from harmoo.problems.routes.buses import SchoolBus
     from harmoo.problems.routes.colouring import Colouring
@@ -19,9 +21,11 @@ __all__ = [
     "Portfolio",
     "SchoolBus",
     "Tour",
+    "dynamic",
     "get_problem",
     "log_range",
     "model",
+    "noisy",
     "permutation",
     "problem_names",
     "reference_front",
@@ -34,9 +38,11 @@ _HOMES = {
     "Portfolio": "portfolio",
     "SchoolBus": "routes.buses",
     "Tour": "routes.tour",
+    "dynamic": "moving",
     "get_problem": "catalogue",
     "log_range": "variables",
     "model": "modelling",
+    "noisy": "noise",
     "permutation": "variables",
     "problem_names": "catalogue",
     "reference_front": "fronts",

@@ -3,15 +3,18 @@
 import re
 from collections.abc import Callable
 from functools import partial
+from inspect import signature
 from typing import Any
 
 import pymoo.problems
 from pymoo.core.problem import Problem
 
 from harmoo.core.checks import suggest
-from harmoo.problems import textbook
+from harmoo.problems import cec2010, textbook
 from harmoo.problems.coco import SUITES, Coco
+from harmoo.problems.moving import dynamic
 from harmoo.problems.multi import BinaryZDT5, Fonseca, HeatPipe, Schaffer
+from harmoo.problems.noise import noisy
 from harmoo.problems.portfolio import Portfolio
 from harmoo.problems.routes.buses import SchoolBus
 from harmoo.problems.routes.colouring import Colouring
@@ -31,6 +34,7 @@ _OWN: dict[str, Callable[..., Problem]] = {
     "zdt5": BinaryZDT5,
     **{name: partial(Formula, name) for name in FUNCTIONS},
     **{name: partial(textbook.Textbook, name) for name in textbook.FUNCTIONS},
+    **{f"c{n:02}": partial(cec2010.CEC2010, n) for n in range(1, cec2010.COUNT + 1)},
     **{f"uf{number}": partial(UF, number) for number in range(1, 11)},
     **{
         f"{suite}-f{number}": partial(Coco, suite, number)
@@ -38,7 +42,12 @@ _OWN: dict[str, Callable[..., Problem]] = {
         for number in range(1, last + 1)
     },
 }
-_VARIANTS = {"shifted": shifted, "rotated": rotated}
+_VARIANTS: dict[str, Callable[..., Problem]] = {
+    "shifted": shifted,
+    "rotated": rotated,
+    "dynamic": dynamic,
+    "noisy": noisy,
+}
 
 # pymoo keeps its names inside a function. These serve `problem_names` and the suggestions.
 _FAMILIES = {"zdt": 6, "dtlz": 7, "wfg": 9, "ctp": 8, "mw": 14, "g": 24}
@@ -56,7 +65,7 @@ def problem_names() -> list[str]:
 
 
 def is_variant(name: str) -> bool:
-    """Whether the name asks for a seeded shift or rotation."""
+    """Whether the name asks for a seeded variant of another problem."""
     return name.lower().partition("-")[0] in _VARIANTS
 
 
@@ -64,9 +73,10 @@ def get_problem(name: str, **options: Any) -> Problem:
     """A problem of harmoo's or of pymoo's.
 
     Args:
-        name: In any letter case. The prefixes `shifted-` and `rotated-` ask for a variant.
-        **options: Passed to the problem. A variant also takes `seed`. WFG, for which pymoo has no
-            defaults, gets two objectives and 20 distance variables.
+        name: In any letter case. The prefixes `shifted-`, `rotated-`, `dynamic-` and `noisy-` ask
+            for a variant.
+        **options: Passed to the problem. A variant also takes the arguments of its function.
+            WFG, for which pymoo has no defaults, gets two objectives and 20 distance variables.
 
     Raises:
         ValueError: If the name or an option is unknown.
@@ -77,9 +87,11 @@ def get_problem(name: str, **options: Any) -> Problem:
     name = name.lower()
     if is_variant(name):
         prefix, _, inner = name.partition("-")
-        seed = options.pop("seed", 0)
-        inner_seed = {"seed": seed} if is_variant(inner) else {}
-        return _VARIANTS[prefix](get_problem(inner, **options, **inner_seed), seed)
+        make = _VARIANTS[prefix]
+        own = {key: options.pop(key) for key in signature(make).parameters if key in options}
+        inner_seed = {"seed": own["seed"]} if is_variant(inner) and "seed" in own else {}
+        return make(get_problem(inner, **options, **inner_seed), **own)
+    name = re.sub(r"^cec2010[-_]", "", name)
     if (found := re.fullmatch(r"(bbob|bbob-biobj)-f\d+", name)) and name not in _OWN:
         suite = found[1]
         raise ValueError(

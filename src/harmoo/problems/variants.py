@@ -12,20 +12,36 @@ from harmoo.core.evaluation import guarded
 from harmoo.core.space import Space
 from harmoo.operators.arrays import Matrix, Vector
 from harmoo.operators.box import mirrored
+from harmoo.problems.noise import is_noisy
 
 # The moved optimum lies in this part of each range.
 _INNER = 0.2, 0.8
+
+
+def real_box(problem: Problem) -> Space:
+    """The space of a problem whose variables are to be changed."""
+    space = Space.of(problem)
+    if space.has_discrete or space.names is not None:
+        raise ValueError(
+            f"only a box of real variables can be shifted or rotated, not {problem.name()}'s"
+        )
+    if is_noisy(problem) or hasattr(problem, "now"):
+        raise ValueError("shift or rotate a problem first, then make it dynamic, and then noisy")
+    return space
+
+
+def rotation(n_var: int, rng: np.random.Generator) -> Matrix:
+    """A random one."""
+    from scipy.stats import special_ortho_group  # Slow to import.
+
+    return np.array(special_ortho_group.rvs(n_var, random_state=rng)) if n_var > 1 else np.eye(1)
 
 
 class Variant(Problem):
     """A problem seen through a change of variables that keeps its box and its front."""
 
     def __init__(self, problem: Problem) -> None:
-        self.space = Space.of(problem)
-        if self.space.has_discrete or self.space.names is not None:
-            raise ValueError(
-                f"only a box of real variables can be shifted or rotated, not {problem.name()}'s"
-            )
+        self.space = real_box(problem)
         sizes = problem.n_var, problem.n_obj, problem.n_ieq_constr, problem.n_eq_constr
         super().__init__(*sizes, xl=self.space.lower, xu=self.space.upper, vtype=float)
         self.problem = problem
@@ -65,7 +81,7 @@ class _Shifted(Variant):
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         super().__init__(problem)
-        optimum = _optimum(problem, self.space)
+        optimum = optimum_of(problem, self.space)
         self.optimum = rng.uniform(*_INNER, problem.n_var)
         self.shift = self.optimum - (0.5 if optimum is None else optimum)
 
@@ -74,7 +90,7 @@ class _Shifted(Variant):
         return wrapped
 
     def _calc_pareto_set(self, *args: Any, **kwargs: Any) -> Matrix | None:
-        is_known = _optimum(self.problem, self.space) is not None
+        is_known = optimum_of(self.problem, self.space) is not None
         return self.space.from_unit(self.optimum) if is_known else None
 
 
@@ -82,12 +98,9 @@ class _Rotated(Variant):
     """A rotation about the optimum. What leaves the box is mirrored back into it."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        from scipy.stats import special_ortho_group  # Slow to import.
-
         super().__init__(problem)
-        n_var = problem.n_var
-        self.rotation = special_ortho_group.rvs(n_var, random_state=rng) if n_var > 1 else np.eye(1)
-        self.pivot = _optimum(problem, self.space)
+        self.rotation = rotation(problem.n_var, rng)
+        self.pivot = optimum_of(problem, self.space)
 
     def original(self, unit: Matrix) -> Matrix:
         if self.pivot is not None:
@@ -103,7 +116,8 @@ class _Rotated(Variant):
         return self.problem.pareto_set()
 
 
-def _optimum(problem: Problem, space: Space) -> Vector | None:
+def optimum_of(problem: Problem, space: Space) -> Vector | None:
+    """Where the problem says that its optimum is, in the unit cube."""
     known = problem.pareto_set()
     return None if known is None else space.to_unit(np.asarray(known, dtype=float))[0]
 

@@ -40,9 +40,33 @@ FAMILIES: dict[str, dict[str, tuple[str, ...]]] = {
         "local.tabu": ("TabuSearch",),
     },
     "tours": {"tours.ga": ("TourGA",), "tours.ants": ("AntColony",), "tours.hs": ("TourHS",)},
-    "around any algorithm": {"wrappers.opposition": ("Opposed", "DualLearning")},
+    "several objectives": {
+        "objectives.ga": ("VEGA", "GenderGA", "NSGA", "MOGA", "NPGA", "SPEA"),
+        "objectives.bbo": ("VEBBO", "NSBBO", "NPBBO", "SPBBO"),
+        "objectives.archives": ("SEMO", "DEMO", "PAES", "EpsilonMOEA"),
+    },
+    "constraints": {"constraints.genocop": ("GenocopII", "Genocop")},
+    "noise": {"noise.kalman": ("KalmanEA",)},
+    "around any algorithm": {
+        "wrappers.opposition": ("Opposed", "DualLearning"),
+        "objectives.scalarising": ("Aggregated", "Lexicographic", "EpsilonConstraint"),
+        "constraints.constrained": ("Constrained",),
+        "constraints.coevolution": ("Coevolved",),
+        "constraints.repair": ("GenocopIII", "Decoder"),
+        "noise.resampled": ("Resampled",),
+        "change.tracking": ("Tracking",),
+        "wrappers.screened": ("Screened",),
+    },
 }
-_OTHERS: dict[str, tuple[str, ...]] = {"tours.sampling": ("TourSampling",)}
+_OTHERS: dict[str, tuple[str, ...]] = {
+    "tours.sampling": ("TourSampling",),
+    "constraints.penalties": (
+        *("DeathPenalty", "Barrier", "StaticPenalty", "EclecticPenalty", "DynamicPenalty"),
+        *("ExponentialPenalty", "SelfAdaptiveFitness", "SelfAdaptivePenalty"),
+    ),
+    "constraints.adaptive": ("AdaptivePenalty", "ASCHEA", "BehaviouralMemory"),
+    "constraints.comparisons": ("Segregated", "StochasticRanking", "NichedPenalty", "EpsilonLevel"),
+}
 _HOMES = {
     name: module
     for modules in (*FAMILIES.values(), _OTHERS)

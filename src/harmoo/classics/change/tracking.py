@@ -1,0 +1,140 @@
+"""Following an optimum that moves (section 21.2)."""
+
+from typing import Unpack
+
+import numpy as np
+
+from harmoo.classics.base import option
+from harmoo.classics.change.responses import RESPONSES, Immigrants
+from harmoo.classics.wrappers.base import Wrapper
+from harmoo.core import checks
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Mask, Matrix
+from harmoo.operators.ranking import pareto_ranks
+from harmoo.operators.textbook.migration import reset
+
+_HYPER_RATE, _HYPER_GENERATIONS = 0.1, 5
+# A period may outlast the one before, and an algorithm at its end would stand still.
+_MOST_PROGRESS = 0.9
+
+
+class Tracking(Wrapper):
+    """Any algorithm on a problem that changes. The result is the best since the last change.
+
+    Each generation, the best point and two fixed ones are evaluated again. If one differs, the
+    population is evaluated again, with newcomers for its worst, and the algorithm starts from it.
+
+    Args:
+        algorithm: One of harmoo's.
+        response: "immigrants"; "adaptive" immigrants; "restart"; "hypermutation", for five
+            generations; "memory"; "prediction"; or "none".
+        always: Bring immigrants in every generation too.
+        tolerance: The difference in a result that is still no change, if there is noise.
+        **options: pymoo's `Algorithm` keywords.
+    """
+
+    repeats, keeps_orderings, notes = True, False, ("tickets", "parts", "markers", "is_renewal")
+    response, always = option(RESPONSES), Parameter(checks.flag)
+    tolerance = Parameter(checks.number)
+    #: How many changes it has seen.
+    n_changes = 0
+    #: The evaluations at the last change, and between the last two.
+    _changed_at = _period = 0
+
+    def __init__(
+        self,
+        algorithm: ArrayAlgorithm,
+        response: str = "immigrants",
+        *,
+        always: bool = False,
+        tolerance: float = 0.0,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(algorithm, **options)
+        self.set(response=response, always=always, tolerance=tolerance)
+        self.check()
+
+    def check(self) -> None:
+        if self.always and not issubclass(RESPONSES[self.response], Immigrants):
+            raise ValueError('always goes with the response "immigrants" or "adaptive"')
+
+    @property
+    def inner_budget(self) -> float:
+        return self._period or super().inner_budget
+
+    @property
+    def inner_progress(self) -> float:
+        if not self._period:
+            return self.progress
+        return float(min((self.evaluator.n_eval - self._changed_at) / self._period, _MOST_PROGRESS))
+
+    def start(self) -> None:
+        super().start()
+        self.responder = RESPONSES[self.response](self.space, self.pop_size, self.random_state)
+        self.fixed, self.since = self.members[np.array([0, -1])], self.pop_size
+        #: After a change, the points to evaluate: the newcomers, and the members that stay.
+        self.renewal: tuple[Matrix, Matrix] | None = None
+
+    def propose(self) -> Matrix:
+        """Three parts between markers: one marker before, and two after."""
+        none, self.is_renewal = self.nothing.X, self.renewal is not None
+        is_due = self.since + self.batch_size >= self.pop_size
+        if self.renewal is not None:
+            newcomers, X = self.renewal
+        else:
+            X, age = self.ask_inner(), (self.evaluator.n_eval - self._changed_at) / self.pop_size
+            newcomers = self.responder.newcomers(self.elite.X) if self.always and is_due else none
+            if self.response == "hypermutation" and self.n_changes and age <= _HYPER_GENERATIONS:
+                X = reset(X, self.space, _HYPER_RATE, self.random_state)
+        self.markers = self.fixed + self.elite[np.zeros(1, np.intp)]
+        marks = self.markers.X if is_due or self.is_renewal else none
+        blocks = marks[:1], X, newcomers, marks[1:]
+        self.parts = np.repeat([0, 1, 2, 0], [len(block) for block in blocks])
+        return np.vstack(blocks)
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        (marks, marked), (own, asked), (new, brought) = (
+            self._part(batch, rows, k) for k in range(3)
+        )
+        has_changed = self._differ(marks, self.markers[marked])
+        self.fixed[marked[marked < 2]] = marks[marked < 2]
+        self.responder.learn(new, brought)
+        self.since = 0 if len(marks) else self.since + len(batch)
+        if self.is_renewal:
+            if len(own) + len(new):
+                self.elite, self.renewal = self.nothing, None
+                self.remember(batch)
+                self.launch(own + new)
+                self.show_members()
+        elif has_changed.any():
+            self._respond(batch[rows >= np.flatnonzero(self.parts == 0)[marked[has_changed][0]]])
+        else:
+            self.tell_inner(own, asked, self.tickets)
+            self.offer(new)
+
+    def _part(self, batch: Batch, rows: Indices, part: int) -> tuple[Batch, Indices]:
+        """The results of one part, and their rows within it."""
+        is_own = self.parts[rows] == part
+        return batch[is_own], np.flatnonzero(self.parts == part).searchsorted(rows[is_own])
+
+    def _differ(self, now: Batch, then: Batch) -> Mask:
+        a, b = (np.column_stack([one.F, one.CV, one.GH]) for one in (now, then))
+        # A point that was rounded on the way, or that failed once, shows nothing.
+        is_comparable = (now.X == then.X).all(axis=1) & (now.CV < np.inf) & (then.CV < np.inf)
+        is_same = np.isclose(a, b, 1e-9, self.tolerance, equal_nan=True).all(axis=1)
+        return np.asarray(is_comparable & ~is_same)
+
+    def _respond(self, current: Batch) -> None:
+        """Forget all but these results, which are from after the change."""
+        spent, kept = self.evaluator.n_eval, self.inner.survivors
+        self.n_changes, self._period = self.n_changes + 1, spent - self._changed_at
+        self._changed_at = spent
+        newcomers = self.responder.newcomers(self.inner.best.X)
+        order = pareto_ranks(kept.F, kept.CV).argsort(kind="stable")
+        self.renewal = newcomers, kept.X[order[: self.pop_size - len(newcomers)]]
+        self.elite = self.nothing
+        self.remember(current)
+        self.outdate()

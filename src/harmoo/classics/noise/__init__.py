@@ -1,0 +1,3 @@
+"""The textbook's ways with noisy objectives."""
+
+__all__: list[str] = []

@@ -1,0 +1,72 @@
+"""The Kalman evolutionary algorithm (section 21.3.3)."""
+
+from typing import Unpack
+
+import numpy as np
+
+from harmoo.classics.base import Classic, chance
+from harmoo.classics.noise.ledger import Ledger
+from harmoo.core import checks
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Matrix, tournament
+from harmoo.operators.textbook.breeding import bred
+
+
+class KalmanEA(Classic):
+    """An evaluation goes to a new child, or to the least certain of the members that are not poor.
+
+    The result has a mean, and its count as `result.opt.get("n_samples")`. The noise need not be
+    given: the filter's estimate is the mean, and its variance falls with the count.
+
+    Args:
+        pop_size: The members.
+        new: The chance that an evaluation goes to a child, which then replaces the worst member.
+        n_offsprings: The evaluations that are decided at once.
+        **options: `sampling`, `repair` and pymoo's `Algorithm` keywords.
+    """
+
+    repeats, notes = True, ("n_children",)
+    new, n_offsprings = chance(), Parameter(checks.whole)
+
+    def __init__(
+        self,
+        pop_size: int = 50,
+        *,
+        new: float = 0.7,
+        n_offsprings: int = 10,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.set(new=new, n_offsprings=n_offsprings)
+
+    def check(self) -> None:
+        if self.eliminate_duplicates:
+            raise ValueError("KalmanEA evaluates points again; leave out eliminate_duplicates")
+
+    @property
+    def batch_size(self) -> int:
+        return min(self.n_offsprings, self.pop_size // 2)
+
+    def begin_with(self, known: Batch, waiting: Matrix) -> None:
+        self.ledger = Ledger(self.nothing, self.problem.n_ieq_constr)
+        super().begin_with(known, waiting)
+
+    def remember(self, batch: Batch) -> None:
+        self.ledger.add(batch)
+        self.members = self.ledger.reported(self.members)
+        if len(batch):
+            self.elite = self.ledger.surest(self.elite + self.members + batch, 1)
+
+    def propose(self) -> Matrix:
+        rng, members, costs = self.random_state, self.members, self.costs(self.members)
+        self.n_children = count = int((rng.random(self.batch_size) < self.new).sum())
+        children = bred(members.X[tournament(costs, 2 * count, rng)], self.space, rng)[::2]
+        is_poor = costs > costs.mean() + costs.std()
+        doubtful = np.lexsort((costs, self.ledger.counts(members.X), is_poor))
+        return np.vstack([children, members.X[doubtful[: self.batch_size - count]]])
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        children = self.ledger.reported(batch[rows < self.n_children])
+        self.members[self.order[len(self.members) - len(children) :]] = children

@@ -1,0 +1,67 @@
+"""What `Screened` has evaluated, and what it expects of other points."""
+
+import numpy as np
+from numpy.random import Generator
+
+from harmoo.algorithms.frugal.atlas import Atlas
+from harmoo.core.batch import Batch, violation
+from harmoo.core.duplicates import key_of
+from harmoo.core.space import Space
+from harmoo.operators.arrays import Mask, Matrix
+from harmoo.operators.models.surrogate import Surrogate
+from harmoo.operators.neighbours import nearest
+
+#: A model is fitted anew after this many points, or after this share of all.
+_FEWEST_NEW, _SHARE_NEW = 4, 0.02
+
+
+class Forecast:
+    """A log of true results, and a model of them: "process" or "nearest"."""
+
+    def __init__(self, space: Space, nothing: Batch, n_eq: int, model: str) -> None:
+        self.space, self.log, self.n_eq, self.model = space, nothing, n_eq, model
+        self._keys: set[bytes] = set()
+        self._thetas: dict[str, Matrix] = {}
+        self._fit: tuple[Atlas, Surrogate] | None = None
+        self._fitted_at = -_FEWEST_NEW
+
+    def add(self, batch: Batch) -> None:
+        """Take true results."""
+        self.log += batch
+        self._keys.update(map(key_of, batch.X))
+
+    def knows(self, X: Matrix) -> Mask:
+        """Which points have been evaluated."""
+        return np.array([key_of(x) in self._keys for x in X], bool)
+
+    def refit(self, rng: Generator) -> bool:
+        """Bring the model up to date if that is due, and say whether it was."""
+        if len(self.log) - self._fitted_at < max(_FEWEST_NEW, _SHARE_NEW * len(self.log)):
+            return False
+        self._fitted_at = len(self.log)
+        if self.model == "process":
+            atlas = Atlas(self.space, self.log, self.n_eq, self._thetas)
+            self._fit = atlas, atlas.whole(rng)
+        return True
+
+    def guess(self, X: Matrix) -> Batch:
+        """The points with their true results if those are known, and otherwise with predictions."""
+        unit = self.space.to_unit
+        guesses, is_new = self.log[nearest(unit(X), unit(self.log.X))[0][:, 0]], ~self.knows(X)
+        guesses.X[:] = X
+        if self._fit is not None and is_new.any():
+            atlas, surrogate = self._fit
+            Y = surrogate.unwarp(surrogate.predict(atlas.to_unit(X[is_new]))[0])
+            F, G, H = np.hsplit(Y, [guesses.F.shape[1], Y.shape[1] - self.n_eq])
+            guesses.F[is_new], guesses.CV[is_new] = F, violation(G, H)
+        return guesses
+
+    def error(self, expected: Matrix, found: Matrix) -> float:
+        """The root mean square error of predictions, in deviations of the latest results."""
+        with np.errstate(all="ignore"):
+            latest = self.log.F[-100:]
+            latest = latest[np.isfinite(latest[:, 0])]
+            if len(latest) < 2 or len(found) == 0:
+                return np.inf
+            errors = np.nan_to_num((expected - found) / latest.std(axis=0), nan=np.inf)
+            return float(np.sqrt((errors**2).mean()))

@@ -1,0 +1,140 @@
+"""A model in front of any algorithm (section 21.1)."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Unpack
+
+import numpy as np
+
+from harmoo.classics.base import option
+from harmoo.classics.wrappers.base import Wrapper
+from harmoo.classics.wrappers.forecast import Forecast
+from harmoo.core import checks
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.batch import Batch
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Indices, Mask, Matrix
+from harmoo.operators.survival import rank_and_truncate
+
+#: For each form, the share of a generation that is evaluated.
+_SHARES = {"informed": 0.2, "individual": 0.5, "generation": 1.0, "dafhea": 0.2}
+#: A model whose error is outside these shares of the deviation is checked more or less often.
+_TRUSTED, _DOUBTED, _LONGEST = 0.1, 0.5, 20
+
+
+class Screened(Wrapper):
+    """Any algorithm, of whose points only the most promising are evaluated.
+
+    A prediction never enters the result, and no point is evaluated twice.
+
+    Args:
+        algorithm: One of harmoo's.
+        form: "informed" drops the other points, and "individual" tells their predictions.
+            "generation" evaluates one generation of a `period`, and predicts the others.
+            "dafhea" is that, with the evaluated generation informed.
+        share: Of a generation, the part that is evaluated. By default 0.2, 0.5, 1 and 0.2.
+        period: At first. It grows while the model predicts well, and shrinks while it does not.
+        model: "process", as `Frugal` has, or the "nearest" evaluated point.
+        **options: pymoo's `Algorithm` keywords.
+    """
+
+    keeps_orderings, notes = False, ("tickets", "passed_over", "expected")
+    form, model = option(_SHARES), option("process", "nearest")
+    share = Parameter(checks.number, tune=(0.05, 1.0), least=0.001, most=1)
+    period = Parameter(checks.whole)
+
+    def __init__(
+        self,
+        algorithm: ArrayAlgorithm,
+        form: str = "dafhea",
+        *,
+        share: float | None = None,
+        period: int = 5,
+        model: str = "process",
+        **options: Unpack[Options],
+    ) -> None:
+        options.setdefault("eliminate_duplicates", True)
+        super().__init__(algorithm, **options)
+        self.set(form=form, period=period, model=model)
+        self.share = _SHARES[form] if share is None else share
+
+    def begin_with(self, known: Batch, waiting: Matrix) -> None:
+        self.forecast = Forecast(self.space, self.nothing, self.problem.n_eq_constr, self.model)
+        super().begin_with(known, waiting)
+
+    def remember(self, batch: Batch) -> None:
+        super().remember(batch)
+        self.forecast.add(batch)
+
+    def start(self) -> None:
+        super().start()
+        self.k, self.since = self.period if self.form in ("generation", "dafhea") else 1, math.inf
+
+    def propose(self) -> Matrix:
+        if self.forecast.refit(self.random_state) and self.form != "informed":
+            self.revise()
+        if self.since >= self.share * self.pop_size:
+            self._run_on_predictions((self.k - 1) * self.pop_size)
+        X, tickets, is_essential = self._candidates()
+        guesses = self.forecast.guess(X)
+        is_new = ~self.forecast.knows(X)
+        free = np.flatnonzero(is_new & ~is_essential)
+        count = math.ceil(self.share * (~is_essential).sum())
+        is_chosen = is_new & is_essential
+        if len(free):
+            is_chosen[free[rank_and_truncate(guesses.F[free], guesses.CV[free], count, True)]] = (
+                True
+            )
+        is_chosen[0] |= not is_chosen.any()
+        is_told = ~is_chosen & (~is_new | (self.form == "individual"))
+        self.tickets, self.expected = tickets[is_chosen].tolist(), guesses.F[is_chosen]
+        self.passed_over = guesses[is_told], tickets[is_told].tolist(), tickets.tolist()
+        return X[is_chosen]
+
+    def _candidates(self) -> tuple[Matrix, Indices, Mask]:
+        """The inner algorithm's points, with their tickets. It is asked until there is a choice."""
+        found: list[tuple[Matrix, Sequence[int], Mask]] = []
+        while sum(len(X) for X, *_ in found) * self.share < 1:
+            X = self.ask_inner()
+            is_own = len(self.tickets) > 0 and self.inner.started
+            is_essential = self.inner.essential(len(X)) if is_own else np.ones(len(X), bool)
+            found.append((X, self.tickets or [-1], is_essential))
+            if is_essential.any():
+                break
+        X, tickets, is_essential = map(np.concatenate, zip(*found, strict=True))
+        return X, tickets, is_essential
+
+    def _run_on_predictions(self, count: int) -> None:
+        self.since = 0
+        while count > 0:
+            X = self.ask_inner()
+            self.tell_inner(self.forecast.guess(X), np.arange(len(X)), self.tickets)
+            count -= len(X)
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        guesses, guessed, asked = self.passed_over
+        self.inner.step_with(batch + guesses, [self.tickets[row] for row in rows] + guessed)
+        self.inner.flights.drop(set(asked).difference(self.tickets))
+        self.displace(batch)
+        self.since += len(batch)
+        if self.form in ("generation", "dafhea") and self.since >= self.share * self.pop_size:
+            error = self.forecast.error(self.expected[rows], batch.F)
+            self.k = min(max(self.k + (error < _TRUSTED) - (error > _DOUBTED), 1), _LONGEST)
+
+    def welcome(self, batch: Batch) -> None:
+        self.offer(batch)
+        self.displace(batch)
+
+    def show_members(self) -> None:
+        """Some of the inner algorithm's are predictions, so the run keeps its own."""
+
+    def held(self) -> list[Batch]:
+        return [*ArrayAlgorithm.held(self), self.forecast.log]
+
+    def rescore(self, change: Callable[[Batch], None]) -> None:
+        change(self.forecast.log)
+        ArrayAlgorithm.rescore(self, change)
+
+    def revise(self) -> None:
+        self.inner.rescore(lambda held: held.take_results(self.forecast.guess(held.X)))

@@ -83,7 +83,13 @@ def _list() -> None:
         "cma and SciPy, with restarts": list(catalogue.RESTARTED),
         "problems, and any other of pymoo's": [n for n in problem_names() if "bbob" not in n],
         "COCO's problems": [f"{suite}-f1 to {suite}-f{last}" for suite, last in SUITES.items()],
-        "variants": ["shifted-NAME", "rotated-NAME", "shifted-rotated-NAME"],
+        "variants": [
+            "shifted-NAME",
+            "rotated-NAME",
+            "shifted-rotated-NAME",
+            "noisy-NAME",
+            "dynamic-NAME",
+        ],
         "TSPLIB's tours": ["file.tsp", "file.atsp", "first.tsp+second.tsp"],
         "your own algorithm or problem": ["file.py:Name"],
     }

@@ -118,20 +118,26 @@ def is_evaluated(individual: Individual) -> bool:
     return bool(individual.fitness.valid or _violation(individual.fitness))
 
 
-def _violation(fitness: Any) -> float:
+def _violation(fitness: Any, beside_values: bool = False) -> float:
     # DEAP counts a violation only while the fitness has no values.
-    violations = None if fitness.valid else getattr(fitness, "constraint_violation", None)
+    counts = beside_values or not fitness.valid
+    violations = getattr(fitness, "constraint_violation", None) if counts else None
     return 0.0 if violations is None else max(float(sum(violations)), 0.0)
 
 
-def scored(individuals: Sequence[Individual], X: Matrix | None = None) -> Batch:
+def scored(
+    individuals: Sequence[Individual], X: Matrix | None = None, beside_values: bool = False
+) -> Batch:
     """The individuals' objectives, all to be minimised, and their violations.
 
     A weight gives a direction only. Its size cancels, and a weight of 0 leaves its objective out.
+    With `beside_values`, a violation counts even in a fitness that has values.
     """
     weights = np.abs(np.array(individuals[0].fitness.weights, dtype=float))
     values = [individual.fitness.wvalues for individual in individuals]
     CV = np.zeros(len(values))
+    if beside_values:
+        CV[:] = [_violation(individual.fitness, True) for individual in individuals]
     for row in [row for row, found in enumerate(values) if not found]:
         CV[row], values[row] = _violation(individuals[row].fitness), (-np.inf,) * len(weights)
         if CV[row] == 0:

@@ -127,6 +127,8 @@ class Strategy:
         if self._parents:
             is_first = not self._algorithm.started
             convert.inherit(made, self._parents if is_first else self._algorithm.members.extra)
+        for individual in made if self._algorithm.repeats else ():
+            individual.is_sample = True  # A journal then evaluates it, though it has its genes.
         return made
 
     def update(self, population: Sequence[Individual]) -> None:
@@ -178,7 +180,8 @@ class Strategy:
     def _batch(self, population: Sequence[Individual]) -> Batch:
         if len(population) == 0:
             return self._algorithm.nothing
-        batch = convert.scored(population, convert.genes(population, self._space))
+        X = convert.genes(population, self._space)
+        batch = convert.scored(population, X, self._algorithm.weighs_violations)
         batch.born[:] = self._algorithm.n_gen
         # The fitness is kept as DEAP had it, with whatever `evaluate` attached to the individual.
         batch.extra[:] = [{**vars(one), "fitness": vars(one.fitness).copy()} for one in population]
@@ -189,6 +192,11 @@ class Strategy:
         made = convert.build(self._container, batch.X, self._space)
         for individual, kept in zip(made, batch.extra, strict=True):
             vars(individual.fitness).update(kept["fitness"])
+        for individual, f in zip(made, batch.F, strict=True) if self._algorithm.repeats else ():
+            if individual.fitness.valid:  # It is to hold the mean, and not one sample.
+                individual.fitness.wvalues = tuple(
+                    (-f * np.abs(individual.fitness.weights)).tolist()
+                )
         convert.inherit(made, batch.extra)
         return made
 

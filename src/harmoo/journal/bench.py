@@ -15,6 +15,7 @@ from pymoo.core.problem import Problem
 from harmoo.core.batch import Batch
 from harmoo.core.evaluation import guarded
 from harmoo.journal.outline import Key, Outline
+from harmoo.problems.noise import is_noisy
 from harmoo.problems.results import OutputError
 from harmoo.workers.job import Failure
 from harmoo.workers.parcel import Parcel, pack
@@ -29,6 +30,8 @@ class Request(NamedTuple):
     wanted: Sequence[str] = ()
     #: Tells apart evaluations of one point that must not share their random numbers.
     repeat: int = 0
+    #: As in an `Entry`.
+    sample: int = 0
 
 
 class Outcome(NamedTuple):
@@ -68,11 +71,16 @@ class Bench:
             return_values_of=["F", "G", "H", *request.wanted], return_as_dictionary=True
         )
         key = request.key.encode() if isinstance(request.key, str) else request.key
+        stream = zlib.crc32(key, request.repeat + request.sample)
+        if is_noisy(problem):
+            problem.callback.reseed(stream)
+        if request.sample and hasattr(problem, "now"):  # One from `dynamic`, which has a clock.
+            problem.count = request.sample - 1
         started = time.perf_counter()
         try:
             # With a stream for each point, its values do not depend on the worker, and a replay
             # leaves DEAP the numbers that the first run had.
-            with seeded(zlib.crc32(key, request.repeat)):
+            with seeded(stream):
                 out = self.within(lambda: guarded(problem, problem.evaluate, X.copy(), **keywords))
         except (Exception, SystemExit) as error:
             message, is_mistake = Failure.of(error).message, isinstance(error, OutputError)

@@ -13,6 +13,7 @@ import numpy as np
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
+from pymoo.problems.dyn import DynamicProblem
 
 from harmoo.core import budget
 from harmoo.core.algorithm import ArrayAlgorithm
@@ -20,7 +21,7 @@ from harmoo.journal import contents, keeper
 from harmoo.journal.bench import Bench
 from harmoo.journal.crew import Crew, Terms
 from harmoo.journal.individuals import PENALTY, fill, values_of
-from harmoo.journal.log import reading
+from harmoo.journal.log import JournalError, reading
 from harmoo.journal.session import Session
 from harmoo.journal.toolbox import ToolboxProblem, genes_of
 
@@ -32,7 +33,8 @@ class Journal(Evaluator):
     """A pymoo evaluator that keeps every evaluation in a file, and makes none twice.
 
     A stored point counts toward the budget as a new one does. So a script with a seed that is run
-    again replays to where it stopped, and ends as the unbroken run would.
+    again replays to where it stopped, and ends as the unbroken run would. A point that an algorithm
+    repeats on purpose, or whose problem is dynamic, is evaluated and kept each time.
 
     Args:
         path: An SQLite file, which is made if it is not there.
@@ -101,7 +103,8 @@ class Journal(Evaluator):
         if self._toolbox is None or self._toolbox.function != evaluate:
             self._toolbox = ToolboxProblem(evaluate, individuals[0])
         with self._session(self._toolbox, None) as session:
-            entries = session.results(*session.outline.keys(genes_of(individuals)))
+            first = (self.n_eval + 1) * getattr(individuals[0], "is_sample", False)
+            entries = session.results(*session.outline.keys(genes_of(individuals)), (), first)
         self.n_eval += len(entries)
         values = values_of(entries, session.outline)
         values[[bool(entry.error) for entry in entries]] = np.inf
@@ -129,7 +132,7 @@ class Journal(Evaluator):
     ) -> None:
         algorithm = kwargs.get("algorithm")
         with self._session(problem, algorithm) as session:
-            answer(session, pop, evaluate_values_of, **kwargs)
+            answer(session, pop, evaluate_values_of, self.n_eval, **kwargs)
         if algorithm and self.n_eval + len(pop) >= budget.evaluation_limit(algorithm.termination):
             self.close()
 
@@ -159,9 +162,19 @@ class Journal(Evaluator):
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
 
 
-def answer(session: Session, pop: Population, asked: Iterable[str], **keywords: Any) -> None:
-    """Give these individuals their results from a session."""
+def answer(
+    session: Session, pop: Population, asked: Iterable[str], spent: int, **keywords: Any
+) -> None:
+    """Give these individuals their results from a session, after `spent` others in their run."""
+    problem, algorithm = session.crew.bench.problem, keywords.get("algorithm")
+    if hasattr(problem, "tic") and session.crew.is_apart:
+        raise JournalError(
+            "workers would not see this problem's time go by; give it a clock with "
+            "harmoo.problems.dynamic, or leave out workers, scheduler and timeout"
+        )
+    are_samples = isinstance(problem, DynamicProblem) or getattr(algorithm, "repeats", False)
     wanted = [name for name in asked if name not in ("F", "G", "H")]
-    entries = session.results(*session.outline.keys(pop.get("X")), wanted, **keywords)
-    is_ours = isinstance(keywords.get("algorithm"), ArrayAlgorithm)
+    keys, form = session.outline.keys(pop.get("X"))
+    entries = session.results(keys, form, wanted, (spent + 1) * are_samples, **keywords)
+    is_ours = isinstance(algorithm, ArrayAlgorithm)
     fill(pop, entries, session.log, session.outline, np.inf if is_ours else PENALTY)

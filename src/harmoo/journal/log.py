@@ -26,13 +26,20 @@ _FORMATS = (
         "CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL)",
         """CREATE TABLE evaluations (
             number INTEGER PRIMARY KEY, point BLOB NOT NULL, form TEXT NOT NULL, results BLOB,
-            error TEXT, seconds REAL, extra TEXT, checksum INTEGER NOT NULL
+            error TEXT, seconds REAL, extra TEXT, sample INTEGER NOT NULL,
+            checksum INTEGER NOT NULL
         )""",
     ),
 )
 KIND = Kind("journal", b"hmoj", _FORMATS, JournalError, "use another file or folder")
 # Waiting for the disk can take longer than this, so quicker evaluations leave that to the system.
 _QUICK_SECONDS = 0.01
+Slot = Key | tuple[Key, int]
+
+
+def slot_of(key: Key, sample: int) -> Slot:
+    """What an evaluation of a point is filed under."""
+    return (key, sample) if sample else key
 
 
 class Entry(NamedTuple):
@@ -50,13 +57,20 @@ class Entry(NamedTuple):
     seconds: float | None
     #: JSON of whatever else the problem returned.
     extra: str | None = None
+    #: If no other result for its point may stand in for it: its number in its run. Otherwise 0.
+    sample: int = 0
+
+    @property
+    def slot(self) -> Slot:
+        """What it is filed under."""
+        return slot_of(self.key, self.sample)
 
     @property
     def checksum(self) -> int:
         """SQLite sees damage to its own structure, but not to a value."""
         key = self.key.encode() if isinstance(self.key, str) else self.key
         texts = f"{self.form} {self.error} {self.extra}".encode()
-        return zlib.crc32(key + (self.results or b"") + texts)
+        return zlib.crc32(key + (self.results or b"") + texts, self.sample)
 
 
 class Log:
@@ -64,7 +78,7 @@ class Log:
 
     def __init__(self, database: sqlite3.Connection, path: Path) -> None:
         self._database, self.path = database, path
-        self.entries: dict[Key, Entry] = {}
+        self.entries: dict[Slot, Entry] = {}
         self.notes: dict[str, Any] = {}
         self.outline: Outline | None = None
         self.last_number, self._seconds, self._is_synced = 0, 0.0, True
@@ -100,7 +114,7 @@ class Log:
         """Commit evaluations."""
         seconds = self._seconds + sum(entry.seconds or 0 for entry in entries)
         is_costly = seconds > _QUICK_SECONDS * (len(self.entries) + 1) or len(entries) > 1
-        insertion = "INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?)"
+        insertion = "INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
         self._write([(insertion, (*entry, entry.checksum)) for entry in entries], is_costly)
         for entry in entries:
             self._hold(entry)
@@ -112,7 +126,7 @@ class Log:
             self.notes[name] = value
 
     def _hold(self, entry: Entry) -> None:
-        self.entries[entry.key] = (
+        self.entries[entry.slot] = (
             entry._replace(extra="") if len(entry.extra or "") > 500 else entry
         )
         self.last_number = max(self.last_number, entry.number)

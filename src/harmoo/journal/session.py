@@ -12,7 +12,7 @@ import numpy as np
 
 from harmoo.journal.bench import Outcome, Request
 from harmoo.journal.crew import Crew, Outcomes
-from harmoo.journal.log import Entry, JournalError, NothingWorks, writing
+from harmoo.journal.log import Entry, JournalError, NothingWorks, Slot, slot_of, writing
 from harmoo.journal.outline import Key
 from harmoo.operators.arrays import Vector
 from harmoo.storage.recheck import State, recheck
@@ -47,22 +47,32 @@ class Session:
             self._resources = stack.pop_all()
 
     def results(
-        self, keys: Sequence[Key], form: str, wanted: Sequence[str] = (), **keywords: Any
+        self,
+        keys: Sequence[Key],
+        form: str,
+        wanted: Sequence[str] = (),
+        first_sample: int = 0,
+        **keywords: Any,
     ) -> list[Entry]:
-        """Each point's entry. Those that are missing are evaluated, and committed one by one."""
-        entries = self.log.entries
-        missing = [key for key in dict.fromkeys(keys) if self._lacks(key, wanted)]
-        if missing:
+        """Each point's entry. Those that are missing are evaluated, and committed one by one.
+
+        With `first_sample` the points are numbered from it, and each has an entry of its own.
+        """
+        samples = count(first_sample, bool(first_sample))
+        asked = [Request(key, form, wanted, 0, next(samples)) for key in keys]
+        slots = [slot_of(request.key, request.sample) for request in asked]
+        distinct = dict(zip(slots, asked, strict=True))
+        if missing := [one for slot, one in distinct.items() if self._lacks(slot, wanted)]:
             first = self.log.last_number + 1
-            requests = [Request(key, form, wanted) for key in missing]
-            with closing(self._evaluate(requests, keywords)) as outcomes:
+            with closing(self._evaluate(missing, keywords)) as outcomes:
                 for position, outcome in outcomes:
-                    entry = Entry(first + position, missing[position], form, *outcome[:4])
+                    request = missing[position]
+                    entry = Entry(first + position, request.key, form, *outcome[:4], request.sample)
                     self.log.add([entry])
-                    self._outdated.discard(entry.key)
+                    self._outdated.discard(entry.slot)
                     self.on_entry(entry)
                     self._judge(outcome)
-        return [entries[key] for key in keys]
+        return [self.log.entries[slot] for slot in slots]
 
     def close(self) -> None:
         """Let go of the workers and the file."""
@@ -70,9 +80,9 @@ class Session:
             if not self._has_died:
                 self.log.note(_EXPOSED, None)
 
-    def _lacks(self, key: Key, wanted: Sequence[str]) -> bool:
-        entry = self.log.entries.get(key)
-        if entry is None or key in self._outdated:
+    def _lacks(self, slot: Slot, wanted: Sequence[str]) -> bool:
+        entry = self.log.entries.get(slot)
+        if entry is None or slot in self._outdated:
             return True
         return bool(wanted) and not entry.error and not self.log.extra_of(entry).keys() >= {*wanted}
 
@@ -111,7 +121,8 @@ class Session:
         repeats, path = count(), self.log.path
 
         def evaluate() -> Vector:
-            [(_, outcome)] = self.crew.evaluate([Request(entry.key, entry.form, (), next(repeats))])
+            request = Request(entry.key, entry.form, (), next(repeats), entry.sample)
+            [(_, outcome)] = self.crew.evaluate([request])
             if outcome.results is None:
                 raise JournalError(
                     f"the model fails at a point for which {path} has results: {outcome.error}. "

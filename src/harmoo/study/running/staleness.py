@@ -34,6 +34,8 @@ def check_problems(plan: Plan, store: Store, pool: Pool, timeout: float | None) 
         }
         if runs and not isinstance(recipe.source, str):
             witnesses = _witnesses(store, [(seed, key) for _, seed, key in sorted(runs)])
+            if problem.get("over_time"):  # Only a run's first point is from a known moment.
+                witnesses = [one for one in witnesses if one.outline is not None]
             if not witnesses:
                 doubts[problem["label"]] = "they hold no solution"
             labels += [problem["label"]] * len(witnesses)

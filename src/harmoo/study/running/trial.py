@@ -22,7 +22,10 @@ from harmoo.operators.ranking import nondominated
 from harmoo.operators.survival import truncate_scaled
 from harmoo.problems import get_problem
 from harmoo.problems.modelling import Model
+from harmoo.problems.moving import Dynamic
+from harmoo.problems.noise import is_noisy
 from harmoo.study.running.ticker import Ticker
+from harmoo.study.running.truth import Timeline, true_results
 from harmoo.study.running.witness import Witness, outline_of, seed_globally
 from harmoo.study.specification.catalogue import OWN, make_algorithm, make_problem
 from harmoo.study.specification.plan import Task
@@ -106,6 +109,14 @@ def run_trial(task: Task, progress: bool = False) -> Record:
     algorithm = make_algorithm(task.algorithm, problem, task.seed)
     is_exact = isinstance(algorithm, ArrayAlgorithm)
     problem.evaluate = meter = _Meter(problem, task, keeps=not is_exact)
+    timeline = Timeline(problem, task.evals) if isinstance(problem, Dynamic) else None
+
+    def answer(points: list[tuple[Any, Any, float]]) -> tuple[NDArray[Any], Matrix]:
+        X, F = _front(points, problem.n_obj, task.front_size)
+        if len(X) and (timeline or is_noisy(problem)):
+            true = true_results(problem, X)
+            return _front(list(zip(X, true.F, true.CV, strict=True)), problem.n_obj, len(X))
+        return X, F
 
     started, ticker = time.process_time(), Ticker(task.evals)
     algorithm.setup(problem, termination=("n_eval", task.evals), seed=task.seed)
@@ -116,14 +127,20 @@ def run_trial(task: Task, progress: bool = False) -> Record:
         algorithm.next()
         if progress:
             ticker.show(meter.count)
+        if timeline and timeline.is_due(spent := min(meter.count, task.evals)):
+            timeline.look(spent, answer(_points(algorithm))[1])
         while len(trace) * task.evals <= meter.count * CHECKPOINTS < task.evals * CHECKPOINTS:
-            trace.append((meter.count, _front(_points(algorithm), task)[1]))
+            trace.append(
+                (meter.count, timeline.mean if timeline else answer(_points(algorithm))[1])
+            )
     ticker.close()
     if meter.count > task.evals:
         # The last step ran over: score what was known when the budget ran out.
-        X, F = _front([(one.X, one.F, one.CV[0]) for one in before] + meter.kept, task)
+        X, F = answer([(one.X, one.F, one.CV[0]) for one in before] + meter.kept)
     else:
-        X, F = _front(_points(algorithm), task)
+        X, F = answer(_points(algorithm))
+    if timeline:
+        X, F = (X[:1] if len(X) else np.full((1, problem.n_var), np.nan)), timeline.mean
     if isinstance(problem, Model):
         X = np.array([problem.design(x) for x in X])
     trace += [(min(meter.count, task.evals), F)] * (CHECKPOINTS + 1 - len(trace))
@@ -142,12 +159,14 @@ def _points(algorithm: Algorithm) -> list[tuple[Any, Any, float]]:
     return [(one.X, one.F, one.CV[0]) for one in _individuals(algorithm)]
 
 
-def _front(points: list[tuple[Any, Any, float]], task: Task) -> tuple[NDArray[Any], Matrix]:
-    """The feasible, finite, non-dominated points, cut to the study's cap and sorted."""
+def _front(
+    points: list[tuple[Any, Any, float]], n_obj: int, cap: int
+) -> tuple[NDArray[Any], Matrix]:
+    """The feasible, finite, non-dominated points, cut to `cap` and sorted."""
     points = [(x, f, cv) for x, f, cv in points if cv <= 0 and np.isfinite(f).all()]
-    F = np.array([f for _, f, _ in points], dtype=float).reshape(-1, task.n_obj)
+    F = np.array([f for _, f, _ in points], dtype=float).reshape(-1, n_obj)
     kept = nondominated(F)
-    kept = kept[truncate_scaled(F[kept], task.front_size)]
+    kept = kept[truncate_scaled(F[kept], cap)]
     kept = kept[np.argsort(F[kept, 0], kind="stable")]
     return np.array([points[row][0] for row in kept]), F[kept]
 

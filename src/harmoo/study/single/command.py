@@ -24,7 +24,7 @@ from harmoo.study.running.trial import job_of, record_of
 from harmoo.study.scoring import Yardstick
 from harmoo.study.sheets.start import Design, read_start
 from harmoo.study.single import journaled
-from harmoo.study.single.outputs import front_of, write_outputs
+from harmoo.study.single.outputs import front_of, front_of_means, write_outputs
 from harmoo.study.specification.fingerprint import fingerprint
 from harmoo.study.specification.plan import Plan, Task, labels_of
 from harmoo.study.specification.study import Study
@@ -81,6 +81,8 @@ def run(
     task, *others = plan.tasks()
     if others:
         raise StudyError("a sweep is several runs; use compare")
+    if plan.layout.problems[0].get("over_time"):
+        raise StudyError("a dynamic problem has no one answer; compare scores it over time")
     labels = labels_of(plan.layout.problems[0])
     bench = journaled.RecipeBench(task.problem, task.seed)
     if (folder, workers, scheduler, timeout, start) == (None,) * 5 and not labels.are_named:
@@ -143,21 +145,23 @@ def _through(
     def conclude() -> pd.DataFrame:
         ticker.close()
         table, labels = contents.table_of(log, session.outline), session.outline.labels
-        front = front_of(table, labels).reset_index(drop=True)
+        has_samples = any(entry.sample for entry in log.entries.values())
+        best = front_of_means(table, session) if has_samples else front_of(table, labels)
+        front = best.reset_index(drop=True)
         title = f"Designs of {plan.layout.problems[0]['label']}"
+        bench, folder = session.crew.bench, log.path.parent
         front.attrs = {
             "n_eval": journaled.spent(session),
             "seconds": time.perf_counter() - started,
-            "files": write_outputs(log.path.parent, table, session.crew.bench, title)
-            if keeps
-            else {},
+            "files": write_outputs(folder, table, best, bench, title) if keeps else {},
             "failures": dict(Counter(e.error for e in log.entries.values() if e.error)),
         }
         return front
 
     log, started = session.log, time.perf_counter()
     failed = [entry for entry in log.entries.values() if entry.error]
-    retried = {entry.key: entry.form for entry in failed if session.crew.terms.retry_failed}
+    # A failed sample is tried again when the replay comes to it.
+    retried = {e.key: e.form for e in failed if session.crew.terms.retry_failed and not e.sample}
     tally = [journaled.spent(session), len(failed) - len(retried)]
     ticker = Ticker(task.evals, tally[0])
     if progress:

@@ -111,6 +111,11 @@ def search(session: Session, task: Task, command: str) -> bool:
     problem, seed = session.crew.bench.problem, task.seed + stage["known"]
     with seeded(seed):
         algorithm = make_algorithm(task.algorithm, problem, seed)
+    if hasattr(algorithm, "n_changes"):
+        raise StudyError(
+            "a run's answer is the best of all its evaluations, which Tracking takes to go out of "
+            "date; use pymoo's minimize, with a Journal as its evaluator"
+        )
     if known:
         _start_from(known, algorithm, session)
     budget = task.evals - stage["spent"]
@@ -161,7 +166,7 @@ class _Strict(Evaluator):
     ) -> None:
         room = self._budget - self.n_eval
         if room > 0:
-            answer(self._session, pop[:room], evaluate_values_of, **kwargs)
+            answer(self._session, pop[:room], evaluate_values_of, self.n_eval, **kwargs)
         if len(pop) > room:
             raise _Spent
 

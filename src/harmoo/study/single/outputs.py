@@ -8,7 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from harmoo.classics.noise.ledger import Ledger
+from harmoo.journal import contents
 from harmoo.journal.bench import Bench
+from harmoo.journal.outline import Key
+from harmoo.journal.session import Session
 from harmoo.operators.ranking import best_compromise, nondominated
 from harmoo.problems.labels import Labels
 from harmoo.problems.routes.tour import coordinates_of
@@ -30,18 +34,32 @@ def front_of(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
     return sound.iloc[best[np.argsort(F[best, 0], kind="stable")]][columns]
 
 
-def write_outputs(folder: Path, table: pd.DataFrame, bench: Bench, title: str) -> dict[str, Path]:
+def front_of_means(table: pd.DataFrame, session: Session) -> pd.DataFrame:
+    """`front_of` for points with several samples: their means and counts, and not lucky draws."""
+    outline, entries, rows = session.outline, contents.in_order(session.log), dict[Key, int]()
+    batch = contents.judged(entries, session.log, outline)
+    batch.X = np.array([[rows.setdefault(e.key, row)] for row, e in enumerate(entries)], float)
+    ledger = Ledger(batch, outline.n_ieq)
+    ledger.add(batch)
+    best, objectives = ledger.surest(batch, len(batch)), outline.labels.objectives
+    best = best[np.flatnonzero(best.CV <= 0)[best.F[best.CV <= 0, 0].argsort()]]
+    front = _split(table)[0].iloc[best.X[:, 0].astype(int)].drop(columns=objectives)
+    means = pd.DataFrame(outline.labels.signed(best.F), front.index, objectives)
+    return pd.concat([means, front], axis=1).assign(n_samples=ledger.counts(best.X))
+
+
+def write_outputs(
+    folder: Path, table: pd.DataFrame, front: pd.DataFrame, bench: Bench, title: str
+) -> dict[str, Path]:
     """Write the three files, and return where each is."""
-    labels = bench.outline.labels
-    front = front_of(table, labels)
-    designs = front.copy()
+    labels, designs = bench.outline.labels, front.copy()
     designs.insert(front.shape[1], "evaluation", front.index, allow_duplicates=True)
-    contents = {
+    texts = {
         "designs.csv": _for_spreadsheets(designs, labels),
         "evaluations.csv": _for_spreadsheets(table.reset_index(allow_duplicates=True), labels),
         "designs.html": _page(table, front, bench, title),
     }
-    return {name: write_at_or_beside(folder / name, text) for name, text in contents.items()}
+    return {name: write_at_or_beside(folder / name, text) for name, text in texts.items()}
 
 
 def _split(table: pd.DataFrame) -> tuple[pd.DataFrame, list[pd.Series]]:
@@ -59,7 +77,8 @@ def _page(table: pd.DataFrame, front: pd.DataFrame, bench: Bench, title: str) ->
 
     labels, variables = bench.outline.labels, table.attrs["variables"]
     results, (feasible, status, message) = _split(table)
-    results = results[front.columns]
+    results = results[front.columns.intersection(results.columns)]
+    results.loc[front.index, labels.objectives] = front[labels.objectives]
     has_values = np.isfinite(results[labels.objectives].to_numpy(float)).all(axis=1)
     others = results.index[has_values & (status != "failed")].difference(front.index)
     room = min(_VALUES_ON_PAGE // results.shape[1], _OTHERS_ON_PAGE)

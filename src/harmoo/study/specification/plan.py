@@ -21,6 +21,7 @@ from harmoo.operators.arrays import Matrix
 from harmoo.operators.ranking import nondominated
 from harmoo.problems import reference_front
 from harmoo.problems.labels import Labels
+from harmoo.problems.moving import Dynamic
 from harmoo.study.errors import StudyError, blaming
 from harmoo.study.sheets.front import read_front
 from harmoo.study.specification.catalogue import Recipe, make_algorithm, make_problem, resolve
@@ -60,7 +61,8 @@ class Layout:
     Each algorithm and problem is a dict of its `label`, `key`, `settings` and `evals`. An
     algorithm also has `runs`; a problem has `n_obj` and `reference`, which says where its
     reference front came from. From format 2, an algorithm has `details`, its real settings with
-    the problems on which they hold, and a problem has `n_var`, `labels` and `cautions`.
+    the problems on which they hold, and a problem has `n_var`, `labels` and `cautions`; a
+    dynamic one has `over_time`, and counts as having one objective.
     """
 
     algorithms: list[dict[str, Any]]
@@ -193,6 +195,10 @@ class Plan:
             self.references[entry.label] = reference
         sizes = {"n_obj": int(problem.n_obj), "n_var": int(problem.n_var)}
         labels = asdict(Labels.of(problem))
+        if isinstance(problem, Dynamic):
+            what = "value" if reference is None else "error" if problem.n_obj == 1 else "IGD+"
+            labels = asdict(Labels([f"mean {what} over time"], [1], are_named=True))
+            sizes |= {"n_obj": 1, "over_time": True}
         self.layout.problems.append(
             _row(entry, recipe, evals=evals, reference=origin, labels=labels, cautions=[], **sizes)
         )
@@ -201,6 +207,11 @@ class Plan:
         self, entry: Entry, recipe: Recipe, problem: Problem
     ) -> tuple[Matrix | None, str]:
         given, labels = entry.reference, Labels.of(problem)
+        if isinstance(problem, Dynamic):
+            if given is not None:
+                raise ValueError("its optimum moves, so it takes no reference")
+            known = None if problem.pareto_front() is None else np.zeros((1, 1))
+            return known, "the optimum of each moment; a run's score is its mean over time"
         if given is None:
             known = recipe.within(lambda: reference_front(problem))
             return known, "the best points of all runs" if known is None else "the true front"

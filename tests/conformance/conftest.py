@@ -7,6 +7,8 @@ def pytest_generate_tests(metafunc):
     marks = list(metafunc.definition.iter_markers())
     is_given = any(mark.name == "parametrize" and mark.args[0] == "cls" for mark in marks)
     if "cls" in metafunc.fixturenames and not is_given:
-        is_slow = any(mark.name == "slow" for mark in marks)
-        classes = ALGORITHMS + (ONE_OF_EACH_FAMILY if is_slow else CLASSICS)
+        names = {mark.name for mark in marks}
+        classes = ALGORITHMS + (ONE_OF_EACH_FAMILY if "slow" in names else CLASSICS)
+        if "no_duplicates" in names:
+            classes = [cls for cls in classes if not cls.repeats]
         metafunc.parametrize("cls", classes, ids=lambda cls: cls.__name__)

@@ -138,7 +138,9 @@ def test_instances_share_nothing_and_global_randomness_is_untouched(cls):
 @pytest.mark.slow
 def test_a_copy_at_any_step_ends_as_the_original(cls):
     algorithm = set_up(
-        bowls_for(cls, n_ieq_constr=1), cls(6, eliminate_duplicates=True), afford(cls, 130)
+        bowls_for(cls, n_ieq_constr=1),
+        cls(6, eliminate_duplicates=not cls.repeats),
+        afford(cls, 130),
     )
     copies = []
     while algorithm.has_next():
@@ -207,7 +209,8 @@ def test_edits_to_the_population_are_adopted(cls):
             algorithm.pop[0] = Evaluator().eval(algorithm.problem, ideal)
 
     result = solve(bowls_for(cls), cls(12), 70, callback=plant)
-    # Frugal may thin it out of a full front, and the other two drop points at random.
+    # Frugal may thin it out of a full front, the swarms drop points at random, and a box of an
+    # epsilon archive may go to another point.
     kept = result.algorithm.log.F if cls.__name__ == "Frugal" else result.F
-    assert kept.min() == 0 or cls.__name__ in ("MOIPO", "MOPSO")
+    assert kept.min() == 0 or cls.__name__ in ("MOIPO", "MOPSO", "DEMO", "EpsilonMOEA")
     assert_sound_front(result)

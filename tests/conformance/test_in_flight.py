@@ -28,6 +28,7 @@ def rounded(algorithm, pop):
 
 @pytest.mark.parametrize("evaluate", [answer, by_its_evaluator, rebuilt, rounded])
 @pytest.mark.parametrize("first", [0, -1], ids=["oldest first", "newest first"])
+@pytest.mark.slow
 def test_three_batches_in_flight_spend_the_budget_exactly(cls, evaluate, first):
     algorithm, flying = set_up(bowls_for(cls, n_ieq_constr=1), cls(20), 100), []
     while algorithm.has_next():

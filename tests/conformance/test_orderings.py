@@ -64,9 +64,10 @@ class Shuffles(Sampling):
     ],
     ids=["declared", "from one", "pymoo's sampling", "the user's sampling"],
 )
+@pytest.mark.no_duplicates
 def test_an_ordering_is_kept_or_refused(cls, options, sampling, first):
     problem, algorithm = Places(**options), cls(12, sampling=sampling, eliminate_duplicates=True)
-    if cls in KEEPERS:
+    if cls in KEEPERS or cls.__name__ == "ConstrainedSAMOHS":
         result = solve(problem, algorithm)
         assert len({tuple(x) for x in problem.seen}) == 240
         assert are_orderings([*problem.seen, result.X], first)

@@ -205,6 +205,7 @@ def test_an_evaluated_population_is_not_evaluated_again(cls, size):
     assert len(result.pop) == min(size + 1, 12)
 
 
+@pytest.mark.no_duplicates
 def test_repair_sees_every_point(cls):
     class Tenths(Repair):
         def _do(self, problem, X, **kwargs):
@@ -218,6 +219,7 @@ def test_repair_sees_every_point(cls):
 
 
 @pytest.mark.slow
+@pytest.mark.no_duplicates
 def test_a_repair_that_leaves_few_points_ends_the_run(cls):
     class Corners(Repair):
         def _do(self, problem, X, **kwargs):
@@ -227,6 +229,7 @@ def test_a_repair_that_leaves_few_points_ends_the_run(cls):
     assert len(result.problem.seen) == 8
 
 
+@pytest.mark.no_duplicates
 def test_a_users_rule_for_duplicates(cls):
     class SameStart(ElementwiseDuplicateElimination):
         def is_equal(self, a, b):
@@ -274,7 +277,7 @@ def test_tuning_reaches_the_parameters(cls):
 
 def test_pymoos_constraint_wrappers(cls):
     wrapped = AdaptiveEpsilonConstraintHandling(cls(12))
-    result = minimize(bowls_for(cls, n_ieq_constr=1), wrapped, ("n_gen", 30), seed=1)
-    assert (result.opt.get("G") <= 0).all()
+    with pytest.raises(TypeError, match=r"no effect.*Constrained"):
+        minimize(bowls_for(cls, n_ieq_constr=1), wrapped, ("n_gen", 30), seed=1)
     as_objective = ConstraintsAsObjective(Bowls(n_obj=1, n_ieq_constr=1), append=False)
     assert solve(as_objective, cls(12)).F == 0

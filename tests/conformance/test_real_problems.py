@@ -137,6 +137,7 @@ def test_choices_arrive_as_given_or_are_refused(cls):
 
 
 @pytest.mark.parametrize("pop_size", [8, 100])
+@pytest.mark.no_duplicates
 def test_a_small_grid_is_evaluated_once_and_the_run_ends(cls, pop_size):
     problem = bowls_for(cls, n_var=2, xl=0, xu=5, vtype=int)
     result = solve(problem, cls(pop_size, eliminate_duplicates=True), 1000)

@@ -5,7 +5,6 @@ import pickle
 import numpy as np
 import pytest
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.constraints.eps import AdaptiveEpsilonConstraintHandling
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.sampling import Sampling
@@ -23,6 +22,7 @@ from support import (
 )
 
 from harmoo import MOIPO, SAMOHS
+from harmoo.classics import Constrained
 
 X = np.random.default_rng(0).random((12, 3))
 
@@ -88,7 +88,7 @@ def test_an_evaluated_sampling_under_ask_and_tell_and_under_a_wrapper():
     algorithm.tell(Evaluator().eval(algorithm.problem, algorithm.ask()))
     assert not algorithm.has_next()
     assert len(algorithm.problem.seen) == 12
-    wrapped = AdaptiveEpsilonConstraintHandling(SAMOHS(12, sampling=known))
+    wrapped = Constrained(SAMOHS(12, sampling=known))
     assert_sound_front(minimize(Bowls(n_ieq_constr=1), wrapped, ("n_gen", 3), seed=1))
 
 
@@ -135,7 +135,7 @@ def test_a_restart_from_the_results_population_has_the_whole_front(cls, pop_size
     was_filled = len(again.problem.seen) > 0
     front, kept = first.opt.get("F").tolist(), again.pop if was_filled else again.opt
     assert set(map(tuple, front)) <= set(map(tuple, kept.get("F").tolist()))
-    assert was_filled or len(kept) == len(front)
+    assert was_filled or len(kept) == len(front) or cls.__name__ == "EpsilonMOEA"  # It has boxes.
 
 
 def test_an_archive_larger_than_the_population_is_all_in_the_result():

@@ -21,6 +21,7 @@ PARTS = (
     "frugal",
     "tours",
     "classics",
+    "textbook",
 )
 
 if __name__ == "__main__":

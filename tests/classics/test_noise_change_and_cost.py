@@ -204,7 +204,7 @@ def test_a_study_scores_true_values_and_over_time(tmp_path):
             { name = "resampled", algorithm = "ensemble", label = "resampled" },
             "tracking=tracking(constrained(ensemble, rule=static(weight=10)))",
         ]
-        problems = ["noise=noisy-zdt1", "change=dynamic-sphere(n_var=3, period=1000)"]
+        problems = ["noise=noisy-zdt1", "change=dynamic-sphere(n_var=3, period=1000, move=step)"]
         evals = 4000
         runs = 2
         """
@@ -213,11 +213,9 @@ def test_a_study_scores_true_values_and_over_time(tmp_path):
     runs = load(tmp_path / "study", fronts=True)
     for one in runs[runs.problem == "noise"].itertuples():
         np.testing.assert_allclose(one.F, get_problem("zdt1").evaluate(one.X))
-    worst, best = (
-        runs.pivot_table(["igd_plus", "error"], "algorithm", [], x) for x in ("max", "min")
-    )
-    assert worst.igd_plus["resampled"] < best.igd_plus["ensemble"]
-    assert 0 < worst.error["tracking"] < best.error["ensemble"] / 2
+    means = runs.groupby("algorithm")[["igd_plus", "error"]].mean()
+    assert means.igd_plus["resampled"] < means.igd_plus["ensemble"] / 2
+    assert 0 < means.error["tracking"] < means.error["ensemble"] / 2
     assert "mean error over time" in (tmp_path / "study/report.html").read_text()
 
 

@@ -51,7 +51,8 @@ def selSPEA(individuals: Sequence[Individual], k: int) -> list[Individual]:
 
     def choose(F: Matrix, CV: Vector, k: int) -> Indices:
         is_archived = np.isin(np.arange(len(F)), nondominated(F, CV))
-        return tournament(pareto.spea_costs(F, CV, is_archived), k, generator())
+        costs = pareto.untied(pareto.spea_costs(F, CV, is_archived), F, CV)
+        return tournament(costs, k, generator())
 
     return select(individuals, k, choose, is_survival=False)
 

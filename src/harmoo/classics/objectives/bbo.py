@@ -106,7 +106,7 @@ class SPBBO(Ranked):
         both, first = self.elite + self.members, len(self.elite)
         costs = pareto.spea_costs(both.F, both.CV, np.arange(len(both)) < first)
         costs[:first] = 1 - costs[:first]
-        rates = self.rates(costs)
+        rates = self.rates(pareto.untied(costs, both.F, both.CV))
         X = migrate(both.X, rates, self.random_state)[first:]
         X[has_joined] = self.fresh(int(has_joined.sum()))
         return X

@@ -94,4 +94,4 @@ class SPEA(ParetoGA):
     def parents(self, count: int) -> Matrix:
         both = self.elite + self.members
         costs = pareto.spea_costs(both.F, both.CV, np.arange(len(both)) < len(self.elite))
-        return both.X[tournament(costs, count, self.random_state)]
+        return both.X[tournament(pareto.untied(costs, both.F, both.CV), count, self.random_state)]

@@ -51,6 +51,11 @@ def spea_costs(F: Matrix, CV: Vector, is_archived: Mask) -> Vector:
     return costs
 
 
+def untied(costs: Vector, F: Matrix, CV: Vector) -> Vector:
+    """SPEA's costs, with ties broken by dominators. An archive of one point ties nearly all."""
+    return costs + 1e-6 * fonseca_fleming_ranks(F, CV) / len(F) ** 2
+
+
 def vega(F: Matrix, CV: Vector, count: int, rng: Generator) -> Indices:
     """An equal share by tournaments on each objective, shuffled."""
     share = math.ceil(count / F.shape[1])

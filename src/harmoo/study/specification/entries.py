@@ -138,7 +138,7 @@ def _sweep(table: dict[str, Any], kind: str) -> list[Entry]:
         params = {**fixed, **table, **choice}
         # A label stands for the fixed parameters; without one, the simple ones are spelt out.
         shown = choice if label else {k: v for k, v in params.items() if _is_brief(v)} | choice
-        suffix = ", ".join(f"{key}={value}" for key, value in shown.items())
+        suffix = ", ".join(f"{k}={v}".removeprefix("algorithm=") for k, v in shown.items())
         name = f"{base.label}({suffix})" if suffix else base.label
         entries.append(replace(base, label=name, params=params))
     return entries

@@ -1,4 +1,5 @@
 import itertools
+from unittest import mock
 
 import moocore
 import numpy as np
@@ -48,6 +49,22 @@ def slow_truncate(F, count):
 @given(clouds, st.integers(0, 30))
 def test_truncation_equals_its_slow_twin(cloud, count):
     assert truncate(cloud[0], count).tolist() == slow_truncate(cloud[0], count)
+
+
+@pytest.mark.parametrize(("n_obj", "levels"), [(2, 0), (2, 12), (3, 5), (5, 0), (4, 3)])
+def test_truncation_over_several_blocks(n_obj, levels):
+    F = points(1, 80, n_obj, levels)[0]
+    assert truncate(F, 45).tolist() == slow_truncate(F, 45)
+
+
+@given(clouds, st.integers(0, 30))
+def test_a_front_is_the_same_however_it_is_found(cloud, cut):
+    F, CV = cloud
+    old = ranking.nondominated(F[:cut], CV[:cut])
+    rows = np.append(old, np.arange(len(F))[cut:])
+    joined = rows[ranking.nondominated(F[rows], CV[rows], len(old))]
+    with mock.patch.object(ranking, "_FEW_PAIRS", 0):  # Then moocore finds it.
+        assert joined.tolist() == ranking.nondominated(F, CV).tolist()
 
 
 @pytest.mark.parametrize("copies", [1, 3])

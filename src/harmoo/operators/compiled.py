@@ -21,8 +21,13 @@ def inlined(function: Function) -> Function:
     return _wrap(function, inline="always")
 
 
-def _wrap(function: Function, inline: str) -> Function:
-    code = _Kernel(function, inline)
+def searching(function: Function) -> Function:
+    """A kernel that never meets a NaN. That lets it seek a least value on vector registers."""
+    return _wrap(function, inline="never", fastmath={"nnan", "nsz"})
+
+
+def _wrap(function: Function, **options: Any) -> Function:
+    code = _Kernel(function, options)
 
     def call(*args: Any) -> Any:
         try:
@@ -37,8 +42,8 @@ def _wrap(function: Function, inline: str) -> Function:
 
 
 class _Kernel:
-    def __init__(self, function: Callable[..., Any], inline: str) -> None:
-        self.function, self.inline = function, inline
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        self.function, self.options = function, options
 
     def recover(self, args: tuple[Any, ...]) -> Any:
         """Call again after an error, which numba lets through from reading or writing its cache.
@@ -73,6 +78,6 @@ class _Kernel:
             if isinstance(scope.get(name), FunctionType) and hasattr(scope[name], "kernel"):
                 scope[name] = scope[name].kernel.uncached
         function = FunctionType(code, scope)
-        compiled = numba.njit(cache=cache, error_model="numpy", inline=self.inline)(function)
+        compiled = numba.njit(cache=cache, error_model="numpy", **self.options)(function)
         # Under NUMBA_DISABLE_JIT it stays Python, and should be as quiet about inf as machine code.
         return np.errstate(all="ignore")(function) if compiled is function else compiled

@@ -1,9 +1,8 @@
 """SPEA2's truncation, exactly, in memory that is linear in the number of points.
 
-Equal points are merged into one site with a count, so copies cost nothing. Sites are linked in
-their order along one axis. Walking outward along that list yields a site's neighbours nearest
-first, so a tie is settled after as many distances as it takes, which is nearly always two.
-All distances are squared.
+Equal points are merged into one site with a count, so copies cost nothing. Sites are sorted along
+one axis and cut into blocks. A block's distances are found all at once, and a search goes outward
+from block to block until the axis alone is too far. All distances are squared.
 """
 
 from typing import NamedTuple
@@ -11,33 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
-from harmoo.operators.compiled import inlined, kernel
+from harmoo.operators.compiled import inlined, kernel, searching
 
-LEFT, RIGHT = 0, 1
-#: In place of a site, past either end of the list.
-NOWHERE = -1
+#: The gap of a site that is alone. Infinity marks one whose turn it is not.
+_ALONE = 1e300
 
 
 class Sites(NamedTuple):
-    """The points, sorted along `axis`. A site goes by the first of its rows."""
+    """The distinct points, in their order along an axis."""
 
-    F: Matrix
-    axis: int
-    #: The next site that is still there, on the LEFT and on the RIGHT.
-    links: Indices
-    #: How many of a site's points are still there; 0 for its other rows.
+    #: By block, objective and place in the block. A site that is gone lies at infinity.
+    blocks: Matrix
+    along: Vector
+    #: By block and place: how many of a site's points are still there.
     copies: Indices
-
-
-class Walk(NamedTuple):
-    """A walk outward from one site. Sites that it has passed wait in a heap, nearest on top."""
-
-    #: The next site to pass, on the LEFT and on the RIGHT.
-    ahead: Indices
-    #: One number: the size of the heap.
-    waiting: Indices
-    heap_sites: Indices
-    heap_distances: Vector
+    #: Room for one block's distances.
+    squares: Vector
 
 
 def truncate(F: Matrix, count: int) -> Indices:
@@ -48,13 +36,12 @@ def truncate(F: Matrix, count: int) -> Indices:
     """
     if count >= len(F) or count <= 0:
         return np.arange(min(max(count, 0), len(F)))
-    F, axis = _prepare(F)
-    order = np.lexsort((*F.T, F[:, axis]))
-    return _truncate(F.take(order, axis=0), order, axis, count).nonzero()[0]
+    F, along = _prepare(F)
+    return _truncate(F, along, along.argsort(kind="stable"), count).nonzero()[0]
 
 
 @kernel
-def _prepare(F: Matrix) -> tuple[Matrix, int]:
+def _prepare(F: Matrix) -> tuple[Matrix, Vector]:
     """The points at a size whose squares neither overflow nor vanish, and their longest axis."""
     axis, longest, largest = 0, 0.0, 1e-300
     for k in range(F.shape[1]):
@@ -65,152 +52,128 @@ def _prepare(F: Matrix) -> tuple[Matrix, int]:
             axis, longest = k, high - low
         largest = max(largest, -low, high)
     # A power of two changes no comparison.
-    return F * 2.0 ** -np.floor(np.log2(largest)), axis
+    F = F * 2.0 ** -np.floor(np.log2(largest))
+    return F, F[:, axis].copy()
 
 
-@kernel
-def _truncate(F: Matrix, order: Indices, axis: int, count: int) -> Mask:
-    n = len(F)
-    sites, walk, other_walk = _merge(F, axis), _new_walk(n), _new_walk(n)
-    copies = sites.copies
-    # A site's copies leave from the front, the lowest index first.
-    next_to_leave = np.arange(n)
-    gap, neighbour = np.full(n, np.inf), np.full(n, NOWHERE, np.intp)
-    keep, tied = np.ones(n, np.bool_), np.empty(n, np.intp)
-    vanished = NOWHERE
-    for _ in range(n - count):
-        most_copies, least_gap, n_tied = 1, np.inf, 0
-        for site in range(n):
-            if copies[site] < most_copies:
-                continue
-            if neighbour[site] == vanished:
-                _set_out(sites, walk, site)
-                gap[site], neighbour[site] = _step(sites, walk, site)
-            if copies[site] > most_copies or gap[site] < least_gap:
-                most_copies, least_gap, n_tied = copies[site], gap[site], 0
-            if gap[site] == least_gap:
-                tied[n_tied] = site
-                n_tied += 1
-
-        loser = tied[0]
-        for k in range(1, n_tied):
-            site = tied[k]
-            sign = _compare(sites, walk, site, other_walk, loser)
-            if sign < 0 or (sign == 0 and order[next_to_leave[site]] < order[next_to_leave[loser]]):
-                loser = site
-        keep[order[next_to_leave[loser]]] = False
-        next_to_leave[loser] += 1
-        copies[loser] -= 1
-        if copies[loser] == 0:
-            vanished = loser
-            _unlink(sites.links, loser)
+@searching
+def _truncate(F: Matrix, along: Vector, order: Indices, count: int) -> Mask:
+    sites, first_rows, next_rows = _merge(F, along, order)
+    n, width, copies = len(sites.along), len(sites.squares), sites.copies.ravel()
+    keep, left = np.ones(len(F), np.bool_), len(F)
+    # Of the sites with the most copies, which go first. A removal can only widen a gap, so an old
+    # one is a lower bound, and is brought up to date when it looks like the least.
+    gaps, tied = np.full(n, np.inf), np.empty(n, np.intp)
+    while left > count:
+        n_tied, gap = _least(gaps, tied)
+        if gap == np.inf:
+            most = copies.max()
+            for site in range(n):
+                gaps[site] = 0.0 if copies[site] == most else np.inf
+            continue
+        loser = _most_crowded(sites, tied, n_tied, gaps, first_rows)
+        if gaps[loser] == gap:
+            keep[first_rows[loser]], first_rows[loser] = False, next_rows[first_rows[loser]]
+            gaps[loser], copies[loser], left = np.inf, copies[loser] - 1, left - 1
+            if copies[loser] == 0:
+                sites.blocks[loser // width, 0, loser % width] = np.inf
     return keep
 
 
 @inlined
-def _merge(F: Matrix, axis: int) -> Sites:
-    links, copies = np.full((len(F), 2), NOWHERE, np.intp), np.zeros(len(F), np.intp)
-    site = 0
-    for row in range(len(F)):
-        if _distance(F, site, row) > 0:
-            links[site, RIGHT], links[row, LEFT] = row, site
-            site = row
-        copies[site] += 1
-    return Sites(F, axis, links, copies)
+def _merge(F: Matrix, along: Vector, order: Indices) -> tuple[Sites, Indices, Indices]:
+    """The sites, the lowest row of each, and for each row the next one of its site."""
+    (n, n_obj), width = F.shape, 16 if F.shape[1] <= 3 else 64
+    # Objectives are added up in pairs, so an odd one gets a partner of zeros.
+    blocks = np.zeros((n // width + 1, n_obj + n_obj % 2, width))
+    blocks[:, 0] = np.inf
+    copies = np.zeros((len(blocks), width), np.intp)
+    first_rows, next_rows, count = np.empty(n, np.intp), np.empty(n, np.intp), 0
+    for place in range(n - 1, -1, -1):
+        row, site = order[place], count - 1
+        while site >= 0 and along[first_rows[site]] == along[row]:
+            if _are_equal(F, first_rows[site], row):
+                break
+            site -= 1
+        else:
+            site, count = count, count + 1
+            for k in range(n_obj):
+                blocks[site // width, k, site % width] = F[row, k]
+        next_rows[row], first_rows[site] = first_rows[site], row
+        copies[site // width, site % width] += 1
+    return Sites(blocks, along[first_rows[:count]], copies, np.empty(width)), first_rows, next_rows
 
 
 @inlined
-def _unlink(links: Indices, site: int) -> None:
-    left, right = links[site, LEFT], links[site, RIGHT]
-    if left != NOWHERE:
-        links[left, RIGHT] = right
-    if right != NOWHERE:
-        links[right, LEFT] = left
-
-
-@kernel
-def _compare(sites: Sites, walk_a: Walk, a: int, walk_b: Walk, b: int) -> int:
-    """-1, 0 or 1 as the sorted distances from site `a` come before, equal or follow `b`'s."""
-    _set_out(sites, walk_a, a)
-    _set_out(sites, walk_b, b)
-    from_a, from_b, copies_a, copies_b = 0.0, 0.0, 0, 0
-    while from_a == from_b:
-        if from_a == np.inf:
-            return 0
-        both = min(copies_a, copies_b)
-        copies_a, copies_b = copies_a - both, copies_b - both
-        if copies_a == 0:
-            from_a, site = _step(sites, walk_a, a)
-            copies_a = sites.copies[site]
-        if copies_b == 0:
-            from_b, site = _step(sites, walk_b, b)
-            copies_b = sites.copies[site]
-    return -1 if from_a < from_b else 1
-
-
-@inlined
-def _new_walk(n: int) -> Walk:
-    return Walk(np.empty(2, np.intp), np.empty(1, np.intp), np.empty(n, np.intp), np.empty(n))
-
-
-@inlined
-def _set_out(sites: Sites, walk: Walk, home: int) -> None:
-    walk.ahead[LEFT], walk.ahead[RIGHT] = sites.links[home, LEFT], sites.links[home, RIGHT]
-    walk.waiting[0] = 0
-
-
-@kernel
-def _step(sites: Sites, walk: Walk, home: int) -> tuple[float, int]:
-    """The distance to the walk's next neighbour, and that site; infinite past the last."""
-    F, axis, links, _ = sites
-    ahead, waiting, heap_sites, heap_distances = walk
-    while True:
-        # No site beyond the next one on a side can be nearer than that one is along the axis.
-        reach, passed, passed_side = heap_distances[0] if waiting[0] else np.inf, NOWHERE, LEFT
-        for side in range(2):
-            site = ahead[side]
-            if site != NOWHERE and (F[site, axis] - F[home, axis]) ** 2 < reach:
-                reach, passed, passed_side = (F[site, axis] - F[home, axis]) ** 2, site, side
-        if passed == NOWHERE:
-            break
-        ahead[passed_side] = links[passed, passed_side]
-        _push(heap_distances, heap_sites, waiting[0], _distance(F, home, passed), passed)
-        waiting[0] += 1
-    if waiting[0] == 0:
-        return np.inf, home
-    nearest = heap_distances[0], heap_sites[0]
-    waiting[0] -= 1
-    _pop(heap_distances, heap_sites, waiting[0])
-    return nearest
-
-
-@inlined
-def _push(keys: Vector, items: Indices, size: int, key: float, item: int) -> None:
-    """Add to a heap that has `size` items."""
-    hole = size
-    while hole and keys[(hole - 1) // 2] > key:
-        parent = (hole - 1) // 2
-        keys[hole], items[hole] = keys[parent], items[parent]
-        hole = parent
-    keys[hole], items[hole] = key, item
-
-
-@inlined
-def _pop(keys: Vector, items: Indices, size: int) -> None:
-    """Remove the top of a heap, which leaves `size` items."""
-    hole, child = 0, 1
-    while child < size:
-        child += child + 1 < size and keys[child + 1] < keys[child]
-        if keys[child] >= keys[size]:
-            break
-        keys[hole], items[hole] = keys[child], items[child]
-        hole, child = child, 2 * child + 1
-    keys[hole], items[hole] = keys[size], items[size]
-
-
-@inlined
-def _distance(F: Matrix, a: int, b: int) -> float:
-    total = 0.0
+def _are_equal(F: Matrix, a: int, b: int) -> bool:
+    square = 0.0
     for k in range(F.shape[1]):
-        total += (F[a, k] - F[b, k]) ** 2
-    return total
+        square += (F[a, k] - F[b, k]) ** 2
+    return square == 0
+
+
+@inlined
+def _least(gaps: Vector, tied: Indices) -> tuple[int, float]:
+    """List the sites with the least gap. Returns their number and that gap."""
+    least, first, last, n_tied = np.inf, len(gaps), -1, 0
+    for site in range(len(gaps)):
+        least = min(least, gaps[site])
+    for site in range(len(gaps)):
+        is_tied = gaps[site] == least
+        first, last = min(first, site if is_tied else len(gaps)), max(last, site if is_tied else -1)
+    for site in range(first, last + 1):
+        tied[n_tied] = site
+        n_tied += gaps[site] == least
+    return n_tied, least
+
+
+@inlined
+def _most_crowded(sites: Sites, tied: Indices, n_tied: int, gaps: Vector, rows: Indices) -> int:
+    """Of the tied sites, the one with the most neighbours at each distance in turn.
+
+    A site that has none left at its gap gets its new one.
+    """
+    ring = gap = gaps[tied[0]]
+    while ring == gap or (n_tied > 1 and ring < _ALONE):
+        best, n_kept = (0, np.inf), 0
+        for place in range(n_tied):
+            site = tied[place]
+            size, further = _look(sites, site, ring)
+            gaps[site] = further if size == 0 else gaps[site]
+            if (-size, further) < best:
+                best, n_kept = (-size, further), 0
+            if (-size, further) == best:
+                tied[n_kept] = site
+                n_kept += 1
+        if best[0] == 0:
+            break
+        n_tied, ring = n_kept, best[1]
+    loser = tied[0]
+    for place in range(n_tied):
+        loser = tied[place] if rows[tied[place]] < rows[loser] else loser
+    return int(loser)
+
+
+@inlined
+def _look(sites: Sites, home: int, ring: float) -> tuple[int, float]:
+    """How many other points lie at the distance `ring` from a site, and the next distance."""
+    blocks, along, copies, squares = sites
+    width = len(squares)
+    own, place, size, further = home // width, home % width, 0, _ALONE
+    for side in range(2):
+        block, step = (own - 1, -1) if side else (own, 1)
+        while 0 <= block * width < len(along):
+            edge = block * width + side * (width - 1)
+            if block != own and (along[edge] - along[home]) ** 2 > further:
+                break
+            for k in range(0, blocks.shape[1], 2):
+                a, b = blocks[own, k, place], blocks[own, k + 1, place]
+                for j in range(width):
+                    so_far = (squares[j] if k else 0.0) + (blocks[block, k, j] - a) ** 2
+                    squares[j] = so_far + (blocks[block, k + 1, j] - b) ** 2
+            for j in range(width):
+                square = squares[j]
+                size += copies[block, j] * (square == ring)
+                further = min(further, square if square > ring else np.inf)
+            block += step
+    return size * (ring > 0), further

@@ -24,6 +24,8 @@ from pymoo.parallelization.starmap import StarmapParallelization
 from pymoo.termination import get_termination
 from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultMultiObjectiveTermination
+from pymoo.util.display.multi import MultiObjectiveOutput
+from pymoo.util.display.single import SingleObjectiveOutput
 from support import (
     ALGORITHMS,
     Bowls,
@@ -36,8 +38,11 @@ from support import (
     solve,
 )
 
-from harmoo import MOHS1, ChaoticSampling, Frugal
+from harmoo import MOHS1, SAMOHS, ChaoticSampling, Frugal
+from harmoo.core import views
 from harmoo.core.budget import HORIZON
+from harmoo.core.individuals import to_population
+from harmoo.problems import get_problem
 
 
 @pytest.mark.parametrize("evals", [1, 5, 12, 50, 333])
@@ -281,3 +286,23 @@ def test_pymoos_constraint_wrappers(cls):
         minimize(bowls_for(cls, n_ieq_constr=1), wrapped, ("n_gen", 30), seed=1)
     as_objective = ConstraintsAsObjective(Bowls(n_obj=1, n_ieq_constr=1), append=False)
     assert solve(as_objective, cls(12)).F == 0
+
+
+@pytest.mark.parametrize("name", ["zdt1", "dtlz2", "g6", "welded_beam"])
+def test_pymoos_watchers_see_the_same_in_arrays_as_in_individuals(name, capsys, monkeypatch):
+    def watched(**options):
+        stop = DefaultMultiObjectiveTermination(ftol=0.1, period=4, n_skip=1, n_max_gen=60)
+        problem = get_problem(name)
+        if name == "welded_beam":  # Its front would be downloaded.
+            problem.pareto_front = lambda: None
+        minimize(problem, SAMOHS(20), stop, seed=1, verbose=True, **options)
+        return capsys.readouterr().out
+
+    theirs = SingleObjectiveOutput() if name == "g6" else MultiObjectiveOutput()
+    expected = watched(output=theirs, callback=lambda algorithm: None)
+    built = []
+    monkeypatch.setattr(
+        views, "to_population", lambda *x: built.append(len(x[0])) or to_population(*x)
+    )
+    assert watched() == expected
+    assert sum(built) <= 40 + 60 * (name == "g6")

@@ -3,6 +3,7 @@
 import copy
 import time
 from collections.abc import Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
@@ -24,6 +25,7 @@ from harmoo.core.outcome import Outcome
 from harmoo.core.parameters import Parameter
 from harmoo.core.upgrade import upgrade
 from harmoo.core.views import Viewed
+from harmoo.core.watching import is_only_read
 
 # A subclass or wrapper that overrides one of these expects to see populations in it.
 _HOOKS = ("infill", "advance", "_initialize_infill", "_initialize_advance", "_infill", "_advance")
@@ -38,6 +40,8 @@ class ArrayAlgorithm(Viewed):
     _is_given = False
     #: The last generation that was shown to the termination, the display and the callback.
     _shown = 0
+    #: Whether the termination or the display may read the population.
+    _is_watched = True
 
     def setup(self, problem: Problem, **kwargs: Any) -> "ArrayAlgorithm":
         """Bind the algorithm to a problem; takes the keywords of `pymoo.optimize.minimize`."""
@@ -191,8 +195,11 @@ class ArrayAlgorithm(Viewed):
         self.is_initialized, self._shown = True, self.n_iter
         if self.archive is not None and (sound := self._latest.F[:, 0] < np.inf).any():
             self.archive = self.archive.add(self._population(self._latest[sound]))
-        if self.n_failed and np.isinf(self.members.CV).all():
-            with np.errstate(invalid="ignore"):  # pymoo's stall tests subtract inf from inf.
+        if self._is_watched or self.n_failed:
+            tables = self._as_tables() if is_only_read(self) else nullcontext()
+            # pymoo's stall tests subtract inf from inf.
+            is_blank = self.n_failed and np.isinf(self.members.CV).all()
+            with tables, np.errstate(invalid="ignore") if is_blank else nullcontext():
                 self._post_advance()
         else:
             self._post_advance()
@@ -208,6 +215,7 @@ class ArrayAlgorithm(Viewed):
         self.termination = self._adopted = termination_from_tuple(self.termination)
         budget.check(self.termination)
         budget.pace(self.termination, self._steps_a_generation)
+        self._is_watched = self.verbose or budget.counts_generations(self.termination)
 
     @property
     def _steps_a_generation(self) -> int:
@@ -237,8 +245,6 @@ class ArrayAlgorithm(Viewed):
 
 
 def _default_output(problem: Problem) -> Any:
-    # These modules load SciPy's spatial package, which a quiet run should not wait for.
-    from pymoo.util.display.multi import MultiObjectiveOutput
-    from pymoo.util.display.single import SingleObjectiveOutput
+    from harmoo.core.output import OneObjective, SeveralObjectives
 
-    return MultiObjectiveOutput() if problem.n_obj > 1 else SingleObjectiveOutput()
+    return SeveralObjectives() if problem.n_obj > 1 else OneObjective()

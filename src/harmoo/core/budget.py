@@ -21,7 +21,7 @@ def evaluation_limit(termination: Termination) -> float:
     if isinstance(termination, MaximumFunctionCallTermination):
         limit = termination.n_max_evals
         return math.inf if limit is None or limit == math.inf else math.ceil(limit)
-    limits = [evaluation_limit(part) for part in _parts(termination)]
+    limits = [evaluation_limit(part) for part in parts(termination)]
     return (max if isinstance(termination, TerminateIfAll) else min)(limits, default=math.inf)
 
 
@@ -30,7 +30,7 @@ def check(termination: Termination) -> None:
     for name, attribute in (("n_eval", "n_max_evals"), ("n_gen", "n_max_gen")):
         if (limit := getattr(termination, attribute, None)) is not None and limit <= 0:
             raise ValueError(f"the budget {name} must be 1 or more, got {limit}")
-    for part in _parts(termination):
+    for part in parts(termination):
         check(part)
 
 
@@ -38,8 +38,8 @@ def counts_generations(termination: Termination) -> bool:
     """Whether the number of batches could matter to it, as it does not to `n_eval` and `time`."""
     if isinstance(termination, MaximumFunctionCallTermination | TimeBasedTermination):
         return False
-    parts = _parts(termination)
-    return not parts or any(map(counts_generations, parts))
+    inner = parts(termination)
+    return not inner or any(map(counts_generations, inner))
 
 
 def progress(algorithm: Algorithm) -> float:
@@ -59,7 +59,7 @@ def _share(termination: Termination, algorithm: Algorithm) -> float | None:
     elif isinstance(termination, TimeBasedTermination):
         spent, limit = time.time() - algorithm.start_time, termination.max_time
     else:
-        shares = [_share(part, algorithm) for part in _parts(termination)]
+        shares = [_share(part, algorithm) for part in parts(termination)]
         known = [share for share in shares if share is not None]
         pick: Callable[[Iterable[float]], float]
         pick = min if isinstance(termination, TerminateIfAll) else max
@@ -67,13 +67,14 @@ def _share(termination: Termination, algorithm: Algorithm) -> float | None:
     return None if limit is None or limit == math.inf else float(spent / limit)
 
 
-def _parts(termination: Termination) -> Sequence[Termination]:
-    parts: Sequence[Termination] = ()
+def parts(termination: Termination) -> Sequence[Termination]:
+    """The terminations that one is made of."""
+    found: Sequence[Termination] = ()
     if isinstance(termination, TerminationCollection):
-        parts = termination.terminations
+        found = termination.terminations
     elif isinstance(termination, DefaultTermination | TerminateIfAny | TerminateIfAll):
-        parts = termination.criteria
-    return parts
+        found = termination.criteria
+    return found
 
 
 def pace(termination: Termination, steps: int) -> None:
@@ -84,7 +85,7 @@ def pace(termination: Termination, steps: int) -> None:
     if steps == 1:
         return
     if not isinstance(termination, DefaultTermination):
-        for part in _parts(termination):
+        for part in parts(termination):
             pace(part, steps)
     elif termination.x in termination.criteria:
         stalls = termination.x, termination.cv, termination.f

@@ -1,5 +1,7 @@
 """`pop`, `opt` and `off`: pymoo's populations, built from the arrays when someone reads them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from pymoo.core.population import Population
@@ -7,6 +9,7 @@ from pymoo.core.population import Population
 from harmoo.core.batch import Batch
 from harmoo.core.individuals import to_batch, to_population
 from harmoo.core.search import Search
+from harmoo.core.watching import Table
 from harmoo.operators.ranking import pareto_ranks
 
 
@@ -46,6 +49,17 @@ class Viewed(Search):
             return self._population(self.members, ranked=True)
         batch = self.best if name == "opt" else self._latest
         return self._population(batch) if len(batch) else None
+
+    @contextmanager
+    def _as_tables(self) -> Iterator[None]:
+        """Meanwhile, `pop` and `opt` are tables, unless they have been built already."""
+        views, shown = self._views, {"pop": lambda: self.members, "opt": lambda: self.best}
+        tables = {name: Table(find, self.space, self._population) for name, find in shown.items()}
+        self._views = tables | {name: view for name, view in views.items() if view is not None}
+        try:
+            yield
+        finally:
+            self._views = views
 
     def _population(self, batch: Batch, ranked: bool = False) -> Population:
         ranks = pareto_ranks(batch.F, batch.CV) if ranked else None

@@ -11,6 +11,7 @@ from importlib.metadata import version
 
 PARTS = (
     "speed",
+    "everyday",
     "step",
     "startup",
     "growth",

@@ -20,7 +20,8 @@ class Gridded(ArrayAlgorithm):
     def remember(self, batch: Batch) -> None:
         merged = self.elite + batch
         grid = self.archive_size or self.pop_size, self.divisions, self.drop_pressure
-        self.elite = merged[grid_archive(merged.F, merged.CV, *grid, self.random_state)]
+        kept = grid_archive(merged.F, merged.CV, *grid, self.random_state, len(self.elite))
+        self.elite = merged[kept]
 
     def leaders(self) -> Matrix:
         """An archive member for each of the swarm, with sparse cells favoured."""

@@ -65,8 +65,8 @@ class Guided(ArrayAlgorithm):
         return again
 
     def remember(self, batch: Batch) -> None:
-        merged = self.elite + batch
-        self.elite = merged[thinned_front(merged.F, merged.CV, self.archive_size or self.pop_size)]
+        merged, capacity = self.elite + batch, self.archive_size or self.pop_size
+        self.elite = merged[thinned_front(merged.F, merged.CV, capacity, len(self.elite))]
 
     def guides(self) -> tuple[Matrix, Matrix]:
         """For each member, the nearest point of its local set and of the archive, by objectives."""

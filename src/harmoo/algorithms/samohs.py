@@ -24,7 +24,7 @@ class SAMOHS(Harmony):
     >>> result = minimize(get_problem("zdt1"), SAMOHS(), ("n_eval", 25_000), seed=1)
     """
 
-    keeps_orderings = True
+    keeps_orderings = stays_inside = True
     normalize = Parameter(checks.flag)
 
     def __init__(

@@ -69,7 +69,7 @@ class Textbook(ArrayAlgorithm):
             super().remember(batch)
         elif len(batch):
             both = self.elite + batch
-            self.elite = both[thinned_front(both.F, both.CV, self.pop_size)]
+            self.elite = both[thinned_front(both.F, both.CV, self.pop_size, len(self.elite))]
 
 
 class Classic(Textbook):

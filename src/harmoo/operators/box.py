@@ -46,7 +46,8 @@ class Box:
 
     def clip(self, X: Matrix) -> Matrix:
         """The nearest points inside the bounds."""
-        return np.minimum(np.maximum(X, self.lower), self.upper)
+        clipped = np.maximum(X, self.lower)
+        return np.minimum(clipped, self.upper, out=clipped)
 
     def conform(self, X: Matrix, rng: Generator | None = None) -> Matrix:
         """Clip, and make discrete variables whole.
@@ -64,11 +65,15 @@ class Box:
 
     def to_unit(self, X: Matrix) -> Matrix:
         """Coordinates in which the box is the unit cube. A fixed variable is 0."""
-        return (X - self.lower) / np.where(self.span > 0, self.span, 1.0)
+        unit = X - self.lower
+        unit /= self.span if len(self.free) == self.n_var else np.where(self.span > 0, self.span, 1)
+        return unit
 
     def from_unit(self, unit: Matrix) -> Matrix:
         """The inverse of `to_unit`."""
-        return self.lower + unit * self.span
+        X = unit * self.span
+        X += self.lower
+        return X
 
 
 def mirrored(unit: Matrix) -> Matrix:

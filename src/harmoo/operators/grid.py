@@ -4,6 +4,7 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.operators.arrays import Indices, Matrix, Vector, rescale, roulette
+from harmoo.operators.compiled import kernel
 from harmoo.operators.ranking import nondominated
 
 PADDING = 0.1
@@ -13,20 +14,44 @@ def grid_cells(F: Matrix, divisions: int) -> Indices:
     """A number for each point's cell, on a grid over the points' extent padded on both sides."""
     # A failed point is infinite, and is only ever alone in an archive.
     position = (np.minimum(rescale(F), 1.0) + PADDING) / (1 + 2 * PADDING)
-    cells: dict[tuple[int, ...], int] = {}
-    corners = zip(*(position * divisions).astype(np.intp).T.tolist(), strict=True)
-    return np.array([cells.setdefault(corner, len(cells)) for corner in corners])
+    return _numbered((position * divisions).astype(np.intp))
+
+
+@kernel
+def _numbered(corners: Indices) -> Indices:
+    """Equal rows get equal numbers, in the order in which they first appear."""
+    n, n_obj = corners.shape
+    cells, table, count = np.empty(n, np.intp), np.full(4 * n + 1, -1, np.intp), 0
+    for i in range(n):
+        slot, is_same = 0, False
+        for k in range(n_obj):
+            slot = (slot * 131 + corners[i, k]) & 0xFFFFFFFF
+        while not is_same:  # A hash table of the first rows, with linear probing.
+            slot = (slot + 1) % len(table)
+            if table[slot] < 0:
+                table[slot], cells[i], count = i, count, count + 1
+            is_same = True
+            for k in range(n_obj):
+                is_same &= corners[i, k] == corners[table[slot], k]
+        cells[i] = cells[table[slot]]
+    return cells
 
 
 def grid_archive(
-    F: Matrix, CV: Vector, capacity: int, divisions: int, pressure: float, rng: Generator
+    F: Matrix,
+    CV: Vector,
+    capacity: int,
+    divisions: int,
+    pressure: float,
+    rng: Generator,
+    n_old: int = 0,
 ) -> Indices:
-    """The non-dominated points, cut to `capacity` by dropping members of crowded cells.
+    """The `nondominated` points, cut to `capacity` by dropping members of crowded cells.
 
     Each drop picks a cell in proportion to `count ** pressure`, then one of its members. At the
     published pressure of 1 that makes every member equally likely, whatever its cell.
     """
-    front = nondominated(F, CV)
+    front = nondominated(F, CV, n_old)
     if len(front) <= capacity:
         return front
     front = rng.permutation(front)

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from harmoo.operators.arrays import Mask, Matrix, Vector
+from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
 from harmoo.operators.box import Box
 from harmoo.operators.compiled import kernel
 
@@ -46,21 +46,16 @@ def play(memory: Matrix, draws: Matrix, box: Matrix, rates: Matrix, adjust_all: 
     for i in range(len(X)):
         for j in range(n_var):
             lower, upper, discrete = box[0, j], box[1, j], box[2, j]
-            hmcr, par = rates[HMCR, j], rates[PAR, j]
+            hmcr, par, bandwidth = rates[HMCR, j], rates[PAR, j], rates[BANDWIDTH, j]
             source, pitch = draws[i, N_DRAWS * j], draws[i, N_DRAWS * j + 1]
-            if source < hmcr:
-                x = memory[min(int(source / hmcr * n), n - 1), j]
-            else:
-                x = (source - hmcr) / (1 - hmcr) * (upper - lower + discrete)
-                x = lower + (np.floor(x) if discrete else x)
+            # Without branches, several variables are done at once.
+            recalled = memory[np.uintp(min(source / hmcr * n, n - 1) if source < hmcr else 0), j]
+            drawn = (source - hmcr) / (1 - hmcr) * (upper - lower + discrete)
+            x = recalled if source < hmcr else lower + (np.floor(drawn) if discrete else drawn)
+            stepped = lower + upper - x if upper - lower == 1 else x + (1 - 2 * (2 * pitch >= par))
+            adjusted = stepped if discrete else x + bandwidth * (2 * pitch / par - 1)
             is_adjusted = (pitch < par) & ((source < hmcr) | adjust_all)
-            if not discrete:
-                x += rates[BANDWIDTH, j] * (2 * pitch / par - 1) if is_adjusted else 0.0
-            elif is_adjusted and upper - lower == 1:
-                x = lower + upper - x
-            elif is_adjusted:
-                x += 1.0 if 2 * pitch < par else -1.0
-            X[i, j] = min(max(x, lower), upper)
+            X[i, j] = min(max(adjusted if is_adjusted else x, lower), upper)
     return X
 
 
@@ -92,8 +87,7 @@ class Adaptation:
 
     def observe(self, variance: Vector, rng: Generator) -> None:
         """Take in one generation's variances, and redraw the rates of variables with a trend."""
-        trend = np.sign(variance - self.variance).astype(np.intp)
-        self.streak = np.where(trend * self.streak > 0, self.streak + trend, trend)
+        _extend(self.streak, self.variance, variance)
         self.variance = variance
         self._diversify(self.streak <= -self.FALLS, rng)
         self._redraw(self.streak >= self.RISES, rng, hmcr=(0.95, 1.0), par=0.1, K=(0.1, 0.5))
@@ -114,6 +108,13 @@ class Adaptation:
             self.hmcr[places] = hmcr[0] + (hmcr[1] - hmcr[0]) * rng.random(count)
             self.par[places] = rng.normal(par, 0.025, count)
             self.K[places] = K[0] + (K[1] - K[0]) * rng.random(count)
+
+
+@kernel
+def _extend(streaks: Indices, before: Vector, now: Vector) -> None:
+    for j in range(len(streaks)):
+        trend = int(now[j] > before[j]) - int(now[j] < before[j])
+        streaks[j] = streaks[j] + trend if trend * streaks[j] > 0 else trend
 
 
 @kernel

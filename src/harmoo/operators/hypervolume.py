@@ -3,7 +3,7 @@
 import numpy as np
 
 from harmoo.operators.arrays import Indices, Mask, Matrix, Vector, rescale
-from harmoo.operators.compiled import inlined, kernel
+from harmoo.operators.compiled import inlined, kernel, searching
 from harmoo.operators.ranking import pareto_ranks
 from harmoo.operators.survival import fill_by_rank
 
@@ -20,7 +20,7 @@ def thin_by_hypervolume(F: Matrix, count: int) -> Indices:
     if count >= len(F) or count <= 0:
         return np.arange(min(max(count, 0), len(F)))
     order = F[:, -1].argsort(kind="stable")
-    kept = order[_thin(rescale(F.take(order, axis=0)), count, REFERENCE)]
+    kept = order[_thin(rescale(F.take(order, axis=0)).T.copy(), count, REFERENCE)]
     kept.sort()
     return kept
 
@@ -53,41 +53,41 @@ def hypervolume_survival(F: Matrix, CV: Vector, count: int) -> Indices:
     return fill_by_rank(distinct_ranks(F, CV), F, count, thin_by_hypervolume)
 
 
-@kernel
+@searching
 def leads(F: Matrix, kept: Indices, n_old: int) -> Vector:
     """For each point after the first `n_old`, its IGD+ distance ahead of those; 0 if not `kept`."""
-    old = np.arange(len(F)) < n_old
-    found = np.zeros(len(F) - n_old)
+    columns, squares, found = F.T.copy(), np.empty(n_old), np.zeros(len(F) - n_old)
     for i in kept:
         if i >= n_old:
-            found[i - n_old] = np.sqrt(_lead(F, old, i))
+            found[i - n_old] = np.sqrt(_lead(columns, i, squares))
     return found
 
 
-@kernel
-def _thin(F: Matrix, count: int, reference: float) -> Mask:
+@searching
+def _thin(columns: Matrix, count: int, reference: float) -> Mask:
     # A removal can only raise the others' losses. So an old loss is a lower bound, and only the
-    # point that looks cheapest has to be brought up to date. `F` is sorted by its last column.
-    n, leaves = len(F), 1
+    # point that looks cheapest has to be brought up to date. The points are sorted by their last
+    # objective, and one that is removed goes to infinity.
+    (n_obj, n), leaves = columns.shape, 1
     while leaves < n:
         leaves *= 2
-    alive, checked_at = np.ones(n, np.bool_), np.full(n, -1, np.intp)
+    checked_at = np.full(n, -1, np.intp)
     # A knock-out tournament, whose winner at node 1 is the cheapest point.
     loss, winners = np.full(n + 1, np.inf), np.full(2 * leaves, n, np.intp)
-    corners = np.empty((n, 2))
+    corners, squares, cutters = np.empty((n, 2)), np.empty(n), np.empty(n + 1, np.intp)
     left, turn = n, 0
     while left > count:
         i = turn if turn < n else winners[1]
         turn += 1
         if checked_at[i] == left:
-            alive[i], loss[i] = False, np.inf
+            columns[:, i], loss[i] = np.inf, np.inf
             left -= 1
-        elif F.shape[1] == 2:
-            loss[i] = _own_area(F, alive, i, reference)
-        elif F.shape[1] == 3:
-            loss[i] = _own_volume(F, alive, i, reference, corners)
+        elif n_obj == 2:
+            loss[i] = _own_area(columns, i, reference)
+        elif n_obj == 3:
+            loss[i] = _own_volume(columns, i, reference, corners, cutters)
         else:
-            loss[i] = _lead(F, alive, i)
+            loss[i] = _lead(columns, i, squares)
         checked_at[i] = left
         node = leaves + i
         winners[node] = i
@@ -95,41 +95,51 @@ def _thin(F: Matrix, count: int, reference: float) -> Mask:
             node //= 2
             a, b = winners[2 * node], winners[2 * node + 1]
             winners[node] = a if loss[a] <= loss[b] else b
-    return alive
+    is_kept: Mask = columns[0] < np.inf
+    return is_kept
 
 
 @inlined
-def _own_area(F: Matrix, alive: Mask, i: int, reference: float) -> float:
+def _own_area(columns: Matrix, i: int, reference: float) -> float:
     """The rectangle between point `i` and its two neighbours along the front."""
-    below, above = i - 1, i + 1
-    while below >= 0 and not alive[below]:
+    below, above, n = i - 1, i + 1, columns.shape[1]
+    while below >= 0 and columns[0, below] == np.inf:
         below -= 1
-    while above < len(F) and not alive[above]:
+    while above < n and columns[0, above] == np.inf:
         above += 1
-    right = F[below, 0] if below >= 0 else reference
-    top = F[above, 1] if above < len(F) else reference
-    return float((right - F[i, 0]) * (top - F[i, 1]))
+    right = columns[0, below] if below >= 0 else reference
+    top = columns[1, above] if above < n else reference
+    return float((right - columns[0, i]) * (top - columns[1, i]))
 
 
-@kernel
-def _own_volume(F: Matrix, alive: Mask, i: int, reference: float, corners: Matrix) -> float:
-    """What point `i` alone dominates, by a sweep up the third objective, which `F` is sorted by.
+@inlined
+def _own_volume(C: Matrix, i: int, reference: float, corners: Matrix, cutters: Indices) -> float:
+    """What point `i` alone dominates, by a sweep up the third objective.
 
     Its own area is a rectangle up to `right` and `top`, less what the `corners` cut out of it.
     """
-    x, y, z = F[i, 0], F[i, 1], F[i, 2]
-    right, top, n_corners, volume = reference, reference, 0, 0.0
-    # Bounding the rectangle first, without branches, lets the sweep pass over most points.
+    x, y, z, n = C[0, i], C[1, i], C[2, i], C.shape[1]
+    right, top, end, n_cutters = reference, reference, n, 0
+    # Bounding the box first, without branches, leaves few points that cut into it.
     for j in range(i):
-        top = min(top, F[j, 1] if alive[j] & (F[j, 0] <= x) else reference)
-        right = min(right, F[j, 0] if alive[j] & (F[j, 1] <= y) else reference)
+        xj, yj = C[0, j], C[1, j]
+        top, right = (
+            min(top, yj if xj <= x else reference),
+            min(right, xj if yj <= y else reference),
+        )
     if right <= x or top <= y:
         return 0.0
-    for j in range(len(F) + 1):
-        is_end = j == len(F)
-        if not is_end and ((F[j, 0] >= right) | (F[j, 1] >= top) | (j == i) | (not alive[j])):
+    for j in range(n):
+        end = min(end, j if (C[0, j] <= x) & (C[1, j] <= y) & (j != i) else n)
+    for j in range(end):
+        cutters[np.uintp(n_cutters)] = j
+        n_cutters += (C[0, j] < right) & (C[1, j] < top) & (j != i)
+    cutters[n_cutters], n_corners, volume = end, 0, 0.0
+    for place in range(n_cutters + 1):
+        j = cutters[place]
+        if j < end and (C[0, j] >= right or C[1, j] >= top):
             continue
-        level = reference if is_end else F[j, 2]
+        level = reference if j == n else C[2, j]
         if level > z:
             area, start, height = 0.0, x, top
             for k in range(n_corners):
@@ -138,30 +148,31 @@ def _own_volume(F: Matrix, alive: Mask, i: int, reference: float, corners: Matri
                     start, height = corners[k, 0], corners[k, 1]
             volume += (area + (right - start) * (height - y)) * (level - z)
             z = level
-        if is_end or (F[j, 0] <= x and F[j, 1] <= y):
+        if j == end:
             break
-        if F[j, 0] <= x:
-            top = F[j, 1]
-        elif F[j, 1] <= y:
-            right = F[j, 0]
+        if C[0, j] <= x:
+            top = C[1, j]
+        elif C[1, j] <= y:
+            right = C[0, j]
         else:
             k = n_corners
-            while k and corners[k - 1, 0] > F[j, 0]:
+            while k and corners[k - 1, 0] > C[0, j]:
                 corners[k, 0], corners[k, 1] = corners[k - 1, 0], corners[k - 1, 1]
                 k -= 1
-            corners[k, 0], corners[k, 1] = F[j, 0], F[j, 1]
+            corners[k, 0], corners[k, 1] = C[0, j], C[1, j]
             n_corners += 1
     return volume
 
 
-@kernel
-def _lead(F: Matrix, alive: Mask, i: int) -> float:
-    """The squared IGD+ distance from point `i` to the nearest other point."""
+@inlined
+def _lead(columns: Matrix, i: int, squares: Vector) -> float:
+    """The squared IGD+ distance from point `i` to the nearest other of the first `len(squares)`."""
+    for k in range(len(columns)):
+        value = columns[k, i]
+        for j in range(len(squares)):
+            squares[j] = (squares[j] if k else 0.0) + max(columns[k, j] - value, 0.0) ** 2
     least = np.inf
-    for j in range(len(F)):
-        if alive[j] and j != i:
-            squares = 0.0
-            for k in range(F.shape[1]):
-                squares += max(F[j, k] - F[i, k], 0.0) ** 2
-            least = min(least, squares)
+    for j in range(len(squares)):
+        square = squares[j]
+        least = min(least, np.inf if j == i else square)
     return least

@@ -23,9 +23,23 @@ def roll(
 
     Each coordinate has its own random weights, unless the move is `straight`.
     """
-    slope = acceleration(box.to_unit(X), rescale(heights)) * box.span
-    shape = (len(X), 1) if straight else X.shape
-    return X + k1 * rng.random(shape) * slope + k2 * rng.random(shape) * (leaders - X)
+    slopes = acceleration(box.to_unit(X), rescale(heights))
+    draws = rng.random((2, len(X), 1 if straight else box.n_var))
+    return _moved(X, slopes, box.span, np.atleast_2d(leaders), k1, k2, draws)
+
+
+@kernel
+def _moved(
+    X: Matrix, slopes: Matrix, span: Vector, leaders: Matrix, k1: float, k2: float, draws: Matrix
+) -> Matrix:
+    # It writes over the slopes: with many variables, each new array costs as much as a step.
+    for i in range(len(X)):
+        leader = leaders[i % len(leaders)]
+        for d in range(X.shape[1]):
+            at = min(d, draws.shape[2] - 1)
+            downhill = k1 * draws[0, i, at] * (slopes[i, d] * span[d])
+            slopes[i, d] = X[i, d] + downhill + k2 * draws[1, i, at] * (leader[d] - X[i, d])
+    return slopes
 
 
 def heights_of(F: Matrix, CV: Vector, rivals_F: Matrix, rivals_CV: Vector) -> Vector:
@@ -44,18 +58,21 @@ def logistic(progress: float, shift: float, scale: float) -> float:
 def acceleration(X: Matrix, heights: Vector) -> Matrix:
     """For each ball and dimension, the mean sine of the slopes down to all lower balls."""
     n, n_var = X.shape
-    total = np.zeros((n, n_var))
+    # Padded, so that vector registers leave no remainder to be done one by one.
+    padded, sums, means = np.zeros((n, n_var + -n_var % 8)), np.empty(n_var + -n_var % 8), X.copy()
     for i in range(n):
-        lower = 0
+        for d in range(n_var):
+            padded[i, d] = X[i, d]
+    for i in range(n):
+        sums[:], lower = 0.0, 0
         for j in range(n):
             drop = heights[i] - heights[j]
             # The square of a smaller drop is 0, and equal coordinates would divide by it.
             if drop > 1e-150:
                 lower += 1
-                for d in range(n_var):
-                    run = X[j, d] - X[i, d]
-                    side = int(run > 0) - int(run < 0)
-                    total[i, d] += side * drop / np.sqrt(drop**2 + run**2)
+                for d in range(len(sums)):
+                    run = padded[j, d] - padded[i, d]
+                    sums[d] += np.sign(run) * drop / np.sqrt(drop**2 + run**2)
         for d in range(n_var):
-            total[i, d] /= max(lower, 1)
-    return total
+            means[i, d] = sums[d] / max(lower, 1)
+    return means

@@ -9,6 +9,8 @@ from harmoo.operators.compiled import inlined, kernel
 
 # What `relate` reports of a member. Both bits at once are a trade-off.
 BETTER, WORSE = 1, 2
+#: Up to this many pairs, times the objectives squared, comparing all beats a call of moocore.
+_FEW_PAIRS = 6000
 
 
 def dominates(F: Matrix, CV: Vector, other_F: Matrix, other_CV: Vector) -> Mask:
@@ -105,7 +107,7 @@ def _fronts(F: Matrix) -> Indices:
     if F.shape[1] == 1 or len(F) < 2:
         return np.unique(F[:, 0], return_inverse=True)[1]
     if F.shape[1] == 2:  # For a population, moocore spends longer on its checks than on this.
-        return _planar_fronts(F, np.lexsort(F.T))
+        return _planar_fronts(F, F[:, 1].argsort() if len(F) < 1000 else np.lexsort(F.T))
     return np.asarray(pareto_rank(F), dtype=np.intp)
 
 
@@ -113,6 +115,11 @@ def _fronts(F: Matrix) -> Indices:
 def _planar_fronts(F: Matrix, order: Indices) -> Indices:
     """In the `order` of the second objective, each point joins the first front that it extends."""
     ranks, ends = np.empty(len(F), np.intp), np.full(len(F), np.inf)
+    for end in range(1, len(F)):  # Ties go by the first objective.
+        i, place = order[end], end
+        while place and F[order[place - 1], 1] == F[i, 1] and F[order[place - 1], 0] > F[i, 0]:
+            order[place], place = order[place - 1], place - 1
+        order[place] = i
     last = order[0]
     for place, i in enumerate(order):
         is_repeat = place > 0 and F[i, 0] == F[last, 0] and F[i, 1] == F[last, 1]
@@ -147,14 +154,36 @@ def displaced(members_F: Matrix, members_CV: Vector, F: Matrix, CV: Vector, row:
     return worst if (CV[row], F[row, 0]) < (members_CV[worst], members_F[worst, 0]) else -1
 
 
-def nondominated(F: Matrix, CV: Vector | None = None) -> Indices:
-    """The best points, one for each objective vector; the least infeasible if none is feasible."""
+def nondominated(F: Matrix, CV: Vector | None = None, n_old: int = 0) -> Indices:
+    """The best points, one for each objective vector; the least infeasible if none is feasible.
+
+    The first `n_old` are known to be such a set, which saves comparing them with each other.
+    """
     CV = np.zeros(len(F)) if CV is None else CV
+    if F.shape[1] > 1 and 0 < len(F) * (len(F) - n_old) <= _FEW_PAIRS * F.shape[1] ** 2:
+        return _joined(np.ascontiguousarray(F, float), np.ascontiguousarray(CV, float), n_old)
     feasible = np.flatnonzero(CV <= 0)
     if len(feasible) < 2 or F.shape[1] == 1:
         return best_first(F, CV)[:1]
     kept: Indices = feasible[is_nondominated(F.take(feasible, axis=0))]
     return kept
+
+
+@kernel
+def _joined(F: Matrix, CV: Vector, n_old: int) -> Indices:
+    columns, relation, is_out = F.T.copy(), np.empty(len(F), np.uint8), np.zeros(len(F), np.bool_)
+    if CV.min() > 0:
+        least = np.flatnonzero(CV == CV.min())
+        return least[np.argmin(columns[0][least]) :][:1]
+    for i in range(n_old, len(F)):
+        if not is_out[i]:
+            relate(columns, CV, F[i], CV[i], relation)
+            is_beaten = False
+            for j in range(len(F)):
+                is_beaten |= (relation[j] == BETTER) | ((relation[j] == 0) & (j < i))
+                is_out[j] |= relation[j] == WORSE
+            is_out[i] = is_beaten
+    return np.flatnonzero(~is_out)
 
 
 def penalised(F: Matrix, CV: Vector) -> Matrix:

@@ -1,4 +1,4 @@
-"""Harmony, inclined-planes, firefly and hypersphere search for pymoo and DEAP.
+"""Optimisers for pymoo and DEAP: published ones, two of our own, and a journal of evaluations.
 
 >>> from pymoo.optimize import minimize
 >>> from pymoo.problems import get_problem
@@ -8,24 +8,27 @@
 
 from typing import TYPE_CHECKING, Any
 
-from harmoo.algorithms.chssga import CHSSGA
 from harmoo.algorithms.ensemble import Ensemble
-from harmoo.algorithms.firefly import Firefly
-from harmoo.algorithms.firefly_ga import PSOGA, FireflyGA
+from harmoo.algorithms.fireflies.firefly import Firefly
+from harmoo.algorithms.fireflies.firefly_ga import PSOGA, FireflyGA
+from harmoo.algorithms.fireflies.mofa import MOFA
 from harmoo.algorithms.frugal.algorithm import Frugal
-from harmoo.algorithms.hs import HS, IHS, NichingHS, SocialHS
-from harmoo.algorithms.hss import CHSS, HSS
-from harmoo.algorithms.ipo import IPO, MOIPO
-from harmoo.algorithms.mofa import MOFA
-from harmoo.algorithms.mohs1 import MOHS1
-from harmoo.algorithms.mohs2 import MOHS2
-from harmoo.algorithms.mopso import MOPSO
-from harmoo.algorithms.samohs import SAMOHS
+from harmoo.algorithms.harmonies.hs import HS, IHS, NichingHS, SocialHS
+from harmoo.algorithms.harmonies.mohs1 import MOHS1
+from harmoo.algorithms.harmonies.mohs2 import MOHS2
+from harmoo.algorithms.harmonies.samohs import SAMOHS
+from harmoo.algorithms.hyperspheres.chssga import CHSSGA
+from harmoo.algorithms.hyperspheres.hss import CHSS, HSS
+from harmoo.algorithms.planes.ipo import IPO, MOIPO
+from harmoo.algorithms.planes.mopso import MOPSO
 from harmoo.core.sampling import ChaoticSampling
-from harmoo.operators.ranking import best_compromise
+from harmoo.moved import forward_old_names
+from harmoo.operators.fronts.ranking import best_compromise
 
 if TYPE_CHECKING:
     from harmoo.journal.evaluator import Journal
+
+forward_old_names()
 
 __version__ = "0.1.0"
 

@@ -24,7 +24,7 @@ from harmoo import (
     NichingHS,
 )
 from harmoo.algorithms.moves import MOVES
-from harmoo.operators.ranking import fonseca_fleming_ranks
+from harmoo.operators.fronts.ranking import fonseca_fleming_ranks
 from harmoo.problems import get_problem
 
 

@@ -23,10 +23,10 @@ from scipy.stats import gmean
 from timing import target
 
 from harmoo import Ensemble, Frugal
-from harmoo.core.batch import Batch
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import rescale
-from harmoo.operators.hypervolume import thin_by_hypervolume
-from harmoo.operators.ranking import nondominated
+from harmoo.operators.fronts.hypervolume import thin_by_hypervolume
+from harmoo.operators.fronts.ranking import nondominated
 from harmoo.problems import reference_front
 from harmoo.study.specification.catalogue import Recipe, make_algorithm
 

@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 import optuna
 
-from harmoo.core.batch import violation
-from harmoo.core.space import Space
+from harmoo.core.points.batch import violation
+from harmoo.core.points.space import Space
 
 SAMPLERS = {"GPSampler": optuna.samplers.GPSampler, "TPESampler": optuna.samplers.TPESampler}
 

@@ -7,7 +7,7 @@ from pymoo.core.population import Population
 from support import assert_sound_front, bowls_for, set_up
 
 from harmoo import IPO, SAMOHS
-from harmoo.core.flights import PATIENCE
+from harmoo.core.steps.flights import PATIENCE
 
 
 def answer(algorithm, pop):

@@ -39,9 +39,9 @@ from support import (
 )
 
 from harmoo import MOHS1, SAMOHS, ChaoticSampling, Frugal
-from harmoo.core import views
 from harmoo.core.budget import HORIZON
-from harmoo.core.individuals import to_population
+from harmoo.core.points.individuals import to_population
+from harmoo.core.showing import views
 from harmoo.problems import get_problem
 
 

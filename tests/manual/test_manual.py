@@ -21,7 +21,14 @@ from harmoo.study.specification.plan import Plan
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-PUBLIC = ["harmoo", "harmoo.deap", "harmoo.problems", "harmoo.indicators", "harmoo.study"]
+PUBLIC = [
+    "harmoo",
+    "harmoo.deap",
+    "harmoo.problems",
+    "harmoo.indicators",
+    "harmoo.study",
+    "harmoo.classics",
+]
 
 
 def python(*arguments, cwd=None):
@@ -65,6 +72,7 @@ def test_links_lead_somewhere(page):
         ("mixed_variables", "'hollow': True"),
         ("portfolio", "weights"),
         ("slow_simulator", r"\d\d designs after 48 "),
+        ("prime_machine", r"^(1\d|2[0-2]) mistakes"),
         ("deap_operators", "best compromise"),
         ("deap_strategy", "knapsacks on the front"),
     ],

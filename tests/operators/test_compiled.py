@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from harmoo.operators.harmony import variances
+from harmoo.operators.moves.harmony import variances
 
 # `leads` calls another kernel.
 ONE_KERNEL = (
-    "import numpy as np; from harmoo.operators.hypervolume import leads\n"
+    "import numpy as np; from harmoo.operators.fronts.hypervolume import leads\n"
     "print(leads(np.array([[4.0, 4.0], [1.0, 0.0]]), np.arange(2), 1))"
 )
 

@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 
 from harmoo.operators.box import Box
-from harmoo.operators.harmony import Adaptation, improvise, play, rates_table, recall, social_pitch
+from harmoo.operators.moves.harmony import (
+    Adaptation,
+    improvise,
+    play,
+    rates_table,
+    recall,
+    social_pitch,
+)
 
 
 @pytest.fixture

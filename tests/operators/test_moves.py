@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from support import slow_dominates
 
-from harmoo.operators import chaos, firefly, genetic, grid, hypersphere, inclined, particles
 from harmoo.operators.box import Box
-from harmoo.operators.local_sets import LocalSets
-from harmoo.operators.pattern import PatternSearch
+from harmoo.operators.fronts import grid
+from harmoo.operators.fronts.local_sets import LocalSets
+from harmoo.operators.moves import chaos, firefly, genetic, hypersphere, inclined, particles
+from harmoo.operators.moves.pattern import PatternSearch
 
 
 class Constant:

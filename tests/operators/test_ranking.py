@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 from support import slow_dominates
 
 from harmoo import best_compromise
-from harmoo.operators import ranking
 from harmoo.operators.arrays import rescale
-from harmoo.operators.hypervolume import REFERENCE, hypervolume_survival, thin_by_hypervolume
-from harmoo.operators.survival import count_and_truncate, rank_and_truncate
-from harmoo.operators.truncation import truncate
+from harmoo.operators.fronts import ranking
+from harmoo.operators.fronts.hypervolume import REFERENCE, hypervolume_survival, thin_by_hypervolume
+from harmoo.operators.fronts.survival import count_and_truncate, rank_and_truncate
+from harmoo.operators.fronts.truncation import truncate
 
 seeds = st.integers(0, 2**32)
 

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.optimize import minimize
 
 from harmoo.problems import get_problem
-from harmoo.problems.textbook import FUNCTIONS
+from harmoo.problems.benchmarks.textbook import FUNCTIONS
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from harmoo.study import statistics, verdicts
+from harmoo.study.analysis import statistics, verdicts
 from harmoo.study.reporting.answer import answer
 from harmoo.study.reproduction import protocol
 

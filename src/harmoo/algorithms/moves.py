@@ -5,16 +5,16 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from harmoo.core.batch import Batch
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix, pick, rescale, tournament
 from harmoo.operators.box import Box
-from harmoo.operators.differential import differential_step, improvise_among, probe
-from harmoo.operators.firefly import fly
-from harmoo.operators.genetic import polynomial_mutation, simulated_binary
-from harmoo.operators.harmony import improvise, variances
-from harmoo.operators.hypersphere import circle
-from harmoo.operators.inclined import heights_of, roll
-from harmoo.operators.neighbours import nearest
+from harmoo.operators.fronts.neighbours import nearest
+from harmoo.operators.moves.differential import differential_step, improvise_among, probe
+from harmoo.operators.moves.firefly import fly
+from harmoo.operators.moves.genetic import polynomial_mutation, simulated_binary
+from harmoo.operators.moves.harmony import improvise, variances
+from harmoo.operators.moves.hypersphere import circle
+from harmoo.operators.moves.inclined import heights_of, roll
 
 NEIGHBOURS = 12
 #: The chance that improvisation copies a variable, and that it then adjusts it.

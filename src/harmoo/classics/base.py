@@ -10,12 +10,12 @@ from pymoo.core.problem import Problem
 
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Mask, Matrix, Vector, pick
-from harmoo.operators.ranking import best_first, dominates, penalised
-from harmoo.operators.survival import thinned_front
+from harmoo.operators.fronts.ranking import best_first, dominates, penalised
+from harmoo.operators.fronts.survival import thinned_front
 
 Kind = TypeVar("Kind", bound=type)
 

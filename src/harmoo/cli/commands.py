@@ -13,7 +13,7 @@ import harmoo
 from harmoo import study as studies
 from harmoo.cli.printing import best_designs, conclude, indicators, say, table
 from harmoo.problems import problem_names
-from harmoo.problems.coco import SUITES
+from harmoo.problems.benchmarks.coco import SUITES
 from harmoo.study import store as stores
 from harmoo.study.conduct import conducted
 from harmoo.study.errors import RunFailed

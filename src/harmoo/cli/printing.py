@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 
 from harmoo.operators.arrays import Matrix
-from harmoo.operators.ranking import best_compromise
+from harmoo.operators.fronts.ranking import best_compromise
 from harmoo.study.reporting.text import number
 from harmoo.study.scoring import TITLES
 

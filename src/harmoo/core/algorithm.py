@@ -16,16 +16,16 @@ from pymoo.util.archive import RandomTruncation
 from pymoo.util.misc import termination_from_tuple
 
 from harmoo.core import budget
-from harmoo.core.batch import Batch
-from harmoo.core.duplicates import key_of
 from harmoo.core.evaluation import evaluate, guarded, is_stock
-from harmoo.core.individuals import population_of, to_batch, unevaluated
 from harmoo.core.keywords import check_keywords, check_problem, check_wrappers
-from harmoo.core.outcome import Outcome
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.individuals import population_of, to_batch, unevaluated
+from harmoo.core.showing.outcome import Outcome
+from harmoo.core.showing.views import Viewed
+from harmoo.core.showing.watching import is_only_read
+from harmoo.core.steps.duplicates import key_of
 from harmoo.core.upgrade import upgrade
-from harmoo.core.views import Viewed
-from harmoo.core.watching import is_only_read
 
 # A subclass or wrapper that overrides one of these expects to see populations in it.
 _HOOKS = ("infill", "advance", "_initialize_infill", "_initialize_advance", "_infill", "_advance")
@@ -245,6 +245,6 @@ class ArrayAlgorithm(Viewed):
 
 
 def _default_output(problem: Problem) -> Any:
-    from harmoo.core.output import OneObjective, SeveralObjectives
+    from harmoo.core.showing.output import OneObjective, SeveralObjectives
 
     return SeveralObjectives() if problem.n_obj > 1 else OneObjective()

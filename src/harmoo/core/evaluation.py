@@ -8,8 +8,8 @@ import numpy as np
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import Problem
 
-from harmoo.core.batch import Batch
-from harmoo.core.individuals import DECLARED_BY, is_blank
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.individuals import DECLARED_BY, is_blank
 from harmoo.core.search import Search
 from harmoo.operators.arrays import Matrix
 

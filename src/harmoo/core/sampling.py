@@ -14,19 +14,19 @@ from pymoo.core.sampling import Sampling
 from pymoo.operators.sampling.rnd import FloatRandomSampling
 
 from harmoo.core import checks
-from harmoo.core.batch import Batch
-from harmoo.core.duplicates import Visited
-from harmoo.core.individuals import has_results, to_batch
-from harmoo.core.orderings import (
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.individuals import has_results, to_batch
+from harmoo.core.points.orderings import (
     Orderings,
     common_items,
     is_declared_ordering,
     is_for_orderings,
     space_of,
 )
-from harmoo.core.space import Space
+from harmoo.core.points.space import Space
+from harmoo.core.steps.duplicates import Visited
 from harmoo.operators.arrays import Matrix
-from harmoo.operators.chaos import MAPS, MapName, Orbits
+from harmoo.operators.moves.chaos import MAPS, MapName, Orbits
 
 
 class ChaoticSampling(Sampling):

@@ -11,19 +11,19 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from harmoo.core import budget, checks, keywords
-from harmoo.core.batch import Batch
-from harmoo.core.duplicates import Visited
-from harmoo.core.flights import Flights
-from harmoo.core.gate import Gate
 from harmoo.core.keywords import Options
 from harmoo.core.memory import check_memory
-from harmoo.core.orderings import Orderings
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.orderings import Orderings
+from harmoo.core.points.space import Space
 from harmoo.core.sampling import first_points
-from harmoo.core.space import Space
+from harmoo.core.steps.duplicates import Visited
+from harmoo.core.steps.flights import Flights
+from harmoo.core.steps.gate import Gate
 from harmoo.operators.arrays import Indices, Mask, Matrix
-from harmoo.operators.ranking import nondominated, pareto_ranks, record_breaker
-from harmoo.operators.survival import rank_and_truncate
+from harmoo.operators.fronts.ranking import nondominated, pareto_ranks, record_breaker
+from harmoo.operators.fronts.survival import rank_and_truncate
 
 
 class Search(Algorithm):

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from harmoo.core.flights import Flights
 from harmoo.core.search import Search
+from harmoo.core.steps.flights import Flights
 
 
 def upgrade(search: Search) -> None:

@@ -13,7 +13,7 @@ from harmoo.core import checks
 from harmoo.deap import individuals as convert
 from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, scored, space_for
 from harmoo.operators.arrays import Mask, Matrix, Vector, roulette
-from harmoo.operators.ranking import penalised
+from harmoo.operators.fronts.ranking import penalised
 from harmoo.operators.textbook import selection
 from harmoo.operators.textbook.migration import CURVES, emigration_rates, migrate, reset
 

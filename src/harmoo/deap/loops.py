@@ -5,12 +5,12 @@ from typing import Any
 
 from deap import tools
 
-from harmoo.algorithms.chssga import CHSSGA
-from harmoo.algorithms.firefly_ga import FireflyGA
-from harmoo.algorithms.ipo import MOIPO
-from harmoo.algorithms.mohs1 import MOHS1
-from harmoo.algorithms.mohs2 import MOHS2
-from harmoo.algorithms.samohs import SAMOHS
+from harmoo.algorithms.fireflies.firefly_ga import FireflyGA
+from harmoo.algorithms.harmonies.mohs1 import MOHS1
+from harmoo.algorithms.harmonies.mohs2 import MOHS2
+from harmoo.algorithms.harmonies.samohs import SAMOHS
+from harmoo.algorithms.hyperspheres.chssga import CHSSGA
+from harmoo.algorithms.planes.ipo import MOIPO
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.deap.individuals import Bounds, Individual, VType, assign, is_evaluated, scored

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harmoo.core import checks
-from harmoo.core.orderings import Orderings, in_order
+from harmoo.core.points.orderings import Orderings, in_order
 from harmoo.deap.individuals import Individual, build, check_container, generator, genes, write
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.orders.crossovers import cross

@@ -9,7 +9,7 @@ from harmoo.core import checks
 from harmoo.deap.individuals import Individual, generator
 from harmoo.deap.selection import select
 from harmoo.operators.arrays import Indices, Matrix, Vector, tournament
-from harmoo.operators.ranking import nondominated
+from harmoo.operators.fronts.ranking import nondominated
 from harmoo.operators.textbook import pareto
 from harmoo.operators.textbook.archives import admitted, without_crowded
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harmoo.algorithms.harmony import improvise_in, variances_in
+from harmoo.algorithms.harmonies.harmony import improvise_in, variances_in
 from harmoo.core import checks
-from harmoo.core.batch import Batch
-from harmoo.core.space import Space
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.space import Space
 from harmoo.deap.individuals import (
     Bounds,
     Individual,
@@ -19,12 +19,12 @@ from harmoo.deap.individuals import (
     space_for,
 )
 from harmoo.operators.arrays import Matrix
-from harmoo.operators.firefly import fly
-from harmoo.operators.harmony import Adaptation, rates_table
-from harmoo.operators.hypersphere import circle
-from harmoo.operators.inclined import heights_of, roll
-from harmoo.operators.neighbours import nearest
-from harmoo.operators.ranking import nondominated
+from harmoo.operators.fronts.neighbours import nearest
+from harmoo.operators.fronts.ranking import nondominated
+from harmoo.operators.moves.firefly import fly
+from harmoo.operators.moves.harmony import Adaptation, rates_table
+from harmoo.operators.moves.hypersphere import circle
+from harmoo.operators.moves.inclined import heights_of, roll
 
 
 def varHarmony(

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from pymoo.core.problem import Problem
 
-from harmoo.core.batch import Batch
 from harmoo.core.evaluation import guarded
+from harmoo.core.points.batch import Batch
 from harmoo.journal.outline import Key, Outline
+from harmoo.problems.declared.results import OutputError
 from harmoo.problems.noise import is_noisy
-from harmoo.problems.results import OutputError
 from harmoo.workers.job import Failure
 from harmoo.workers.parcel import Parcel, pack
 

@@ -8,8 +8,8 @@ import numpy as np
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 
-from harmoo.core.batch import Batch, violation
-from harmoo.core.individuals import population_of
+from harmoo.core.points.batch import Batch, violation
+from harmoo.core.points.individuals import population_of
 from harmoo.journal.individuals import fill, values_of
 from harmoo.journal.log import Entry, Log
 from harmoo.journal.outline import NAMED, Outline

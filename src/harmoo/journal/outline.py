@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.problem import Problem
 
-from harmoo.core.orderings import is_declared_ordering
+from harmoo.core.points.orderings import is_declared_ordering
 from harmoo.operators.arrays import Matrix
-from harmoo.problems.labels import Labels
-from harmoo.problems.modelling import Model
-from harmoo.problems.variables import Variable, variables_of
+from harmoo.problems.declared.labels import Labels
+from harmoo.problems.declared.modelling import Model
+from harmoo.problems.declared.variables import Variable, variables_of
 
 #: A point's codes as little-endian doubles, or JSON for a point that is not made of numbers.
 Key = bytes | str

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.problem import Problem
 
-from harmoo.problems.labels import Labels
+from harmoo.problems.declared.labels import Labels
 
 
 class ToolboxProblem(Problem):

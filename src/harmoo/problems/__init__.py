@@ -4,16 +4,16 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from harmoo.problems.benchmarks.portfolio import Portfolio
     from harmoo.problems.catalogue import get_problem, problem_names
+    from harmoo.problems.declared.modelling import model
+    from harmoo.problems.declared.variables import log_range, permutation
     from harmoo.problems.fronts import reference_front
-    from harmoo.problems.modelling import model
     from harmoo.problems.moving import dynamic
     from harmoo.problems.noise import noisy
-    from harmoo.problems.portfolio import Portfolio
     from harmoo.problems.routes.buses import SchoolBus
     from harmoo.problems.routes.colouring import Colouring
     from harmoo.problems.routes.tour import Tour
-    from harmoo.problems.variables import log_range, permutation
     from harmoo.problems.variants import rotated, shifted
 
 __all__ = [
@@ -35,15 +35,15 @@ __all__ = [
 
 _HOMES = {
     "Colouring": "routes.colouring",
-    "Portfolio": "portfolio",
+    "Portfolio": "benchmarks.portfolio",
     "SchoolBus": "routes.buses",
     "Tour": "routes.tour",
     "dynamic": "moving",
     "get_problem": "catalogue",
-    "log_range": "variables",
-    "model": "modelling",
+    "log_range": "declared.variables",
+    "model": "declared.modelling",
     "noisy": "noise",
-    "permutation": "variables",
+    "permutation": "declared.variables",
     "problem_names": "catalogue",
     "reference_front": "fronts",
     "rotated": "variants",

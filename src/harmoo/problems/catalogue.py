@@ -10,17 +10,17 @@ import pymoo.problems
 from pymoo.core.problem import Problem
 
 from harmoo.core.checks import suggest
-from harmoo.problems import cec2010, textbook
-from harmoo.problems.coco import SUITES, Coco
+from harmoo.problems.benchmarks import cec2010, textbook
+from harmoo.problems.benchmarks.coco import SUITES, Coco
+from harmoo.problems.benchmarks.multi import BinaryZDT5, Fonseca, HeatPipe, Schaffer
+from harmoo.problems.benchmarks.portfolio import Portfolio
+from harmoo.problems.benchmarks.single import FUNCTIONS, Formula
+from harmoo.problems.benchmarks.uf import UF
 from harmoo.problems.moving import dynamic
-from harmoo.problems.multi import BinaryZDT5, Fonseca, HeatPipe, Schaffer
 from harmoo.problems.noise import noisy
-from harmoo.problems.portfolio import Portfolio
 from harmoo.problems.routes.buses import SchoolBus
 from harmoo.problems.routes.colouring import Colouring
 from harmoo.problems.routes.tour import random_tour
-from harmoo.problems.single import FUNCTIONS, Formula
-from harmoo.problems.uf import UF
 from harmoo.problems.variants import rotated, shifted
 
 _OWN: dict[str, Callable[..., Problem]] = {

@@ -10,11 +10,18 @@ from pymoo.core.problem import Problem
 from pymoo.problems import many, multi
 
 from harmoo.operators.arrays import Matrix, Vector
-from harmoo.operators.ranking import nondominated
-from harmoo.problems.benchmark import DENSITY, Benchmark, curve, fine_steps, simplex, sphere
+from harmoo.operators.fronts.ranking import nondominated
+from harmoo.problems.benchmarks.benchmark import (
+    DENSITY,
+    Benchmark,
+    curve,
+    fine_steps,
+    simplex,
+    sphere,
+)
+from harmoo.problems.benchmarks.multi import BinaryZDT5
+from harmoo.problems.benchmarks.refine import grid, refine
 from harmoo.problems.catalogue import get_problem
-from harmoo.problems.multi import BinaryZDT5
-from harmoo.problems.refine import grid, refine
 from harmoo.problems.variants import Variant
 
 

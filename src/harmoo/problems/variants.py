@@ -9,7 +9,7 @@ from pymoo.problems.multi.zdt import ZDT, ZDT4, ZDT5
 
 from harmoo.core import checks
 from harmoo.core.evaluation import guarded
-from harmoo.core.space import Space
+from harmoo.core.points.space import Space
 from harmoo.operators.arrays import Matrix, Vector
 from harmoo.operators.box import mirrored
 from harmoo.problems.noise import is_noisy

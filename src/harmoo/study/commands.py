@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from harmoo.study import store as stores
+from harmoo.study.analysis.results import join, read_runs
 from harmoo.study.conduct import conducted
 from harmoo.study.reporting.current import findings_of
-from harmoo.study.results import join, read_runs
 from harmoo.study.specification.study import Study, specify
 
 File = str | PathLike[str]

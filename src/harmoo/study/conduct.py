@@ -12,10 +12,10 @@ from rich.progress import MofNCompleteColumn, Progress
 from harmoo.core import checks
 from harmoo.study import store as stores
 from harmoo.study.errors import StudyError, blaming
-from harmoo.study.running.staleness import check_problems
 from harmoo.study.running.trial import job_of, record_of
 from harmoo.study.specification.plan import Plan, Task
 from harmoo.study.specification.study import Study
+from harmoo.study.staleness import check_problems
 from harmoo.workers.cluster import ClusterPool
 from harmoo.workers.job import Pool
 from harmoo.workers.local import LocalPool

@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from harmoo.core import checks
 from harmoo.indicators.fronts import as_front, with_reference
 from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.ranking import nondominated
+from harmoo.operators.fronts.ranking import nondominated
 from harmoo.problems import reference_front
-from harmoo.problems.labels import Labels
+from harmoo.problems.declared.labels import Labels
 from harmoo.study.errors import StudyError, blaming
 from harmoo.study.scoring import Yardstick
 from harmoo.study.sheets.front import Front, read_front

@@ -11,7 +11,7 @@ from harmoo.indicators import m2_star, m3_star, spacing, spread
 from harmoo.indicators.convergence import root_mean, volume
 from harmoo.indicators.fronts import extremes
 from harmoo.operators.arrays import Matrix, rescale
-from harmoo.operators.large_fronts import SMALL, shortfalls
+from harmoo.operators.fronts.large_fronts import SMALL, shortfalls
 
 TITLES = {
     "igd_plus": "IGD+",

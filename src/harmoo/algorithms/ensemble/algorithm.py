@@ -9,7 +9,7 @@ from pymoo.core.problem import Problem
 
 from harmoo.algorithms.ensemble.breeding import GIVEN, GROWN_AT, Breeding
 from harmoo.algorithms.ensemble.contest import LEARNERS, Contest, Part, split
-from harmoo.algorithms.ensemble.learner import Learner
+from harmoo.algorithms.ensemble.learners.learner import Learner
 from harmoo.algorithms.ensemble.operators import Operators, is_users_own, parts_of
 from harmoo.algorithms.ensemble.reordering import Reordering
 from harmoo.algorithms.ensemble.scene import Findings, Scene
@@ -17,17 +17,17 @@ from harmoo.algorithms.ensemble.tangents import Tangents
 from harmoo.algorithms.moves import MOVES
 from harmoo.core import budget, checks, keywords
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
-from harmoo.core.orderings import Orderings
 from harmoo.core.parameters import Parameter, optional
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.orderings import Orderings
+from harmoo.core.points.space import Space
 from harmoo.core.sampling import first_points
-from harmoo.core.space import Space
 from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
-from harmoo.operators.hypervolume import distinct_ranks, leads, thin_by_hypervolume
+from harmoo.operators.fronts.hypervolume import distinct_ranks, leads, thin_by_hypervolume
+from harmoo.operators.fronts.ranking import penalised, record_breaker
+from harmoo.operators.fronts.survival import fill_by_rank
 from harmoo.operators.orders.moves import ORDER_MOVES
-from harmoo.operators.ranking import penalised, record_breaker
-from harmoo.operators.survival import fill_by_rank
 
 #: From `GROWN_AT` on, a batch competes in this many parts.
 PARTS = 4

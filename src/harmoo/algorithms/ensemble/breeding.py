@@ -7,13 +7,13 @@ import numpy as np
 from harmoo.algorithms.ensemble.purse import Claim
 from harmoo.algorithms.ensemble.scene import Scene
 from harmoo.algorithms.moves import MOVES, Pool
-from harmoo.core.batch import Batch
-from harmoo.core.space import Space
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.space import Space
 from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.differential import probe
-from harmoo.operators.hypervolume import hypervolume_survival, thin_by_hypervolume
-from harmoo.operators.shares import Shares
-from harmoo.operators.survival import fill_by_rank
+from harmoo.operators.fronts.hypervolume import hypervolume_survival, thin_by_hypervolume
+from harmoo.operators.fronts.survival import fill_by_rank
+from harmoo.operators.moves.differential import probe
+from harmoo.operators.moves.shares import Shares
 
 #: The share of the population that breeds at first, and the progress at which all of it does.
 FIRST_SHARE, GROWN_AT = 0.25, 0.9

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harmoo.algorithms.ensemble.axes import Axes
 from harmoo.algorithms.ensemble.breeding import Breeding
-from harmoo.algorithms.ensemble.covariance import Covariance
-from harmoo.algorithms.ensemble.descent import Descent
 from harmoo.algorithms.ensemble.desk import Desk
-from harmoo.algorithms.ensemble.learner import Learner
+from harmoo.algorithms.ensemble.learners.axes import Axes
+from harmoo.algorithms.ensemble.learners.covariance import Covariance
+from harmoo.algorithms.ensemble.learners.descent import Descent
+from harmoo.algorithms.ensemble.learners.learner import Learner
+from harmoo.algorithms.ensemble.learners.repair import Repair
 from harmoo.algorithms.ensemble.purse import Purse
-from harmoo.algorithms.ensemble.repair import Repair
 from harmoo.algorithms.ensemble.scene import Findings, Scene
-from harmoo.core.batch import Batch
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
 
 LEARNERS: dict[str, type[Learner]] = {

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from harmoo.algorithms.ensemble.learner import Learner
+from harmoo.algorithms.ensemble.learners.learner import Learner
 from harmoo.algorithms.ensemble.scene import Scene
-from harmoo.core.batch import Batch
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
 
 

@@ -9,13 +9,13 @@ from pymoo.core.mating import Mating
 from pymoo.core.population import Population
 from pymoo.operators.crossover.nox import NoCrossover
 
-from harmoo.core.batch import Batch
-from harmoo.core.individuals import to_batch, to_population
-from harmoo.core.orderings import Orderings, is_for_orderings
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.individuals import to_batch, to_population
+from harmoo.core.points.orderings import Orderings, is_for_orderings
+from harmoo.core.points.space import Space
 from harmoo.core.search import Search
-from harmoo.core.space import Space
 from harmoo.operators.arrays import Indices, Matrix, tournament
-from harmoo.operators.ranking import pareto_ranks
+from harmoo.operators.fronts.ranking import pareto_ranks
 
 _PARTS = ("crossover", "mutation", "repair")
 

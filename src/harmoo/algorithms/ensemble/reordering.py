@@ -6,13 +6,13 @@ import numpy as np
 
 from harmoo.algorithms.ensemble.breeding import GIVEN, Breeding
 from harmoo.algorithms.ensemble.scene import Scene
-from harmoo.core.batch import Batch
-from harmoo.core.duplicates import Visited
-from harmoo.core.space import Space
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.space import Space
+from harmoo.core.steps.duplicates import Visited
 from harmoo.operators.arrays import Indices, Mask, Matrix, Vector, pick, rescale
+from harmoo.operators.fronts.ranking import best_first
 from harmoo.operators.orders.costs import Costs
 from harmoo.operators.orders.moves import N_DRAWS, ORDER_MOVES, vary
-from harmoo.operators.ranking import best_first
 
 #: With one objective, a step takes the best of this many children: more, if the budget still allows
 #: this many steps. Larger steps cost less time, and hardly more evaluations.

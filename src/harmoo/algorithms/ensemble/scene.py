@@ -7,7 +7,7 @@ from functools import cached_property
 from numpy.random import Generator
 
 from harmoo.algorithms.ensemble.tangents import Tangents
-from harmoo.core.batch import Batch
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
 
 

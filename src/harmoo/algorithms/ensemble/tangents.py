@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from harmoo.core.space import Space
+from harmoo.core.points.space import Space
 from harmoo.operators.arrays import Matrix, Vector
+from harmoo.operators.fronts.neighbours import nearest
 from harmoo.operators.learning.quadratic import newton_steps
-from harmoo.operators.neighbours import nearest
 
 #: How many measurements are kept.
 MEMORY = 30

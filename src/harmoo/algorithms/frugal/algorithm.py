@@ -8,13 +8,13 @@ from pymoo.core.problem import Problem
 
 from harmoo.core import budget, checks
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
-from harmoo.core.duplicates import key_of
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
+from harmoo.core.steps.duplicates import key_of
 from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.hypervolume import hypervolume_survival, thin_by_hypervolume
-from harmoo.operators.ranking import nondominated
+from harmoo.operators.fronts.hypervolume import hypervolume_survival, thin_by_hypervolume
+from harmoo.operators.fronts.ranking import nondominated
 
 #: The evaluations to spend when no termination is given.
 ASSUMED_BUDGET = 100

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.random import Generator
 
-from harmoo.core.batch import Batch
-from harmoo.core.space import Space
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.space import Space
 from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.box import Box
-from harmoo.operators.hypervolume import distinct_ranks
+from harmoo.operators.fronts.hypervolume import distinct_ranks
 from harmoo.operators.models.outputs import outputs_of
 from harmoo.operators.models.process import squared_gaps
 from harmoo.operators.models.surrogate import Surrogate

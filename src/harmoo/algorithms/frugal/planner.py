@@ -9,14 +9,14 @@ from threadpoolctl import ThreadpoolController
 
 from harmoo.algorithms.frugal.atlas import MOST_POINTS, Atlas
 from harmoo.algorithms.frugal.prospect import Prospect
-from harmoo.core.batch import Batch
-from harmoo.core.space import Space
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.space import Space
 from harmoo.operators.arrays import Matrix, Vector
 from harmoo.operators.box import Box
-from harmoo.operators.hypervolume import hypervolume_survival
+from harmoo.operators.fronts.hypervolume import hypervolume_survival
+from harmoo.operators.fronts.ranking import nondominated
 from harmoo.operators.models.outlook import Outlook
 from harmoo.operators.models.surrogate import Surrogate
-from harmoo.operators.ranking import nondominated
 
 
 class Stance(NamedTuple):

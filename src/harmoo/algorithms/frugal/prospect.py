@@ -5,15 +5,15 @@ from numpy.random import Generator
 
 from harmoo.algorithms.frugal.atlas import Atlas
 from harmoo.algorithms.moves import MOVES, Pool
-from harmoo.core.batch import Batch
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Mask, Matrix, Vector
 from harmoo.operators.box import Box
-from harmoo.operators.hypervolume import distinct_ranks, thin_by_hypervolume
+from harmoo.operators.fronts.hypervolume import distinct_ranks, thin_by_hypervolume
+from harmoo.operators.fronts.ranking import nondominated
+from harmoo.operators.fronts.survival import fill_by_rank
 from harmoo.operators.models.gains import gains
 from harmoo.operators.models.outlook import Outlook
 from harmoo.operators.models.process import squared_gaps
-from harmoo.operators.ranking import nondominated
-from harmoo.operators.survival import fill_by_rank
 
 BREEDING = ("local", "sbx", "near", "probe")
 #: A polished point counts as feasible up to this predicted violation.

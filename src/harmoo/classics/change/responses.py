@@ -5,11 +5,11 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from harmoo.core.batch import Batch
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix, pick
 from harmoo.operators.box import Box
-from harmoo.operators.neighbours import nearest
-from harmoo.operators.ranking import pareto_ranks
+from harmoo.operators.fronts.neighbours import nearest
+from harmoo.operators.fronts.ranking import pareto_ranks
 from harmoo.operators.textbook.breeding import mutant
 
 

@@ -9,11 +9,11 @@ from harmoo.classics.change.responses import RESPONSES, Immigrants
 from harmoo.classics.wrappers.base import Wrapper
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Mask, Matrix
-from harmoo.operators.ranking import pareto_ranks
+from harmoo.operators.fronts.ranking import pareto_ranks
 from harmoo.operators.textbook.migration import reset
 
 _HYPER_RATE, _HYPER_GENERATIONS = 0.1, 5

@@ -9,9 +9,9 @@ from harmoo.classics.constraints.rule import violations
 from harmoo.classics.wrappers.judge import Judge, resized
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Matrix, Vector, tournament
 from harmoo.operators.box import Box
 from harmoo.operators.textbook.breeding import bred

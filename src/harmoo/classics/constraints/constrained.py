@@ -11,10 +11,10 @@ from harmoo.classics.constraints.rule import Pool, Rule, violations
 from harmoo.classics.wrappers.judge import Judge, resized
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
-from harmoo.core.duplicates import key_of
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
+from harmoo.core.steps.duplicates import key_of
 from harmoo.operators.arrays import Indices, Matrix, Vector
 
 RULES: dict[str, type[Rule]] = {

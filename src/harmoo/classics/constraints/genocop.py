@@ -6,8 +6,8 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.classics.constraints.rule import violations
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix, pick, tournament
 from harmoo.operators.textbook.polytope import Polytope, affine_fits
 

@@ -8,11 +8,11 @@ from harmoo.classics.base import beats, chance
 from harmoo.classics.wrappers.judge import Judge
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix, pick
-from harmoo.operators.survival import rank_and_truncate
+from harmoo.operators.fronts.survival import rank_and_truncate
 
 
 class Mending(Judge):

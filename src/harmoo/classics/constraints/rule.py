@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.core import checks
-from harmoo.core.batch import Batch
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Mask, Matrix, Vector
 
 MEASURES = ("sum", "max", "share", "rank")

@@ -6,9 +6,9 @@ import numpy as np
 
 from harmoo.classics.base import Classic, chance, option, variant
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, optional
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Mask, Matrix
 from harmoo.operators.textbook.bit_models import blocks_of, sample_blocks, sample_tree, tree_of
 from harmoo.operators.textbook.coding import Coding

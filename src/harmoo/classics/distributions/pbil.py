@@ -6,11 +6,11 @@ import numpy as np
 
 from harmoo.classics.distributions.eda import Coded
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.ranking import best_first
+from harmoo.operators.fronts.ranking import best_first
 
 _LEAST, _FIRST_WIDTH, _LAST_WIDTH = 0.05, 0.1, 0.02
 

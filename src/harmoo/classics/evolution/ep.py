@@ -7,11 +7,11 @@ import numpy as np
 
 from harmoo.classics.base import Classic, option, variant
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.ranking import best_first
+from harmoo.operators.fronts.ranking import best_first
 
 # The book's variances suit its examples' range.
 _RANGE, _NORM_SHARE, _INERTIA = 60.0, 0.1, 0.5

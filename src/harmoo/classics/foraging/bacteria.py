@@ -7,11 +7,11 @@ from scipy.spatial.distance import cdist
 
 from harmoo.classics.base import Classic, chance
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.ranking import dominates
+from harmoo.operators.fronts.ranking import dominates
 
 _SWIMS, _CLONINGS = 4, 4
 

@@ -7,11 +7,11 @@ from scipy.spatial.distance import cdist
 
 from harmoo.classics.base import Classic, beats
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Mask, Matrix
-from harmoo.operators.firefly import geometric_decay
+from harmoo.operators.moves.firefly import geometric_decay
 
 _STALL_GAIN = 1e-4
 

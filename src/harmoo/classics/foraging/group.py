@@ -6,8 +6,8 @@ from typing import Unpack
 import numpy as np
 
 from harmoo.classics.base import Classic, chance
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
 
 

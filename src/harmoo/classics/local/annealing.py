@@ -9,9 +9,9 @@ import numpy as np
 from harmoo.classics.base import option
 from harmoo.classics.local.walker import Walker
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, optional
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
 
 #: The temperature as a share of the first, at the progress `u`, if it is to end at the share `end`.

@@ -4,9 +4,9 @@ from typing import Unpack
 
 from harmoo.classics.local.walker import Walker
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
 
 _FACTOR = 0.817

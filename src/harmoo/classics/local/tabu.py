@@ -6,11 +6,11 @@ import numpy as np
 
 from harmoo.classics.base import Classic, beats
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix, pick
-from harmoo.operators.ranking import best_first
+from harmoo.operators.fronts.ranking import best_first
 
 
 class TabuSearch(Classic):

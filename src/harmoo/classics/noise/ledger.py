@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from harmoo.core.batch import Batch, violation
-from harmoo.core.duplicates import Visited, key_of
+from harmoo.core.points.batch import Batch, violation
+from harmoo.core.steps.duplicates import Visited, key_of
 from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.ranking import nondominated
-from harmoo.operators.survival import thinned_front
+from harmoo.operators.fronts.ranking import nondominated
+from harmoo.operators.fronts.survival import thinned_front
 
 #: The standard errors by which a mean is distrusted.
 DOUBT = 2.0

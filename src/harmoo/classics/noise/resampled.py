@@ -13,12 +13,12 @@ from harmoo.classics.noise.trend import Trend
 from harmoo.classics.wrappers.base import Wrapper
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, optional
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.neighbours import nearest
-from harmoo.operators.ranking import pareto_ranks
+from harmoo.operators.fronts.neighbours import nearest
+from harmoo.operators.fronts.ranking import pareto_ranks
 
 #: For each form, the samples of a point if none are given.
 _SAMPLES = {

@@ -8,11 +8,11 @@ from pymoo.core.problem import Problem
 
 from harmoo.classics.base import Textbook, beats
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, optional
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix, Vector, pick
-from harmoo.operators.survival import truncate_scaled
+from harmoo.operators.fronts.survival import truncate_scaled
 from harmoo.operators.textbook.archives import admitted, crowding, without_crowded
 from harmoo.operators.textbook.breeding import bred, mutant
 

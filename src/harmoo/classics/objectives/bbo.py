@@ -6,11 +6,11 @@ import numpy as np
 
 from harmoo.classics.base import Textbook, chance, option
 from harmoo.classics.objectives.ga import SPEA
-from harmoo.core.batch import Batch
-from harmoo.core.duplicates import Visited, key_of
 from harmoo.core.keywords import Options
+from harmoo.core.points.batch import Batch
+from harmoo.core.steps.duplicates import Visited, key_of
 from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.ranking import pareto_ranks, penalised
+from harmoo.operators.fronts.ranking import pareto_ranks, penalised
 from harmoo.operators.textbook import pareto
 from harmoo.operators.textbook.migration import CURVES, emigration_rates, migrate, reset
 

@@ -8,9 +8,9 @@ from scipy.spatial.distance import cdist
 
 from harmoo.classics.base import Classic
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
 
 

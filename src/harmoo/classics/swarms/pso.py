@@ -10,11 +10,11 @@ from scipy.spatial.distance import cdist
 from harmoo.classics.base import Classic, beats, option, variant
 from harmoo.classics.swarms.topologies import TOPOLOGIES, neighbours_of
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, optional
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.ranking import best_first
+from harmoo.operators.fronts.ranking import best_first
 
 #: For each form, the pulls toward the own, the local and the global best.
 PULLS = {

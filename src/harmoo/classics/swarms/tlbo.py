@@ -6,9 +6,9 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, optional
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix, pick
 
 

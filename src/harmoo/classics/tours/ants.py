@@ -8,13 +8,13 @@ from pymoo.core.problem import Problem
 from harmoo.classics.base import option
 from harmoo.classics.tours.base import TourSearch
 from harmoo.core import checks
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.fronts.ranking import best_first
 from harmoo.operators.orders.ants import deposit, walk
 from harmoo.operators.orders.starts import floored, nearest_neighbour
-from harmoo.operators.ranking import best_first
 from harmoo.problems.routes.tour import distances_of
 
 FORMS: dict[str, dict[str, Any]] = {

@@ -3,10 +3,10 @@
 from pymoo.core.problem import Problem
 
 from harmoo.classics.base import Classic
-from harmoo.core.batch import Batch
-from harmoo.core.orderings import Orderings
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.orderings import Orderings
+from harmoo.core.points.space import Space
 from harmoo.core.sampling import first_points
-from harmoo.core.space import Space
 from harmoo.operators.arrays import Matrix
 
 

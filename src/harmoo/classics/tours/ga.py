@@ -8,14 +8,14 @@ from pymoo.core.problem import Problem
 from harmoo.classics.base import option
 from harmoo.classics.tours.base import TourSearch
 from harmoo.core import checks
-from harmoo.core.batch import Batch
-from harmoo.core.duplicates import Visited
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
+from harmoo.core.steps.duplicates import Visited
 from harmoo.operators.arrays import Indices, Matrix, roulette
+from harmoo.operators.fronts.ranking import best_first, penalised
 from harmoo.operators.orders.crossovers import CROSSOVERS, cross
 from harmoo.operators.orders.edits import MUTATIONS, mutate
-from harmoo.operators.ranking import best_first, penalised
 from harmoo.problems.routes.tour import distances_of
 
 

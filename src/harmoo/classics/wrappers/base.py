@@ -15,11 +15,11 @@ from harmoo.algorithms.ensemble.operators import is_users_own, parts_of
 from harmoo.classics.base import Textbook
 from harmoo.core import budget
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
 from harmoo.core.evaluation import is_stock
 from harmoo.core.keywords import Options
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.space import Space
 from harmoo.core.sampling import first_points
-from harmoo.core.space import Space
 from harmoo.operators.arrays import Indices, Matrix
 
 # Given to the inner algorithm, these are meant for the run. The last two it heeds as well.

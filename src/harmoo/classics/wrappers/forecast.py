@@ -4,12 +4,12 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.algorithms.frugal.atlas import Atlas
-from harmoo.core.batch import Batch, violation
-from harmoo.core.duplicates import key_of
-from harmoo.core.space import Space
+from harmoo.core.points.batch import Batch, violation
+from harmoo.core.points.space import Space
+from harmoo.core.steps.duplicates import key_of
 from harmoo.operators.arrays import Mask, Matrix
+from harmoo.operators.fronts.neighbours import nearest
 from harmoo.operators.models.surrogate import Surrogate
-from harmoo.operators.neighbours import nearest
 
 #: A model is fitted anew after this many points, or after this share of all.
 _FEWEST_NEW, _SHARE_NEW = 4, 0.02

@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.classics.wrappers.base import Wrapper
-from harmoo.core.batch import Batch
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Matrix, Vector
 
 _LARGEST = np.finfo(float).max

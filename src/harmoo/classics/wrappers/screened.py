@@ -11,11 +11,11 @@ from harmoo.classics.wrappers.base import Wrapper
 from harmoo.classics.wrappers.forecast import Forecast
 from harmoo.core import checks
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Mask, Matrix
-from harmoo.operators.survival import rank_and_truncate
+from harmoo.operators.fronts.survival import rank_and_truncate
 
 #: For each form, the share of a generation that is evaluated.
 _SHARES = {"informed": 0.2, "individual": 0.5, "generation": 1.0, "dafhea": 0.2}

@@ -4,8 +4,8 @@ import numpy as np
 from moocore import hypervolume
 
 from harmoo.operators.arrays import Matrix, Vector, rescale
-from harmoo.operators.hypervolume import leads
-from harmoo.operators.ranking import nondominated
+from harmoo.operators.fronts.hypervolume import leads
+from harmoo.operators.fronts.ranking import nondominated
 
 #: The reference point, on objectives that are scaled to [0, 1].
 REFERENCE = 1.2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from harmoo.operators.arrays import Mask, Matrix, Vector
-from harmoo.operators.neighbours import nearest
+from harmoo.operators.fronts.neighbours import nearest
 
 #: Level values that lie this many times higher above the least than all others are penalties.
 CLIFF = 1e3

@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from harmoo.operators.arrays import Indices, Matrix, Vector, pick
 from harmoo.operators.compiled import kernel
-from harmoo.operators.grid import grid_cells
+from harmoo.operators.fronts.grid import grid_cells
 
 
 @kernel

@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from harmoo.operators.arrays import Matrix
 from harmoo.operators.box import Box
-from harmoo.operators.genetic import polynomial_mutation, simulated_binary
+from harmoo.operators.moves.genetic import polynomial_mutation, simulated_binary
 from harmoo.operators.textbook.migration import reset
 
 _TRIES = 8

@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy.spatial.distance import cdist
 
 from harmoo.operators.arrays import Indices, Mask, Matrix, Vector, pick, tournament
-from harmoo.operators.ranking import (
+from harmoo.operators.fronts.ranking import (
     dominates,
     fonseca_fleming_ranks,
     nondominated,

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from harmoo.core import checks
-from harmoo.core.orderings import PERMUTATION, as_orderings
+from harmoo.core.points.orderings import PERMUTATION, as_orderings
 from harmoo.operators.arrays import Indices
 
 

@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem
 from scipy.spatial.distance import cdist
 
 from harmoo.core import checks
-from harmoo.core.orderings import PERMUTATION, as_orderings
+from harmoo.core.points.orderings import PERMUTATION, as_orderings
 from harmoo.operators.arrays import Matrix
 from harmoo.problems.routes.tsplib import read_tsplib
 

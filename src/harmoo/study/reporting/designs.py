@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from harmoo.operators.arrays import Matrix
-from harmoo.operators.ranking import nondominated
-from harmoo.problems.labels import Labels
-from harmoo.study.results import ProblemRuns
+from harmoo.operators.fronts.ranking import nondominated
+from harmoo.problems.declared.labels import Labels
+from harmoo.study.analysis.results import ProblemRuns
 from harmoo.study.store import Store
 
 

@@ -9,7 +9,9 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from harmoo.study import verdicts
+from harmoo.study.analysis import verdicts
+from harmoo.study.analysis.results import ProblemRuns, join, read_runs
+from harmoo.study.analysis.verdicts import Contest
 from harmoo.study.errors import StudyError, describe
 from harmoo.study.files import write_at_or_beside
 from harmoo.study.reporting import latex
@@ -22,11 +24,9 @@ from harmoo.study.reporting.figures.runs import runs_in_detail
 from harmoo.study.reporting.findings import Findings
 from harmoo.study.reporting.pages import render
 from harmoo.study.reporting.text import as_csv, file_names
-from harmoo.study.results import ProblemRuns, join, read_runs
 from harmoo.study.scoring import HIGHER_IS_BETTER, TITLES
 from harmoo.study.specification.plan import Layout, budget, labels_of
 from harmoo.study.store import Store
-from harmoo.study.verdicts import Contest
 
 _TABULATED = ("igd_plus", "hv_ratio", "gd", "spread", "spacing")
 

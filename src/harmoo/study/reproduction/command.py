@@ -7,13 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 from harmoo.core import checks
+from harmoo.study.analysis.results import fronts_of
 from harmoo.study.commands import compare
 from harmoo.study.errors import blaming
 from harmoo.study.files import write_at_or_beside
 from harmoo.study.reporting.pages import render
 from harmoo.study.reproduction import harmony, swarms, textbook
 from harmoo.study.reproduction.protocol import Effort
-from harmoo.study.results import fronts_of
 from harmoo.study.store import reading
 
 PAPERS = {

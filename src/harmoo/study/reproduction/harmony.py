@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from harmoo.operators.ranking import best_compromise
+from harmoo.operators.fronts.ranking import best_compromise
 from harmoo.study.reproduction.protocol import (
     CLAIM_RULE,
     FAILS,

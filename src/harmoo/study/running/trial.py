@@ -16,12 +16,12 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Matrix
-from harmoo.operators.ranking import nondominated
-from harmoo.operators.survival import truncate_scaled
+from harmoo.operators.fronts.ranking import nondominated
+from harmoo.operators.fronts.survival import truncate_scaled
 from harmoo.problems import get_problem
-from harmoo.problems.modelling import Model
+from harmoo.problems.declared.modelling import Model
 from harmoo.problems.moving import Dynamic
 from harmoo.problems.noise import is_noisy
 from harmoo.study.running.ticker import Ticker

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from harmoo.core.batch import Batch
-from harmoo.core.space import Space
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.space import Space
 from harmoo.operators.arrays import Vector
-from harmoo.problems.labels import Labels
+from harmoo.problems.declared.labels import Labels
 from harmoo.storage.recheck import Recheck, State, recheck
 from harmoo.study.specification.catalogue import Recipe, make_problem
 from harmoo.study.specification.fingerprint import fingerprint

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from harmoo.operators.arrays import Matrix
-from harmoo.operators.ranking import nondominated
+from harmoo.operators.fronts.ranking import nondominated
 
 # The points on each side of a gap that are looked at.
 _NEAR = 2000

@@ -12,8 +12,8 @@ import numpy as np
 from harmoo.core import checks
 from harmoo.journal.outline import Outline
 from harmoo.operators.arrays import Vector
-from harmoo.problems.results import results_of
-from harmoo.problems.variables import Variable
+from harmoo.problems.declared.results import results_of
+from harmoo.problems.declared.variables import Variable
 from harmoo.study.errors import StudyError
 from harmoo.study.sheets.cells import BLANK, NUMBER_LIKE, BadCell, number
 from harmoo.study.sheets.headings import Heading, columns_called

@@ -12,14 +12,14 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.orderings import Orderings, space_of
+from harmoo.core.points.orderings import Orderings, space_of
 from harmoo.journal import contents
 from harmoo.journal.bench import Bench, seeded
 from harmoo.journal.evaluator import answer
 from harmoo.journal.log import Entry
 from harmoo.journal.session import Session
-from harmoo.operators.survival import rank_and_truncate
-from harmoo.problems.modelling import OrderingModel
+from harmoo.operators.fronts.survival import rank_and_truncate
+from harmoo.problems.declared.modelling import OrderingModel
 from harmoo.study.errors import StudyError
 from harmoo.study.sheets.start import Design
 from harmoo.study.specification.catalogue import Recipe, make_algorithm, make_problem, wants_codes

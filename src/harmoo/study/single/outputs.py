@@ -13,8 +13,8 @@ from harmoo.journal import contents
 from harmoo.journal.bench import Bench
 from harmoo.journal.outline import Key
 from harmoo.journal.session import Session
-from harmoo.operators.ranking import best_compromise, nondominated
-from harmoo.problems.labels import Labels
+from harmoo.operators.fronts.ranking import best_compromise, nondominated
+from harmoo.problems.declared.labels import Labels
 from harmoo.problems.routes.tour import coordinates_of
 from harmoo.study.files import write_at_or_beside
 from harmoo.study.reporting.pages import render

@@ -21,9 +21,9 @@ from harmoo import classics
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.checks import suggest
 from harmoo.core.keywords import check_problem
-from harmoo.core.orderings import space_of
+from harmoo.core.points.orderings import space_of
 from harmoo.problems.catalogue import get_problem, is_variant
-from harmoo.problems.modelling import Model
+from harmoo.problems.declared.modelling import Model
 from harmoo.problems.routes.tour import Tour
 from harmoo.study.specification import rivals
 from harmoo.study.specification.deap_rivals import DeapNSGA2, DeapSPEA2

@@ -10,10 +10,10 @@ from deap import base, tools
 from pymoo.core.problem import Problem
 
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
 from harmoo.core.keywords import Options
+from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.ranking import penalised
+from harmoo.operators.fronts.ranking import penalised
 
 
 class _Fitness(base.Fitness):

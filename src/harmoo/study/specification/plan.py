@@ -18,9 +18,9 @@ from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.checks import suggest
 from harmoo.indicators.fronts import as_front
 from harmoo.operators.arrays import Matrix
-from harmoo.operators.ranking import nondominated
+from harmoo.operators.fronts.ranking import nondominated
 from harmoo.problems import reference_front
-from harmoo.problems.labels import Labels
+from harmoo.problems.declared.labels import Labels
 from harmoo.problems.moving import Dynamic
 from harmoo.study.errors import StudyError, blaming
 from harmoo.study.sheets.front import read_front

@@ -8,12 +8,12 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.core.algorithm import ArrayAlgorithm
-from harmoo.core.batch import Batch
 from harmoo.core.evaluation import evaluate, guarded, is_stock
-from harmoo.core.individuals import to_batch, unevaluated
 from harmoo.core.keywords import Options
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.individuals import to_batch, unevaluated
 from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.ranking import pareto_ranks
+from harmoo.operators.fronts.ranking import pareto_ranks
 
 
 class _Restarted(ArrayAlgorithm):

@@ -13,8 +13,8 @@ from pymoo.core.problem import Problem
 from harmoo.algorithms.ensemble.operators import fitting_operators
 from harmoo.core import checks
 from harmoo.core.keywords import Options
-from harmoo.core.orderings import space_of
-from harmoo.core.space import Space
+from harmoo.core.points.orderings import space_of
+from harmoo.core.points.space import Space
 
 CLASSES = {
     "nsga2": "moo.nsga2.NSGA2",

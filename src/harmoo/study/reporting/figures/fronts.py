@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from harmoo.operators.arrays import Matrix, rescale
+from harmoo.study.analysis.results import ProblemRuns
+from harmoo.study.analysis.verdicts import Contest
 from harmoo.study.reporting.figures.style import WIDTH, Look, wrapped
-from harmoo.study.results import ProblemRuns
-from harmoo.study.verdicts import Contest
 
 _GREY = "0.75"
 

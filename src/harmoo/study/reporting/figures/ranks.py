@@ -5,8 +5,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from harmoo.study.analysis.verdicts import Ranking
 from harmoo.study.reporting.figures.style import MAX_SHOWN, WIDTH, wrapped
-from harmoo.study.verdicts import Ranking
 
 
 def critical_difference(ranking: Ranking) -> Figure:

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from harmoo.study.analysis.results import ProblemRuns
+from harmoo.study.analysis.statistics import quantiles
+from harmoo.study.analysis.verdicts import Contest
 from harmoo.study.reporting.figures.style import WIDTH, Look, plain_log, wrapped
-from harmoo.study.results import ProblemRuns
-from harmoo.study.statistics import quantiles
-from harmoo.study.verdicts import Contest
 
 _LINE: dict[str, Any] = {"linewidth": 1.1, "markersize": 4, "markerfacecolor": "white"}
 

@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
 
 from harmoo.operators.arrays import Matrix
-from harmoo.study.verdicts import Contest
+from harmoo.study.analysis.verdicts import Contest
 
 #: A figure shows at most this many algorithms, the best ones.
 MAX_SHOWN = 16

@@ -1,0 +1,96 @@
+"""Covariance adaptation with restarts."""
+
+from collections import deque
+from statistics import median_high
+
+import numpy as np
+
+from harmoo.algorithms.ensemble.learners.learner import Learner
+from harmoo.algorithms.ensemble.purse import Claim
+from harmoo.algorithms.ensemble.scene import Scene
+from harmoo.core.points.batch import Batch
+from harmoo.operators.arrays import Matrix
+from harmoo.operators.box import mirrored
+from harmoo.operators.learning.gaussian import Gaussian, usual_size
+
+#: The first deviation in the unit cube, and the generations for each variable that it needs.
+SIGMA, GENERATIONS = 0.2, 7
+#: The generations over which an episode's recent gain is judged.
+RECENT = 10
+#: The share of a batch that those side by side may fill.
+MOST_OF_A_BATCH = 0.7
+
+
+class Covariance(Learner):
+    """It needs only the order of points, so it serves rough, noisy and rugged problems.
+
+    With one objective, each restart doubles the generation, which smooths over more local minima.
+    With several, a few run side by side, each on its own weighted sum.
+    """
+
+    most_variables = 100
+
+    @classmethod
+    def how_many(cls, d: int, n_obj: int, n_eq: int, size: int) -> int:
+        if n_obj == 1:
+            return 1
+        # Its samples never meet an equality, so it could add nothing to such a front.
+        return 0 if n_eq else min(max(round(MOST_OF_A_BATCH * size) // usual_size(d), 1), 8)
+
+    def claim(self, scene: Scene) -> Claim:
+        if self.n_obj == 1:
+            return Claim(1.0, 100 if self.space.has_discrete else 3000)
+        # Where few variables trade, breeding spreads what any one point gains, at far less cost.
+        has_time = scene.budget >= GENERATIONS * self.d * scene.size
+        return Claim(float(has_time and scene.findings.all_trade), 20)
+
+    def begin(self, scene: Scene) -> None:
+        size, (number, count) = usual_size(self.d), self.place
+        if self.n_obj == 1:
+            self.set_out(scene)
+            size = max(size, self._doubled(size, scene))
+        else:
+            self.is_promising, share = self.n_episodes == 0, (number + 0.5) / count
+            weights = scene.rng.dirichlet(np.ones(self.n_obj))
+            is_even = self.n_obj == 2 and self.n_episodes == 0
+            self.set_out(scene, np.array([share, 1 - share]) if is_even else weights)
+        is_fresh = self.n_obj > 1 or self.n_episodes % 2 == 1
+        mean = scene.rng.uniform(0.2, 0.8, self.d) if is_fresh else self.to_unit(self.origin.X)[0]
+        self.gaussian = Gaussian(mean, SIGMA, size)
+        #: The violation and the aim of each generation's best point, and of its median one.
+        self.history: deque[tuple[tuple[float, float], ...]]
+        self.history = deque(maxlen=30 + 90 * self.d // size)
+
+    def ask(self, scene: Scene) -> Matrix:
+        return mirrored(self.gaussian.sample(scene.rng))
+
+    def tell(self, batch: Batch, scene: Scene) -> None:
+        gaussian = self.gaussian
+        if self.n_obj > 1 and gaussian.generation in (9, 19, 29, 39):
+            # The front has taken shape meanwhile, and with it the objectives' units.
+            self.set_out(scene, self.aim.weights)
+            self.history.clear()
+        values = self.aim(batch.F)
+        order = np.lexsort((values, batch.CV))
+        gaussian.learn(order)
+        rows = order[0], order[len(order) // 2]
+        self.history.append(tuple((batch.CV.item(row), values.item(row)) for row in rows))
+        self.is_running = gaussian.is_sound and not self._has_stalled(scene)
+
+    def _doubled(self, size: int, scene: Scene) -> int:
+        """The next restart's generation: no larger than can still converge, or fit in a batch."""
+        doubled = min(size * 2 ** min(self.n_episodes + 1, 10), scene.room / (60 + 8 * self.d))
+        return int(min(max(doubled, scene.size / 2), scene.size) if scene.is_paced else doubled)
+
+    def _has_stalled(self, scene: Scene) -> bool:
+        if len(self.history) < RECENT:
+            return False
+        bests, medians = zip(*self.history, strict=True)
+        best, worst = min(bests[-RECENT:]), max(medians[-RECENT:])
+        least = self.least_gain(best[1], scene, hope=30)
+        if best == worst or (worst[0] <= 0 and worst[1] - best[1] < least):
+            return True
+        half = len(bests) // 2
+        return len(bests) == self.history.maxlen and all(
+            median_high(past[half:]) >= median_high(past[:half]) for past in (bests, medians)
+        )

@@ -1,0 +1,109 @@
+"""What the searches that learn share: episodes, each with a starting point and an aim."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from harmoo.algorithms.ensemble.purse import Claim
+from harmoo.algorithms.ensemble.scene import Scene
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.space import Space
+from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
+from harmoo.operators.learning.aim import Aim
+
+#: The weight of every objective in an aim that would otherwise end on a weakly dominated point.
+TIE_BREAK = 0.02
+#: With several objectives, an episode ends once it can gain only this share of the front's extent.
+FINE_ENOUGH = 1e-4
+
+
+class Learner:
+    """A search in the real variables. The others stay as they are at the episode's `origin`.
+
+    Args:
+        space: The variables.
+        n_obj: The number of objectives.
+        n_eq: The number of equalities.
+        place: Which of how many of its kind it is.
+    """
+
+    #: Its own work grows too fast to take more real variables than this.
+    most_variables: ClassVar[float] = np.inf
+
+    def __init__(self, space: Space, n_obj: int, n_eq: int, place: tuple[int, int]) -> None:
+        self.space, self.n_obj, self.n_eq, self.place = space, n_obj, n_eq, place
+        self.real, self.d = space.real, len(space.real)
+        self.is_running, self.n_episodes = False, 0
+        #: Whether it has reason to expect a gain, and is not to be blamed for the lack of one yet.
+        self.is_promising = False
+
+    @classmethod
+    def how_many(cls, d: int, n_obj: int, n_eq: int, size: int) -> int:
+        """How many of this kind run side by side, in generations of `size` points."""
+        return 1
+
+    def claim(self, scene: Scene) -> Claim:
+        """Its claim on the budget."""
+        raise NotImplementedError
+
+    def begin(self, scene: Scene) -> None:
+        """Start an episode, through `set_out`."""
+        raise NotImplementedError
+
+    def ask(self, scene: Scene) -> Matrix:
+        """The next points, in the unit cube of the real variables."""
+        raise NotImplementedError
+
+    def tell(self, batch: Batch, scene: Scene) -> None:
+        """Take all their results, in order. To end the episode, clear `is_running`."""
+        raise NotImplementedError
+
+    def offered(self, rows: Indices) -> Mask:
+        """Which rows of the request may join the population. Mere probes would only crowd it."""
+        return np.ones(len(rows), bool)
+
+    def request(self, scene: Scene) -> Matrix:
+        """`ask` for whole points, after starting an episode if need be."""
+        if not self.is_running:
+            self.begin(scene)
+            self.is_running, self.n_episodes = True, self.n_episodes + 1
+        return self.from_unit(self.ask(scene))
+
+    def set_out(self, scene: Scene, weights: Vector | None = None) -> None:
+        """Choose `origin` and `aim`: the best point by these weights, or ahead of any best one."""
+        best, is_one = scene.best, self.n_obj == 1
+        units = np.zeros(1) if is_one else _extents(best.F, 1.0)
+        if not units.all():
+            units = np.where(units > 0, units, _extents(scene.members.F, 0.5))
+            units = np.where(units > 0, units, 1.0)
+        is_ahead = weights is None and not is_one
+        if weights is None:
+            weights = np.full(self.n_obj, TIE_BREAK if is_ahead else 1.0)
+        row = scene.rng.integers(len(best)) if is_ahead else (best.F / units @ weights).argmin()
+        self.origin = best[np.array([row])]
+        levels = np.nan_to_num(self.origin.F[0], posinf=0.0) * (not is_one)
+        self.aim = Aim(levels, units, weights, is_ahead)
+
+    def least_gain(self, value: float, scene: Scene, hope: float) -> float:
+        """The recent gain below which an episode is over.
+
+        It has converged then, or `hope` times as much would not bring it level with the best point.
+        """
+        behind = value - self.aim(scene.best.F).min() if scene.best.CV[0] <= 0 else 0.0
+        return max(1e-15 * abs(value), behind / hope, FINE_ENOUGH * (self.n_obj > 1))
+
+    def to_unit(self, X: Matrix) -> Matrix:
+        """The real variables of whole points, in the unit cube."""
+        return self.space.to_unit(X).take(self.real, axis=1)
+
+    def from_unit(self, U: Matrix) -> Matrix:
+        """Whole points, which are the origin in all other variables."""
+        X = np.repeat(self.origin.X, len(U), axis=0)
+        X[:, self.real] = self.space.lower[self.real] + U * self.space.span[self.real]
+        return X
+
+
+def _extents(F: Matrix, share: float) -> Vector:
+    """Half of how far each objective spreads, over this share of the points that have any."""
+    F = np.sort(F[F[:, 0] < np.inf], axis=0)
+    return F[int(share * (len(F) - 1))] / 2 - F[0] / 2 if len(F) else np.zeros(F.shape[1])

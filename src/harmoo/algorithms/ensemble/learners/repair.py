@@ -1,0 +1,67 @@
+"""Newton's steps, which bring offspring onto the equalities."""
+
+import numpy as np
+
+from harmoo.algorithms.ensemble.learners.learner import Learner
+from harmoo.algorithms.ensemble.purse import Claim
+from harmoo.algorithms.ensemble.scene import Scene
+from harmoo.core.points.batch import Batch, violation
+from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
+from harmoo.operators.fronts.ranking import count_dominators
+from harmoo.operators.learning.differences import probes_around, slopes_from
+
+#: The width of differences, in the unit cube.
+WIDTH = 1e-6
+_NO_ROWS = np.empty(0, np.intp)
+
+
+class Repair(Learner):
+    """It steps offspring onto the equalities, if they miss one and no best point dominates them.
+
+    A request has those steps, and then probes for the slopes at the first of the points. A point
+    is stepped again for as long as that halves its miss.
+    """
+
+    most_variables = 200
+
+    @classmethod
+    def how_many(cls, d: int, n_obj: int, n_eq: int, size: int) -> int:
+        return int(n_eq > 0)
+
+    def claim(self, scene: Scene) -> Claim:
+        return Claim(0.2 if self.n_obj == 1 else 1.0, 20)
+
+    def request(self, scene: Scene) -> Matrix:
+        findings, front = scene.findings, scene.best[scene.best.CV <= 0]
+        points, findings.offspring = findings.offspring, findings.offspring[_NO_ROWS]
+        if self.is_running:
+            points += self.points
+        misses = self._misses(points)
+        is_ahead = count_dominators(points.F, np.zeros(len(points)), front.F, front.CV) == 0
+        rows = np.flatnonzero(is_ahead & (misses > 0) & (points.CV < np.inf))
+        self.points: Batch = points[rows[misses[rows].argsort(kind="stable")][: scene.size // 2]]
+        self.is_running, X = True, self.points.X
+        if len(X) == 0:
+            return X
+        self.origin = self.points[np.zeros(1, np.intp)]
+        probes = self.from_unit(probes_around(self.to_unit(X)[0], WIDTH, is_central=False))
+        self.n_steps = len(X) if len(findings.tangents.U) else 0
+        steps = findings.tangents.mended(X, X, self._equalities(self.points))
+        return np.vstack([steps[: self.n_steps], probes])
+
+    def offered(self, rows: Indices) -> Mask:
+        return rows < self.n_steps
+
+    def tell(self, batch: Batch, scene: Scene) -> None:
+        n_steps, u = self.n_steps, self.to_unit(self.origin.X)[0]
+        changes = self._equalities(batch)[n_steps:] - self._equalities(self.origin)
+        scene.findings.tangents.add(u, slopes_from(self.to_unit(batch.X[n_steps:]) - u, changes))
+        if n_steps:
+            stepped = batch[np.arange(n_steps)]
+            self.points = stepped[self._misses(stepped) < self._misses(self.points) / 2]
+
+    def _equalities(self, batch: Batch) -> Matrix:
+        return batch.GH[:, -self.n_eq :]
+
+    def _misses(self, batch: Batch) -> Vector:
+        return violation(batch.GH[:, :0], self._equalities(batch))

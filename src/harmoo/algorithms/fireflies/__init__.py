@@ -1,0 +1,3 @@
+"""Fireflies and their hybrids."""
+
+__all__: list[str] = []

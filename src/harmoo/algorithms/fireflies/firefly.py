@@ -1,0 +1,64 @@
+"""The firefly algorithm."""
+
+from collections.abc import Sequence
+from typing import Unpack
+
+from harmoo.core import checks
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
+from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.moves.firefly import fly, geometric_decay
+
+
+class Attracted(ArrayAlgorithm):
+    """A swarm whose members fly toward those that dominate them."""
+
+    geometric = True
+    alpha = Parameter(checks.fraction, tune=(0.01, 0.5))
+    alpha_end = Parameter(checks.fraction)
+    beta0 = Parameter(checks.number, tune=(0.1, 2.0), most=2)
+    gamma = Parameter(checks.number, tune=(0.0, 10.0))
+
+    def sweep(self, guides: Sequence[Matrix] = ()) -> Matrix:
+        """Every firefly's next position."""
+        swarm, alpha = self.members, geometric_decay(self.alpha, self.alpha_end, self.progress)
+        weights = alpha, self.beta0, self.gamma
+        return fly(swarm.X, swarm.F, swarm.CV, guides, self.space, *weights, self.random_state)
+
+
+class Firefly(Attracted):
+    """The firefly algorithm: each firefly moves toward every brighter one in turn.
+
+    Args:
+        pop_size: The number of fireflies.
+        alpha: The width of the random step at the start, as a fraction of the range.
+        alpha_end: Its width at the end; it decays geometrically.
+        beta0: The attraction at distance 0.
+        gamma: How fast attraction fades with the mean squared distance in the unit cube.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("sphere"), Firefly(), ("n_eval", 5000), seed=1)
+    """
+
+    one_objective = True
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        *,
+        alpha: float = 0.25,
+        alpha_end: float = 0.0001,
+        beta0: float = 1.0,
+        gamma: float = 1.0,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.alpha, self.alpha_end, self.beta0, self.gamma = alpha, alpha_end, beta0, gamma
+
+    def propose(self) -> Matrix:
+        return self.sweep()
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.members[rows] = batch

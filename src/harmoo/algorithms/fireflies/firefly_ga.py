@@ -1,0 +1,114 @@
+"""The firefly, GA and local search hybrid, and the particle swarm hybrid that it builds on."""
+
+from typing import Unpack
+
+from harmoo.algorithms.fireflies.firefly import Attracted
+from harmoo.algorithms.fireflies.hybrid import Hybrid
+from harmoo.core import checks
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.operators.arrays import Matrix
+from harmoo.operators.moves.particles import steer
+
+
+class FireflyGA(Hybrid, Attracted):
+    """A cycle of `MOFA`, a random-weight genetic algorithm and a pattern search.
+
+    Args:
+        pop_size: The size of the population.
+        sweeps: Firefly sweeps in a cycle; 0 turns the stage off.
+        generations: Generations of the genetic algorithm in a cycle; 0 turns the stage off.
+        probes: Pattern-search probes in a cycle, in populations' worth; 0 turns the stage off.
+        alpha: The width of the fireflies' random step at the start, as a fraction of the range.
+        alpha_end: Its width at the end; it decays geometrically.
+        beta0: The attraction at distance 0.
+        gamma: How fast attraction fades with the mean squared distance in the unit cube.
+        b: How fast the non-uniform mutation shrinks.
+        step: The pattern search's first step, as a fraction of the range.
+        k_max: How often that step may shrink.
+        retries: How often an infeasible move or child is tried again, nearer to a feasible point.
+        archive_size: The most points in the result; by default `pop_size`.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("kursawe"), FireflyGA(), ("n_eval", 5000), seed=1)
+    """
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        *,
+        sweeps: int = 5,
+        generations: int = 5,
+        probes: float = 1.0,
+        alpha: float = 0.25,
+        alpha_end: float = 0.0001,
+        beta0: float = 1.0,
+        gamma: float = 1.0,
+        b: float = 1.0,
+        step: float = 0.1,
+        k_max: int = 5,
+        retries: int = 3,
+        archive_size: int | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.set_cycle(sweeps, generations, probes)
+        self.alpha, self.alpha_end, self.beta0, self.gamma = alpha, alpha_end, beta0, gamma
+        self.b, self.step, self.k_max = b, step, k_max
+        self.retries, self.archive_size = retries, archive_size
+
+    def swarm(self) -> Matrix:
+        return self.sweep(self.guides())
+
+
+class PSOGA(Hybrid):
+    """`FireflyGA` with a particle swarm, led by the same two guides, as its first stage.
+
+    Args:
+        pop_size: The size of the population.
+        inertia: The share of its velocity that a particle keeps.
+        pull: The largest weight of each guide.
+
+    The other arguments are `FireflyGA`'s.
+
+    >>> result = minimize(get_problem("kursawe"), PSOGA(), ("n_eval", 5000), seed=1)
+    """
+
+    inertia = Parameter(checks.fraction, tune=(0.1, 0.9))
+    pull = Parameter(checks.number, tune=(0.5, 3.0))
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        *,
+        sweeps: int = 5,
+        generations: int = 5,
+        probes: float = 1.0,
+        inertia: float = 0.4,
+        pull: float = 1.0,
+        b: float = 1.0,
+        step: float = 0.1,
+        k_max: int = 5,
+        retries: int = 3,
+        archive_size: int | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.set_cycle(sweeps, generations, probes)
+        self.inertia, self.pull = inertia, pull
+        self.b, self.step, self.k_max = b, step, k_max
+        self.retries, self.archive_size = retries, archive_size
+
+    def start(self) -> None:
+        super().start()
+        # A particle that is its own guide would never leave a standstill.
+        self.velocity = 0.1 * (
+            self.space.sample(len(self.members), self.random_state) - self.members.X
+        )
+
+    def swarm(self) -> Matrix:
+        weights = self.inertia, self.pull
+        X, self.velocity = steer(
+            self.members.X, self.velocity, self.guides(), self.space, *weights, self.random_state
+        )
+        return X

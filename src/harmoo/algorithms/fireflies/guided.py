@@ -1,0 +1,78 @@
+"""What MOFA and the two hybrids share: two guides, an archive, and the shortened retry."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from harmoo.core import checks
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.parameters import Parameter, optional
+from harmoo.core.points.batch import Batch
+from harmoo.operators.arrays import Indices, Mask, Matrix
+from harmoo.operators.fronts.local_sets import LocalSets
+from harmoo.operators.fronts.neighbours import nearest
+from harmoo.operators.fronts.survival import thinned_front
+from harmoo.operators.moves.firefly import shortening
+
+
+@dataclass
+class Retry:
+    """Moves that ended infeasible, and the feasible points from which they are tried again."""
+
+    rows: Indices
+    anchors: Matrix
+    steps: Matrix
+    failures: int = 1
+
+
+class Guided(ArrayAlgorithm):
+    """A swarm with a local non-dominated set for each member, and an archive as its result."""
+
+    geometric = in_turns = True
+    archive_size = Parameter(optional(checks.whole))
+    retries = Parameter(checks.whole, least=0)
+
+    def explore(self) -> Matrix:
+        """The next points, when no retry is due."""
+        raise NotImplementedError
+
+    def start(self) -> None:
+        self.local = LocalSets(self.members.X, self.members.F, self.members.CV)
+        self.retry: Retry | None = None
+
+    def propose(self) -> Matrix:
+        if self.retry is None:
+            return self.explore()
+        return self.retry.anchors + shortening(self.retry.failures) * self.retry.steps
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        movers = rows if self.retry is None else self.retry.rows[rows]
+        old = self.members[movers]
+        arrived = ~self.plan_retry(batch, rows, old.X, old.CV <= 0)
+        # A feasible member whose tries have run out stays where it was.
+        arrived &= (batch.CV <= 0) | (old.CV > 0)
+        batch, movers = batch[arrived], movers[arrived]
+        self.members[movers] = batch
+        self.local.add(movers, batch.X, batch.F, batch.CV)
+
+    def plan_retry(self, batch: Batch, rows: Indices, anchors: Matrix, usable: Mask) -> Mask:
+        """Queue the infeasible points that have a usable anchor and tries left; say which."""
+        last = self.retry or Retry(rows, anchors, batch.X - anchors, failures=0)
+        again = (batch.CV > 0) & usable & (last.failures < self.retries)
+        which = np.flatnonzero(again) if self.retry is None else rows[again]
+        queued = Retry(last.rows[which], last.anchors[which], last.steps[which], last.failures + 1)
+        self.retry = queued if again.any() else None
+        return again
+
+    def remember(self, batch: Batch) -> None:
+        merged, capacity = self.elite + batch, self.archive_size or self.pop_size
+        self.elite = merged[thinned_front(merged.F, merged.CV, capacity, len(self.elite))]
+
+    def guides(self) -> tuple[Matrix, Matrix]:
+        """For each member, the nearest point of its local set and of the archive, by objectives."""
+        F, archive = self.members.F, self.elite
+        spread = np.ptp(archive.F, axis=0) if len(archive) > 1 else np.zeros(F.shape[1])
+        extent = np.where(spread > 0, spread, 1.0)
+        with np.errstate(over="ignore"):  # A huge penalty is as far away as a failed point.
+            closest = nearest(F / extent, archive.F / extent)[0][:, 0]
+        return self.local.nearest(F, extent), archive.X[closest]

@@ -1,0 +1,3 @@
+"""The harmony searches."""
+
+__all__: list[str] = []

@@ -1,0 +1,236 @@
+"""Harmony search for one objective, and three published variants of it."""
+
+from typing import Literal, Unpack
+
+import numpy as np
+
+from harmoo.algorithms.harmonies.harmony import FixedHarmony, Harmony
+from harmoo.core import checks
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter, optional
+from harmoo.core.points.batch import Batch
+from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.fronts.ranking import displaced, pareto_ranks
+from harmoo.operators.moves.firefly import geometric_decay
+from harmoo.operators.moves.genetic import non_uniform_mutation
+from harmoo.operators.moves.harmony import improvise, rates_table, recall, social_pitch
+
+
+class ReplaceWorst(Harmony):
+    """A harmony search in which a new harmony replaces the worst member if it is better."""
+
+    one_objective = True
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        for row in range(len(batch)):
+            worst = self.loser(batch, row)
+            if worst >= 0:
+                self.members.copy_row(worst, batch, row)
+
+    def loser(self, batch: Batch, row: int) -> int:
+        """The member that one new harmony displaces, or -1."""
+        return displaced(self.members.F, self.members.CV, batch.F, batch.CV, row)
+
+
+class HS(ReplaceWorst, FixedHarmony):
+    """Harmony search.
+
+    Args:
+        pop_size: The size of the memory.
+        hmcr: The chance that a variable is copied from the memory, and not drawn anew.
+        par: The chance that a copied variable is then adjusted.
+        bandwidth: The largest adjustment, as a fraction of the variable's range.
+        pitch: "uniform" adjusts within `bandwidth`; "non-uniform" moves toward a bound, by less
+            and less as the run goes on.
+        b: How fast the non-uniform step shrinks.
+        n_initial: Start from the best of a random sample of this size.
+        pareto_violations: Rank infeasible members by dominance on their separate violations, and
+            not by the sum.
+        n_offsprings: Harmonies improvised at once and inserted in turn.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("sphere"), HS(), ("n_eval", 2000), seed=1)
+    """
+
+    pitch = Parameter(lambda name, value: checks.one_of(name, value, ("uniform", "non-uniform")))
+    b = Parameter(checks.number)
+    n_initial = Parameter(optional(checks.whole))
+    pareto_violations = Parameter(checks.flag)
+
+    def __init__(
+        self,
+        pop_size: int = 20,
+        *,
+        hmcr: float = 0.95,
+        par: float = 0.3,
+        bandwidth: float = 0.01,
+        pitch: Literal["uniform", "non-uniform"] = "uniform",
+        b: float = 5.0,
+        n_initial: int | None = None,
+        pareto_violations: bool = False,
+        n_offsprings: int = 1,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, n_offsprings, **options)
+        self.hmcr, self.par, self.bandwidth, self.pitch, self.b = hmcr, par, bandwidth, pitch, b
+        self.n_initial, self.pareto_violations = n_initial, pareto_violations
+        self.check()
+
+    def check(self) -> None:
+        if self.n_initial is not None:
+            checks.whole("n_initial", self.n_initial, least=self.pop_size)
+
+    @property
+    def first_size(self) -> int:
+        return max(self.n_initial or 0, self.pop_size)
+
+    def propose(self) -> Matrix:
+        if self.pitch == "uniform":
+            return super().propose()
+        rng = self.random_state
+        X, due = recall(self.members.X, self.batch_size, self.space, self.hmcr, self.par, rng)
+        return self.space.clip(non_uniform_mutation(X, due, self.space, self.progress, self.b, rng))
+
+    def loser(self, batch: Batch, row: int) -> int:
+        if not (self.pareto_violations and self.members.CV.any()):
+            return super().loser(batch, row)
+        merged = self.members + batch[np.array([row])]
+        if np.isinf(merged.CV).any():
+            return super().loser(batch, row)
+        G, H = np.hsplit(merged.GH, [self.problem.n_ieq_constr])
+        violations = np.hstack([np.maximum(G, 0.0), np.abs(H)]) * (merged.CV > 0)[:, None]
+        ranks = pareto_ranks(violations, np.zeros(len(merged)))
+        worst = int(np.lexsort((merged.CV, ranks))[-1])
+        return worst if worst < len(self.members) else -1
+
+
+class IHS(ReplaceWorst):
+    """Improved harmony search: `par` rises linearly over the run, and the bandwidth decays.
+
+    Args:
+        pop_size: The size of the memory.
+        hmcr: The chance that a variable is copied from the memory, and not drawn anew.
+        par_min: The chance of an adjustment at the start.
+        par_max: The chance of an adjustment at the end.
+        bw_max: The bandwidth at the start, as a fraction of the variable's range.
+        bw_min: The bandwidth at the end.
+        n_offsprings: Harmonies improvised at once and inserted in turn.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("sphere"), IHS(), ("n_eval", 2000), seed=1)
+    """
+
+    hmcr = Parameter(checks.probability, tune=(0.7, 1.0))
+    par_min = Parameter(checks.probability, tune=(0.0, 0.5))
+    par_max = Parameter(checks.probability, tune=(0.5, 1.0))
+    bw_max = Parameter(checks.fraction, tune=(0.01, 0.5))
+    bw_min = Parameter(checks.fraction)
+
+    def __init__(
+        self,
+        pop_size: int = 20,
+        *,
+        hmcr: float = 0.95,
+        par_min: float = 0.35,
+        par_max: float = 0.99,
+        bw_max: float = 0.05,
+        bw_min: float = 1e-6,
+        n_offsprings: int = 1,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, n_offsprings, **options)
+        self.hmcr, self.par_min, self.par_max = hmcr, par_min, par_max
+        self.bw_max, self.bw_min = bw_max, bw_min
+
+    def propose(self) -> Matrix:
+        u = self.progress
+        par = self.par_min + (self.par_max - self.par_min) * u
+        rates = rates_table(
+            self.space, self.hmcr, par, geometric_decay(self.bw_max, self.bw_min, u)
+        )
+        return improvise(self.members.X, self.batch_size, self.space, rates, self.random_state)
+
+
+class SocialHS(ReplaceWorst):
+    """Social harmony search: the pitch step is normal, and as wide as the memory is spread.
+
+    Args:
+        pop_size: The size of the memory.
+        hmcr: The chance that a variable is copied from the memory, and not drawn anew.
+        par: The chance that a copied variable is then adjusted.
+        xi: The step's deviation, in mean distances to the other members; the source has 1 to 3.
+        n_offsprings: Harmonies improvised at once and inserted in turn.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("sphere"), SocialHS(), ("n_eval", 2000), seed=1)
+    """
+
+    hmcr = Parameter(checks.probability, tune=(0.7, 1.0))
+    par = Parameter(checks.probability, tune=(0.0, 1.0))
+    xi = Parameter(checks.number, tune=(1.0, 3.0))
+
+    def __init__(
+        self,
+        pop_size: int = 20,
+        *,
+        hmcr: float = 0.99,
+        par: float = 1.0,
+        xi: float = 1.0,
+        n_offsprings: int = 1,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, n_offsprings, **options)
+        self.hmcr, self.par, self.xi = hmcr, par, xi
+
+    def propose(self) -> Matrix:
+        memory, rng = self.members.X, self.random_state
+        X, due = recall(memory, self.batch_size, self.space, self.hmcr, self.par, rng)
+        return np.where(due, social_pitch(X, memory, self.space, self.xi, rng), X)
+
+
+class NichingHS(ReplaceWorst, FixedHarmony):
+    """Harmony search that keeps several optima, by refusing harmonies where the memory is crowded.
+
+    Args:
+        pop_size: The size of the memory.
+        hmcr: The chance that a variable is copied from the memory, and not drawn anew.
+        par: The chance that a copied variable is then adjusted.
+        bandwidth: The largest adjustment, as a fraction of the variable's range.
+        radius: The size of a niche, as a fraction of the box's diagonal.
+        max_neighbours: A newcomer needs fewer members than this within `radius`, and must beat
+            their mean. By default half the memory.
+        n_offsprings: Harmonies improvised at once and inserted in turn.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("himmelblau"), NichingHS(), ("n_eval", 2000), seed=1)
+    """
+
+    radius = Parameter(checks.fraction, tune=(0.001, 0.2))
+    max_neighbours = Parameter(optional(checks.whole))
+
+    def __init__(
+        self,
+        pop_size: int = 20,
+        *,
+        hmcr: float = 0.95,
+        par: float = 0.3,
+        bandwidth: float = 0.01,
+        radius: float = 0.01,
+        max_neighbours: int | None = None,
+        n_offsprings: int = 1,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, n_offsprings, **options)
+        self.hmcr, self.par, self.bandwidth = hmcr, par, bandwidth
+        self.radius, self.max_neighbours = radius, max_neighbours
+
+    def loser(self, batch: Batch, row: int) -> int:
+        memory = self.members
+        offsets = self.space.to_unit(memory.X) - self.space.to_unit(batch.X[row])
+        near = (offsets**2).mean(axis=1) <= self.radius**2
+        if near.any():
+            is_crowded = near.sum() >= (self.max_neighbours or self.pop_size // 2)
+            mean = memory.CV[near].mean(), memory.F[near].mean()
+            if is_crowded or (batch.CV[row], batch.F[row, 0]) >= mean:
+                return -1
+        return super().loser(batch, row)

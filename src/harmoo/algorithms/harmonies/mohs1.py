@@ -1,0 +1,57 @@
+"""Multi-objective harmony search, one harmony at a time."""
+
+from typing import Unpack
+
+from harmoo.algorithms.harmonies.harmony import FixedHarmony
+from harmoo.core.keywords import Options
+from harmoo.core.points.batch import Batch
+from harmoo.operators.arrays import Indices
+from harmoo.operators.fronts.ranking import fonseca_fleming_ranks, insert_ranked
+
+
+class MOHS1(FixedHarmony):
+    """Harmony search in which a new harmony replaces a member of the worst Fonseca-Fleming rank.
+
+    Args:
+        pop_size: The size of the memory.
+        hmcr: The chance that a variable is copied from the memory, and not drawn anew.
+        par: The chance that a copied variable is then adjusted.
+        bandwidth: The largest adjustment, as a fraction of the variable's range.
+        n_offsprings: Harmonies improvised at once and inserted in turn. The paper's is 1; more
+            suit a vectorised or parallel problem.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("zdt1"), MOHS1(), ("n_eval", 2000), seed=1)
+    """
+
+    keeps_orderings = True
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        *,
+        hmcr: float = 0.95,
+        par: float = 0.1,
+        bandwidth: float = 0.01,
+        n_offsprings: int = 1,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, n_offsprings, **options)
+        self.hmcr, self.par, self.bandwidth = hmcr, par, bandwidth
+
+    def start(self) -> None:
+        self.ranks = fonseca_fleming_ranks(self.members.F, self.members.CV)
+        self.columns = self.members.F.T.copy()
+
+    revise = start
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        memory = self.members
+        for row in range(len(batch)):
+            f, cv, draw = batch.F[row], batch.CV.item(row), self.random_state.random()
+            place = insert_ranked(self.columns, memory.CV, self.ranks, f, cv, draw)
+            if place >= 0:
+                memory.copy_row(place, batch, row)
+
+    def welcome(self, batch: Batch) -> None:
+        self.absorb(batch, self.nothing.born)

@@ -1,0 +1,50 @@
+"""Multi-objective harmony search, a memory's worth of harmonies at a time."""
+
+from typing import Unpack
+
+from harmoo.algorithms.harmonies.harmony import FixedHarmony
+from harmoo.core import checks
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
+from harmoo.operators.arrays import Indices
+from harmoo.operators.fronts.survival import count_and_truncate
+
+
+class MOHS2(FixedHarmony):
+    """Generational harmony search with Fonseca-Fleming ranks and SPEA2's truncation.
+
+    Args:
+        pop_size: The size of the memory.
+        hmcr: The chance that a variable is copied from the memory, and not drawn anew.
+        par: The chance that a copied variable is then adjusted.
+        bandwidth: The largest adjustment, as a fraction of the variable's range.
+        normalize: Truncate on scaled objectives. Use it when their units differ.
+        n_offsprings: Harmonies a generation; by default `pop_size`.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("zdt1"), MOHS2(), ("n_eval", 25_000), seed=1)
+    """
+
+    keeps_orderings = True
+    normalize = Parameter(checks.flag)
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        *,
+        hmcr: float = 0.95,
+        par: float = 0.1,
+        bandwidth: float = 0.01,
+        normalize: bool = False,
+        n_offsprings: int | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, n_offsprings, **options)
+        self.hmcr, self.par, self.bandwidth, self.normalize = hmcr, par, bandwidth, normalize
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        merged = self.members + batch
+        self.members = merged[
+            count_and_truncate(merged.F, merged.CV, self.pop_size, self.normalize)
+        ]

@@ -1,0 +1,53 @@
+"""Self-adaptive multi-objective harmony search."""
+
+from typing import Unpack
+
+from harmoo.algorithms.harmonies.harmony import Harmony, improvise_in, variances_in
+from harmoo.core import checks
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
+from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.fronts.survival import rank_and_truncate
+from harmoo.operators.moves.harmony import Adaptation
+
+
+class SAMOHS(Harmony):
+    """Harmony search in which each variable's rates follow its variance in the memory.
+
+    Args:
+        pop_size: The size of the memory.
+        normalize: Truncate on scaled objectives. Use it when their units differ.
+        n_offsprings: Harmonies a generation; by default `pop_size`.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("zdt1"), SAMOHS(), ("n_eval", 25_000), seed=1)
+    """
+
+    keeps_orderings = stays_inside = True
+    normalize = Parameter(checks.flag)
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        *,
+        normalize: bool = False,
+        n_offsprings: int | None = None,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, n_offsprings, **options)
+        self.normalize = normalize
+
+    def start(self) -> None:
+        self.adaptation = Adaptation(variances_in(self.space, self.members.X), self.random_state)
+
+    def propose(self) -> Matrix:
+        memory, rates = self.members.X, self.adaptation.rates
+        return improvise_in(
+            self.space, memory, self.batch_size, rates, self.random_state, adjust_all=True
+        )
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        merged = self.members + batch
+        self.members = merged[rank_and_truncate(merged.F, merged.CV, self.pop_size, self.normalize)]
+        self.adaptation.observe(variances_in(self.space, self.members.X), self.random_state)

@@ -1,0 +1,3 @@
+"""The hypersphere searches."""
+
+__all__: list[str] = []

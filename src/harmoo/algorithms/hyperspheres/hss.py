@@ -1,0 +1,139 @@
+"""Hyper-spherical search, plain and chaotic."""
+
+from typing import ClassVar, Unpack
+
+import numpy as np
+
+from harmoo.core import checks
+from harmoo.core.algorithm import ArrayAlgorithm
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter, optional
+from harmoo.core.points.batch import Batch
+from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.operators.fronts.ranking import best_first, penalised
+from harmoo.operators.moves.chaos import Orbits
+from harmoo.operators.moves.hypersphere import Spheres, circle
+
+
+class HSS(ArrayAlgorithm):
+    """Hyper-spherical search: particles circle the best points, and the spheres compete for them.
+
+    A generation is one iteration of the paper: the particles' moves and the new points that
+    replace the worst particles are evaluated as one batch.
+
+    Args:
+        pop_size: The number of points.
+        n_centres: How many of the first points lead a sphere; by default one in 20.
+        p_angle: The chance that an angle turns.
+        r_min: The radius toward which particles are drawn, in the unit cube.
+        n_new: The worst particles replaced in each iteration; by default 5% of the points.
+        handover: The share of its particles that the worst sphere loses in each iteration.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("himmelblau"), HSS(), ("n_gen", 20), seed=1)
+    """
+
+    one_objective = geometric = in_turns = True
+    notes: ClassVar[tuple[str, ...]] = ("moving", "leaving")
+    pop_size = Parameter(checks.whole, tune=(100, 2000), least=2)
+    n_centres = Parameter(optional(checks.whole))
+    p_angle = Parameter(checks.probability, tune=(0.1, 1.0))
+    r_min = Parameter(checks.fraction)
+    n_new = Parameter(optional(checks.whole), least=0)
+    handover = Parameter(checks.fraction, tune=(0.0, 1.0))
+
+    def __init__(
+        self,
+        pop_size: int = 1000,
+        *,
+        n_centres: int | None = None,
+        p_angle: float = 0.75,
+        r_min: float = 0.0,
+        n_new: int | None = None,
+        handover: float = 1.0,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.n_centres, self.p_angle, self.r_min = n_centres, p_angle, r_min
+        self.n_new, self.handover = n_new, handover
+        self.check()
+
+    def check(self) -> None:
+        if (self.n_centres or 0) >= self.pop_size:
+            raise ValueError(
+                f"n_centres must be less than pop_size={self.pop_size}, to leave some particles, "
+                f"got {self.n_centres}"
+            )
+        if (self.n_new or 0) >= (particles := self.pop_size - self.first_centres):
+            raise ValueError(
+                f"n_new must be less than the {particles} particles, to leave some that move, "
+                f"got {self.n_new}"
+            )
+
+    @property
+    def first_centres(self) -> int:
+        """How many spheres there are at the start."""
+        return self.n_centres or max(self.pop_size // 20, 1)
+
+    @property
+    def values(self) -> Vector:
+        """One finite number for each point, lower for better ones."""
+        return penalised(self.members.F, self.members.CV)[:, 0]
+
+    def start(self) -> None:
+        order = best_first(self.members.F, self.members.CV)
+        self.spheres = Spheres(order, self.values, self.first_centres, self.random_state)
+
+    def propose(self) -> Matrix:
+        particles = self.spheres.particles
+        particles = particles[best_first(self.members.F[particles], self.members.CV[particles])]
+        n_new = round(0.05 * self.pop_size) if self.n_new is None else self.n_new
+        self.moving, self.leaving = np.split(particles, [max(len(particles) - n_new, 1)])
+        X = self.members.X
+        moved = self.move(X[self.moving], X[self.spheres.centre_of[self.moving]])
+        return np.vstack([moved, self.new_points(len(self.leaving))])
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        moved = rows < len(self.moving)
+        self.members[self.moving[rows[moved]]] = batch[moved]
+        newcomers = self.newcomers(batch[~moved])
+        places = self.leaving[::-1][: len(newcomers)]
+        self.members[places] = newcomers
+
+        values = self.values
+        self.spheres.adopt(places, values, self.random_state)
+        self.spheres.crown(best_first(self.members.F, self.members.CV))
+        self.spheres.compete(values, self.handover, self.random_state)
+
+    def move(self, X: Matrix, centres: Matrix) -> Matrix:
+        """The particles' next positions."""
+        return circle(X, centres, self.space, self.p_angle, self.r_min, self.random_state)
+
+    def new_points(self, count: int) -> Matrix:
+        """The points to evaluate so that `count` particles can be replaced."""
+        return self.space.sample(count, self.random_state)
+
+    def newcomers(self, evaluated: Batch) -> Batch:
+        """The points that replace the worst particles, given the results of `new_points`."""
+        return evaluated
+
+
+class CHSS(HSS):
+    """Chaotic hyper-spherical search: Chebyshev's map makes new points, and Liebovitch's turns.
+
+    The arguments are `HSS`'s.
+
+    >>> result = minimize(get_problem("himmelblau"), CHSS(), ("n_gen", 20), seed=1)
+    """
+
+    def start(self) -> None:
+        super().start()
+        self.places = Orbits("chebyshev", self.space.n_var, self.random_state)
+        self.turns = Orbits("liebovitch", self.space.n_var, self.random_state)
+
+    def move(self, X: Matrix, centres: Matrix) -> Matrix:
+        rng = self.random_state
+        return circle(X, centres, self.space, self.p_angle, self.r_min, rng, self.turns.draw)
+
+    def new_points(self, count: int) -> Matrix:
+        return self.space.place(self.places.draw(count, self.random_state))

@@ -1,0 +1,69 @@
+"""The multi-objective particle swarm of Coello, Pulido and Lechuga."""
+
+from typing import Unpack
+
+import numpy as np
+
+from harmoo.algorithms.planes.gridded import Gridded
+from harmoo.core import checks
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter
+from harmoo.core.points.batch import Batch
+from harmoo.operators.arrays import Indices, Matrix
+from harmoo.operators.fronts.ranking import dominates
+from harmoo.operators.moves.particles import fading_mutation, steer
+
+
+class MOPSO(Gridded):
+    """A particle swarm on MOIPO's grid archive; the rival in two of the sources.
+
+    Args:
+        pop_size: The number of particles.
+        inertia: The share of its velocity that a particle keeps.
+        mutation_rate: How slowly mutation fades over the run; 0 turns it off.
+        archive_size: The most points in the result; by default `pop_size`.
+        divisions: The grid's cells along each objective.
+        leader_pressure: A cell leads in proportion to `1 / count ** leader_pressure`.
+        drop_pressure: A cell loses members in proportion to `count ** drop_pressure`.
+        **options: `sampling`, `repair`, `eliminate_duplicates` and pymoo's `Algorithm` keywords.
+
+    >>> result = minimize(get_problem("kursawe"), MOPSO(), ("n_eval", 5000), seed=1)
+    """
+
+    inertia = Parameter(checks.fraction, tune=(0.1, 0.9))
+    mutation_rate = Parameter(checks.fraction, tune=(0.0, 1.0))
+
+    def __init__(
+        self,
+        pop_size: int = 100,
+        *,
+        inertia: float = 0.4,
+        mutation_rate: float = 0.5,
+        archive_size: int | None = None,
+        divisions: int = 30,
+        leader_pressure: float = 1.0,
+        drop_pressure: float = 1.0,
+        **options: Unpack[Options],
+    ) -> None:
+        super().__init__(pop_size, **options)
+        self.inertia, self.mutation_rate = inertia, mutation_rate
+        self.archive_size, self.divisions = archive_size, divisions
+        self.leader_pressure, self.drop_pressure = leader_pressure, drop_pressure
+
+    def start(self) -> None:
+        self.velocity = np.zeros_like(self.members.X)
+        self.personal = self.members[np.arange(len(self.members))]
+
+    def propose(self) -> Matrix:
+        guides, rng = (self.personal.X, self.leaders()), self.random_state
+        X, self.velocity = steer(
+            self.members.X, self.velocity, guides, self.space, self.inertia, 1.0, rng
+        )
+        return fading_mutation(X, self.space, self.mutation_rate, self.progress, rng)
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.members[rows] = batch
+        old, new = (self.personal.F[rows], self.personal.CV[rows]), (batch.F, batch.CV)
+        toss = self.random_state.random(len(batch)) < 0.5
+        better = dominates(*new, *old) | (toss & ~dominates(*old, *new))
+        self.personal[rows[better]] = batch[better]

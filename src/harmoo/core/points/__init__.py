@@ -1,0 +1,3 @@
+"""Points: the space that they lie in, their results, and pymoo's form of them."""
+
+__all__: list[str] = []

@@ -1,0 +1,86 @@
+"""`pop`, `opt` and `off`: pymoo's populations, built from the arrays when someone reads them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pymoo.core.population import Population
+
+from harmoo.core.points.batch import Batch
+from harmoo.core.points.individuals import to_batch, to_population
+from harmoo.core.search import Search
+from harmoo.core.showing.watching import Table
+from harmoo.operators.fronts.ranking import pareto_ranks
+
+
+class _View:
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, search: "Viewed | None", owner: type | None = None) -> Any:
+        if search is None:
+            return self
+        views = search.__dict__.setdefault("_views", {})
+        if views.get(self.name) is None and hasattr(search, "members"):
+            views[self.name] = search._build_view(self.name)
+        return views.get(self.name)
+
+    def __set__(self, search: "Viewed", value: Population | None) -> None:
+        search.__dict__.setdefault("_views", {})[self.name] = value
+
+
+class Viewed(Search):
+    """A search that shows its state as populations, and goes on from any change made to `pop`."""
+
+    pop, opt, off = _View(), _View(), _View()
+    _views: dict[str, Population | None]
+    _latest: Batch
+
+    def prepare(self, problem: Any) -> None:
+        self._views = {}
+        super().prepare(problem)
+        self._views, self._latest = {}, self.nothing
+
+    def _set_optimum(self) -> None:
+        """Nothing to do: `opt` is built when it is read."""
+
+    def _build_view(self, name: str) -> Population | None:
+        if name == "pop":
+            return self._population(self.members, ranked=True)
+        batch = self.best if name == "opt" else self._latest
+        return self._population(batch) if len(batch) else None
+
+    @contextmanager
+    def _as_tables(self) -> Iterator[None]:
+        """Meanwhile, `pop` and `opt` are tables, unless they have been built already."""
+        views, shown = self._views, {"pop": lambda: self.members, "opt": lambda: self.best}
+        tables = {name: Table(find, self.space, self._population) for name, find in shown.items()}
+        self._views = tables | {name: view for name, view in views.items() if view is not None}
+        try:
+            yield
+        finally:
+            self._views = views
+
+    def _population(self, batch: Batch, ranked: bool = False) -> Population:
+        ranks = pareto_ranks(batch.F, batch.CV) if ranked else None
+        return to_population(batch, self.space, self.problem, ranks)
+
+    def _adopt_edits(self) -> None:
+        """Start afresh from `pop`, if someone has assigned to it or changed its individuals."""
+        shown, old = self._views.get("pop"), self.members
+        if shown is None:
+            return
+        edited = to_batch(shown, self.space, self.problem, self.n_iter, "pop")
+        if len(edited) == len(old):
+            # Equal options of a choice come back as the first of them, which is no edit.
+            unedited = self.space.encode(self.space.decode(old.X), "pop")
+            same_points = (edited.X == unedited).all(axis=1)
+            same_results = (edited.F == old.F).all(axis=1) & (edited.CV == old.CV)
+            if (same_points & same_results).all():
+                old.extra = edited.extra
+                return
+            if (same_points & ~same_results).any():  # The problem has changed under the elite.
+                self.elite = self.nothing
+        self._views = {}
+        self.members, self.started = self.nothing, False
+        self.seed_with(edited)

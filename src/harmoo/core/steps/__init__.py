@@ -1,0 +1,3 @@
+"""What a proposal goes through on its way to a result."""
+
+__all__: list[str] = []

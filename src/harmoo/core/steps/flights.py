@@ -1,0 +1,166 @@
+"""Points that have been asked for and not yet told, and which answer belongs to which."""
+
+import itertools
+import warnings
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from harmoo.core.points.batch import Batch
+from harmoo.core.steps.duplicates import key_of
+from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.operators.fronts.neighbours import nearest
+
+#: After this many empty asks in a row, the answers that they wait for are not expected any more.
+PATIENCE = 100
+#: Attributes of the search, by name, as they were when it made a proposal.
+Notes: TypeAlias = Sequence[tuple[str, Any]]
+
+
+@dataclass(slots=True, eq=False)
+class Flight:
+    """The points of one ask. Each has a ticket: its number among all the points of the run."""
+
+    X: Matrix
+    tickets: range
+    #: The row of the proposal that each point stands for.
+    rows: Indices
+    #: The search's epoch when it made the proposal; -1 for points of a first population.
+    epoch: int
+    notes: Notes
+    #: The points that still await an answer, once some answer has come.
+    left: Indices | None = None
+
+    @property
+    def open(self) -> Indices:
+        """The points that await an answer."""
+        return np.arange(len(self.X)) if self.left is None else self.left
+
+
+class Flights:
+    """The asks that await answers, oldest first.
+
+    A caller who tells part of a batch and asks again has either dropped the rest or will bring it
+    later. The rest counts as dropped until some answer arrives after a newer ask.
+    """
+
+    def __init__(self) -> None:
+        self.out: list[Flight] = []
+        self.issued = self.empty_asks = 0
+        self.overlaps = False
+
+    @property
+    def pending(self) -> list[Matrix]:
+        """The points whose answers are expected, flight by flight."""
+        return [one.X[one.open] for one in self.out if self.overlaps or one.left is None]
+
+    def send(self, X: Matrix, rows: Indices, epoch: int, notes: Notes) -> None:
+        """Log the points of an ask."""
+        if self.out and not self.overlaps:
+            self.out[:-1] = [one for one in self.out[:-1] if one.left is None]
+        first, self.issued, self.empty_asks = self.issued, self.issued + len(X), 0
+        self.out.append(Flight(X, range(first, self.issued), rows, epoch, notes))
+
+    def refuse(self) -> None:
+        """Log an ask that got nothing, because of the points in flight."""
+        self.empty_asks += 1
+        if self.empty_asks == PATIENCE and not self.overlaps:
+            self.out.clear()
+        elif self.empty_asks == PATIENCE:
+            warnings.warn(
+                f"There is nothing more to ask until {sum(map(len, self.pending))} points in "
+                "flight are told. If one is lost, tell it with NaN for its results.",
+                stacklevel=2,
+            )
+
+    def drop(self, tickets: Collection[int]) -> None:
+        """Expect no answers for these points."""
+        for one in self.out:
+            one.left = np.array([k for k in one.open if one.tickets[k] not in tickets], np.intp)
+        self.out = [one for one in self.out if len(one.open)]
+
+    def land(
+        self, batch: Batch, tickets: Sequence[int | None] | None
+    ) -> tuple[Batch, list[tuple[Flight | None, Batch, Indices]]]:
+        """A told batch in the order of asking, and its parts: a flight, its answers, their rows.
+
+        Points that nobody asked for come last, without a flight.
+        """
+        newest = self.out[-1] if self.out else None
+        if newest and newest.left is None:
+            if tickets == newest.tickets or np.array_equal(batch.X, newest.X):
+                return batch, [(self.out.pop(), batch, newest.rows)]
+            if len(batch) == 0 and self.empty_asks == 0:
+                newest.left = newest.open
+                return batch, [(newest, batch, newest.rows[:0])]
+
+        found = self._recognise(batch.X, tickets)
+        parts: list[tuple[Flight | None, Batch, Indices]] = []
+        for one in self.out:
+            told = np.flatnonzero((one.tickets.start <= found) & (found < one.tickets.stop))
+            if len(told):
+                told = told[found[told].argsort()]
+                places = found[told] - one.tickets.start
+                one.left = np.setdiff1d(one.open, places)
+                parts.append((one, batch[told], one.rows[places]))
+                self.overlaps |= one is not newest
+                self.empty_asks = 0
+        self.out = [one for one in self.out if len(one.open)]
+        if len(strangers := np.flatnonzero(found < 0)):
+            parts.append((None, batch[strangers], strangers[:0]))
+        return batch[np.lexsort((found, found < 0))], parts
+
+    def _recognise(self, X: Matrix, tickets: Sequence[int | None] | None) -> Indices:
+        """Each point's ticket, or -1. A point that was rebuilt without one is guessed at."""
+        awaited = {one.tickets[i]: one.X[i] for one in self.out for i in one.open.tolist()}
+        found = np.full(len(X), -1)
+        for row, ticket in enumerate(tickets or ()):
+            if ticket is not None and awaited.pop(ticket, None) is not None:
+                found[row] = ticket
+        if awaited and (found < 0).any():
+            found[found < 0] = self._guess(X[found < 0], awaited)
+        return found
+
+    def _guess(self, X: Matrix, awaited: dict[int, Vector]) -> Indices:
+        def misfit(tickets: list[int]) -> float:
+            """How far the points are from these, taken in order."""
+            return sum(((x - awaited[one]) ** 2).sum() for x, one in zip(X, tickets, strict=False))
+
+        def distance(tickets: list[int]) -> float:
+            asked = np.array([awaited[ticket] for ticket in tickets])
+            return float(nearest(X, asked)[1].sum() + 1e-6 * misfit(tickets))  # That settles ties.
+
+        live: list[list[int]] = []
+        dropped: list[int] = []
+        for one in self.out:
+            tickets = [ticket for ticket in one.tickets if ticket in awaited]
+            if not (self.overlaps or one.left is None or one is self.out[-1]):
+                dropped += tickets
+            elif tickets:
+                live.append(tickets)
+        live.sort(key=distance)
+        expected = list(itertools.chain(*live))
+        is_whole = bool(live) and len(live[0]) == len(X)
+        found = _pair(X, expected if is_whole else expected + dropped, awaited)
+        if (found < 0).any():
+            # Some were changed on the way. They take what is left open, in order.
+            expected = live[0] if is_whole else expected
+            found = _pair(X, expected, awaited)
+            free = np.array(expected)[~np.isin(expected, found)]
+            changed = np.flatnonzero(found < 0)[: len(free)]
+            found[changed] = free[: len(changed)]
+            # A changed point may happen to equal another of its batch.
+            if is_whole and misfit(expected) < misfit(found.tolist()):
+                return np.array(expected)
+        return found
+
+
+def _pair(X: Matrix, tickets: list[int], awaited: dict[int, Vector]) -> Indices:
+    """For each point, the first of the tickets that is for an equal point and still free, or -1."""
+    equal = defaultdict(list)
+    for ticket in reversed(tickets):
+        equal[key_of(awaited[ticket])].append(ticket)
+    return np.array([(equal[key_of(x)] or [-1]).pop() for x in X])

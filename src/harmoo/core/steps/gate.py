@@ -1,0 +1,80 @@
+"""What a proposal passes before it is evaluated: the box, the repair, the duplicate check."""
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.algorithm import Algorithm
+from pymoo.core.duplicate import DuplicateElimination, NoDuplicateElimination
+from pymoo.core.population import Population
+
+from harmoo.core.points.individuals import unevaluated
+from harmoo.core.points.space import Space
+from harmoo.core.steps.duplicates import Visited
+from harmoo.operators.arrays import Indices, Mask, Matrix
+
+_ROUNDS = 20
+# Random points to try in vain before the space counts as used up.
+_LAST_TRIES = 2000
+
+
+class Gate:
+    """Turns what an algorithm proposes into points that may be evaluated."""
+
+    def __init__(self, space: Space, repair: Any, eliminate_duplicates: Any) -> None:
+        self.space, self.repair = space, repair
+        is_off = isinstance(eliminate_duplicates, NoDuplicateElimination)
+        self.visited = Visited() if eliminate_duplicates and not is_off else None
+        is_rule = isinstance(eliminate_duplicates, DuplicateElimination)
+        self.rule = eliminate_duplicates if is_rule else None
+        self.size = space.size
+
+    @property
+    def used_up(self) -> bool:
+        """Whether every point of the space has been handed out."""
+        return self.visited is not None and len(self.visited) >= self.size
+
+    def admit(self, proposal: Matrix, algorithm: Algorithm) -> tuple[Matrix, Indices]:
+        """The points to evaluate, and the row of the proposal that each stands for.
+
+        A duplicate is nudged, again and again, so that the batch keeps its size
+        and its rows their meaning. It is dropped if that finds nothing new.
+        """
+        X, is_inside = proposal, algorithm.stays_inside and algorithm.started
+        if not is_inside or self.repair is not None or self.space.has_discrete:
+            X = self._mend(proposal, algorithm)
+        if self.visited is None:
+            return X, np.arange(len(X))
+        new = self._new(X, X[:0], algorithm)
+        for _ in range(_ROUNDS):
+            if new.all() or self.used_up:
+                break
+            X[~new] = self._mend(algorithm.nudged(X[~new]), algorithm)
+            new[~new] = self._new(X[~new], X[new], algorithm)
+        for _ in range(_LAST_TRIES):
+            if new.any() or self.used_up:
+                break
+            X[:1] = self._mend(algorithm.fresh(1), algorithm)
+            new[:1] = self._new(X[:1], X[:0], algorithm)
+        return X[new], np.flatnonzero(new)
+
+    def _mend(self, X: Matrix, algorithm: Algorithm) -> Matrix:
+        X = self.space.conform(X, algorithm.random_state)
+        if self.repair is None:
+            return X
+        repaired = self.repair(
+            algorithm.problem,
+            unevaluated(X, self.space),
+            algorithm=algorithm,
+            random_state=algorithm.random_state,
+        )
+        if not isinstance(repaired, Population) or len(repaired) != len(X):
+            raise ValueError(f"repair must return the {len(X)} individuals that it was given")
+        return self.space.conform(self.space.encode([one.X for one in repaired], "the repair"))
+
+    def _new(self, X: Matrix, accepted: Matrix, algorithm: Algorithm) -> Mask:
+        assert self.visited is not None
+        new = self.visited.add(X)
+        if self.rule is not None:
+            others = algorithm.pop, unevaluated(accepted, self.space)
+            new[self.rule.do(unevaluated(X, self.space), *others, return_indices=True)[2]] = False
+        return new

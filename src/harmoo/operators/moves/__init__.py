@@ -1,0 +1,3 @@
+"""Making new points from old ones."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Test problems with known answers."""
+
+__all__: list[str] = []

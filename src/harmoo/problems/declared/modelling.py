@@ -1,0 +1,224 @@
+"""A pymoo problem from a plain function."""
+
+import copy
+import functools
+import inspect
+import math
+import pickle
+import pkgutil
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pymoo.core.problem import Problem
+
+from harmoo.core.checks import suggest
+from harmoo.core.points.orderings import PERMUTATION, as_orderings
+from harmoo.problems.declared.labels import Labels
+from harmoo.problems.declared.results import OutputError, checked_limits, results_of
+from harmoo.problems.declared.variables import Variable, permutation
+
+
+def model(
+    variables: Mapping[str, Any],
+    *,
+    minimize: str | Sequence[str] = (),
+    maximize: str | Sequence[str] = (),
+    limits: Mapping[str, tuple[float | None, float | None]] | None = None,
+    units: Mapping[str, str] | None = None,
+) -> Callable[[Callable[..., Any]], "Model"]:
+    """A decorator that makes a pymoo problem of a function.
+
+    The function takes the variables by name, and returns a dict of its outputs, or None for a
+    simulation that failed. A single output may be returned as a number.
+
+    Args:
+        variables: For each name a pair for a real range, a `log_range`, a `range` for whole
+            numbers, or a list for a choice. Or one `permutation`.
+        minimize: The outputs to minimise.
+        maximize: The outputs to maximise. In pymoo's `F` they follow the others, negated.
+        limits: For an output, its least and greatest allowed value; None leaves a side open.
+        units: For tables and figures.
+
+    >>> @model({"x": (0, 2), "n": range(1, 4)}, maximize="gain", limits={"cost": (None, 3)})
+    ... def shop(x, n):
+    ...     return {"gain": x * n, "cost": x + n}
+    >>> shop(x=1.0, n=2)
+    {'gain': 2.0, 'cost': 3.0}
+    """
+    if not (isinstance(variables, Mapping) and variables):
+        raise TypeError(
+            'model needs its variables, as in @model(variables={"x": (0, 1)}, minimize=["cost"]), '
+            f"got {variables!r}"
+        )
+    ordering = next((name for name, x in variables.items() if isinstance(x, permutation)), None)
+    if ordering is not None and len(variables) > 1:
+        raise ValueError(f"{ordering!r} is a permutation, which must be a model's only variable")
+    declared = [Variable.declared(name, x) for name, x in variables.items() if ordering is None]
+    lower, higher = ([x] if isinstance(x, str) else list(x) for x in (minimize, maximize))
+    bounds, objectives = checked_limits(limits or {}), [*lower, *higher]
+    if not objectives:
+        raise ValueError('model needs an objective: give minimize=["name"] or maximize=["name"]')
+    names = [*variables, *objectives, *(name for name in bounds if name not in objectives)]
+    for name in names:
+        if not (isinstance(name, str) and name.strip()):
+            raise TypeError(f"the name of a variable or an output must be text, got {name!r}")
+        if names.count(name) > 1:
+            raise ValueError(f"{name!r} is given twice among the variables and outputs; rename one")
+    for name in units or {}:  # Any other may be one of the function's further outputs.
+        if name not in names and (hint := suggest(name, set(names) - set(units or {}), cutoff=0.8)):
+            raise ValueError(f"units has {name!r}, which the model does not{hint}")
+    signs = [1] * len(lower) + [-1] * len(higher)
+    named_units = {name: str(unit) for name, unit in (units or {}).items() if unit}
+    labels = Labels(objectives, signs, named_units, are_named=True, limits=bounds)
+    if ordering is not None:
+        return lambda function: OrderingModel(function, ordering, variables[ordering].items, labels)
+    return lambda function: Model(function, declared, labels)
+
+
+class Model(Problem):
+    """What `model` makes. Calling it calls the function.
+
+    It takes a point as a dict of values, which harmoo's algorithms and pymoo's mixed ones give, or
+    as a row of the variables' codes, which suits all of pymoo's others.
+    """
+
+    def __init__(
+        self, function: Callable[..., Any], variables: list[Variable], labels: Labels
+    ) -> None:
+        # Half a step beyond each end gives every whole value an equal share of the box.
+        margins = np.array([0.0 if one.kind in ("real", "log") else 0.499 for one in variables])
+        low, high = np.array([one.code_bounds for one in variables], float).T
+        sides = [bound for pair in labels.limits.values() for bound in pair if bound is not None]
+        n_equal = sum(low == high for low, high in labels.limits.values())
+        super().__init__(
+            n_obj=len(labels.objectives),
+            n_ieq_constr=len(sides) - 2 * n_equal,
+            n_eq_constr=n_equal,
+            xl=low - margins,
+            xu=high + margins,
+            vars={one.name: one.for_pymoo() for one in variables},
+            elementwise=True,
+        )
+        self.variables, self.labels, self.function = variables, labels, function
+        self.__name__ = getattr(function, "__name__", "model")
+        self.__module__, self.__doc__ = getattr(function, "__module__", ""), function.__doc__
+        self._check_arguments()
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        return self.function(*args, **kwargs)
+
+    @property
+    def arguments(self) -> list[str]:
+        """The names under which the function gets a point."""
+        return list(self.vars)
+
+    def name(self) -> str:
+        """The function's name."""
+        return self.__name__
+
+    def design(self, x: Any) -> dict[str, Any]:
+        """A point of any algorithm's result, as the function gets it."""
+        if isinstance(x, Mapping):
+            x = [one.to_code(x[one.name]) for one in self.variables]
+        return {one.name: one.from_code(code) for one, code in zip(self.variables, x, strict=True)}
+
+    def given(self, **fixed: Any) -> "Model":
+        """The same model, with values for other arguments of the function."""
+        for name in fixed.keys() & self.arguments:
+            raise ValueError(f"{name!r} is a variable of {self.name()}, and cannot be fixed")
+        other = copy.copy(self)
+        other.function = functools.partial(self.function, **fixed)
+        other._check_arguments()
+        return other
+
+    def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        outputs = self.function(**self.design(x))
+        names = list(dict.fromkeys([*self.labels.objectives, *self.labels.limits]))
+        if outputs is None:
+            outputs = dict.fromkeys(names, math.nan)
+        elif not isinstance(outputs, Mapping):
+            if len(names) > 1 or np.size(outputs) != 1:
+                raise OutputError(
+                    f"{self.name()} must return a dict with the keys {names}, got {outputs!r:.80}"
+                )
+            outputs = {names[0]: outputs}
+        out.update(results_of(outputs, self.labels, self.name()), outputs=dict(outputs))
+
+    def _check_arguments(self) -> None:
+        try:
+            signature = inspect.signature(self.function)
+        except ValueError:  # Compiled code may not say.
+            return
+        try:
+            signature.bind_partial(**dict.fromkeys(self.arguments))
+            signature.bind(**dict.fromkeys(self.arguments))
+        except TypeError as error:
+            hints = (
+                suggest(x, signature.parameters)
+                for x in self.arguments
+                if x not in signature.parameters
+            )
+            raise TypeError(
+                f"{self.name()} must take the variables {', '.join(self.arguments)}, and have "
+                f"defaults for any other arguments: {error}{next(hints, '')}"
+            ) from None
+
+    def __copy__(self) -> "Model":
+        twin = object.__new__(type(self))
+        twin.__dict__.update(vars(self))
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Model":
+        twin = memo[id(self)] = object.__new__(type(self))
+        twin.__dict__.update(copy.deepcopy(vars(self), memo))
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The function's name now stands for this problem, so pickle cannot look it up by that.
+        import cloudpickle
+
+        try:
+            return {**vars(self), "function": cloudpickle.dumps(self.function)}
+        except (TypeError, pickle.PicklingError):
+            # It uses something that only an import can make, such as a lock or a connection.
+            original = getattr(sys.modules.get(self.__module__), self.__name__, None)
+            if (
+                self.__module__ == "__main__"
+                or getattr(original, "function", 0) is not self.function
+            ):
+                raise
+            return {**vars(self), "function": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        if state["function"] is None:
+            self.function = pkgutil.resolve_name(f"{self.__module__}:{self.__name__}").function
+        else:
+            self.function = pickle.loads(state["function"])
+
+
+class OrderingModel(Model):
+    """A model of one permutation. A point holds the items' numbers, and a table the items."""
+
+    def __init__(
+        self, function: Callable[..., Any], name: str, items: Sequence[Any], labels: Labels
+    ) -> None:
+        self.ordering, self.items = name, items
+        places = [
+            Variable(f"{name} {k}", "choice", 0, len(items) - 1, options=items)
+            for k in range(1, len(items) + 1)
+        ]
+        super().__init__(function, places, labels)
+        del self.vars
+        self.vtype, (self.xl, self.xu) = PERMUTATION, np.round(self.bounds())
+
+    @property
+    def arguments(self) -> list[str]:
+        return [self.ordering]
+
+    def design(self, x: Any) -> dict[str, Any]:
+        if isinstance(x, Mapping):
+            return {self.ordering: list(x[self.ordering] if self.ordering in x else x.values())}
+        return {self.ordering: [self.items[k] for k in as_orderings([x])[0]]}

@@ -1,0 +1,3 @@
+"""From stored runs to scores and verdicts."""
+
+__all__: list[str] = []

@@ -1,0 +1,112 @@
+"""A store's runs, scored, one problem at a time so that a large study needs little memory."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from harmoo.operators.arrays import Matrix
+from harmoo.operators.fronts.ranking import nondominated
+from harmoo.problems.declared.labels import Labels
+from harmoo.study.running.trial import Record
+from harmoo.study.scoring import TITLES, Yardstick
+from harmoo.study.specification.plan import Layout, labels_of
+from harmoo.study.store import Store
+
+_LEADING = ["algorithm", "problem", "seed", "n_eval", "status", "feasible"]
+_TRAILING = ["seconds", "message"]
+
+
+@dataclass
+class ProblemRuns:
+    """One problem's scored runs. `keys`, `records` and `curves` go with the rows of `table`."""
+
+    problem: dict[str, Any]
+    labels: Labels
+    yardstick: Yardstick
+    table: pd.DataFrame
+    keys: list[str]
+    records: list[Record]
+    #: For each run, the evaluations and the distance to the reference at each checkpoint.
+    curves: list[Matrix]
+
+
+def read_runs(
+    store: Store, layout: Layout, *, curves: bool = False, solutions: bool = False
+) -> Iterator[ProblemRuns]:
+    """The stored runs of each problem that has any."""
+    for problem in layout.problems:
+        found = _stored(store, layout, problem, solutions)
+        if not found:
+            continue
+        records = [record for *_, record in found]
+        reference = store.reference(problem["label"])
+        yardstick = Yardstick(
+            _best_of(records, problem["n_obj"]) if reference is None else reference
+        )
+        rows = [
+            {
+                "algorithm": label,
+                "problem": problem["label"],
+                "seed": seed,
+                "n_eval": record.n_eval,
+                "status": "failed" if record.error else "ok",
+                "feasible": len(record.F) > 0,
+                **yardstick.scores(record.F),
+                "seconds": np.nan if record.error else record.seconds,
+                "message": record.error or "",
+                **({"F": record.F, "X": record.X} if solutions else {}),
+            }
+            for label, seed, _, record in found
+        ]
+        labels = labels_of(problem)
+        table = pd.DataFrame(rows)
+        keys = [key for _, _, key, _ in found]
+        if "best" in table:
+            table["best"] *= labels.signs[0]
+        traces = [_curve(store, key, yardstick) for key in keys] if curves else []
+        yield ProblemRuns(problem, labels, yardstick, table, keys, records, traces)
+
+
+def fronts_of(store: Store) -> list[Matrix]:
+    """Each run's front, unscored, in the order of `read_runs`."""
+    layout = store.layout()
+    return [
+        record.F for problem in layout.problems for *_, record in _stored(store, layout, problem)
+    ]
+
+
+def _stored(
+    store: Store, layout: Layout, problem: dict[str, Any], solutions: bool = False
+) -> list[tuple[str, int, str, Record]]:
+    return [
+        (algorithm["label"], seed, key, record)
+        for algorithm in layout.algorithms
+        for seed, key in layout.runs(algorithm, problem)
+        if (record := store.record(key, solutions=solutions))
+    ]
+
+
+def join(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """All problems' runs in one table, with the columns in a fixed order."""
+    table = (
+        pd.concat(tables, ignore_index=True)
+        if tables
+        else pd.DataFrame(columns=_LEADING + _TRAILING)
+    )
+    order = [*_LEADING, *TITLES, *_TRAILING, "F", "X"]
+    return table[[column for column in order if column in table]]
+
+
+def _best_of(records: list[Record], n_obj: int) -> Matrix:
+    points = np.vstack([record.F.reshape(-1, n_obj) for record in records])
+    best = points[nondominated(points)]
+    return best[np.lexsort(best.T[::-1])]
+
+
+def _curve(store: Store, key: str, yardstick: Yardstick) -> Matrix:
+    record = store.record(key, trace=True)
+    trace = record.trace if record else []
+    return np.array([(n_eval, yardstick.distance(front)) for n_eval, front in trace]).reshape(-1, 2)

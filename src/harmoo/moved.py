@@ -8,7 +8,9 @@ from types import ModuleType
 #: For each folder, those of its modules that lay one folder higher in release 0.1.0.
 _SUNK = {
     "operators.fronts": "ranking survival truncation hypervolume grid neighbours local_sets",
-    "operators.moves": "harmony inclined firefly hypersphere chaos genetic differential particles pattern shares",
+    "operators.moves": "harmony inclined firefly hypersphere chaos genetic differential "
+    "particles pattern shares",
+    "core.points": "batch space individuals",
     "core.steps": "gate duplicates",
     "core.showing": "views outcome",
     "algorithms.harmonies": "harmony hs mohs1 mohs2 samohs",

@@ -100,7 +100,7 @@ def test_a_quick_reproduction(tmp_path):
 def test_every_protocol_is_a_valid_study_whose_judge_can_refuse(paper):
     for experiment in PAPERS[paper](protocol.Effort(quick=True, rival_runs=None)):
         layout = Plan(experiment.study).layout
-        scores = dict.fromkeys(["gd", "spread", "spacing", "m1", "best"], 1e9)
+        scores = dict.fromkeys(["gd", "spread", "spacing", "m1", "best", "igd_plus"], 1e9)
         rest = {"hv_ratio": 0.0, "status": "ok", "feasible": True, "seconds": 1, "F": np.eye(2)}
         poor = [
             {"algorithm": a["label"], "problem": p["label"], "seed": seed, **scores, **rest}

@@ -1,3 +1,5 @@
+import os
+
 from classic_support import CLASSICS, ONE_OF_EACH_FAMILY
 from support import ALGORITHMS
 
@@ -8,7 +10,8 @@ def pytest_generate_tests(metafunc):
     is_given = any(mark.name == "parametrize" and mark.args[0] == "cls" for mark in marks)
     if "cls" in metafunc.fixturenames and not is_given:
         names = {mark.name for mark in marks}
-        classes = ALGORITHMS + (ONE_OF_EACH_FAMILY if "slow" in names else CLASSICS)
+        is_brief = "slow" in names and not os.environ.get("EVERY_CLASSIC")
+        classes = ALGORITHMS + (ONE_OF_EACH_FAMILY if is_brief else CLASSICS)
         if "no_duplicates" in names:
             classes = [cls for cls in classes if not cls.repeats]
         metafunc.parametrize("cls", classes, ids=lambda cls: cls.__name__)

@@ -86,6 +86,7 @@ def test_ask_and_tell_equal_minimize(cls, evaluate):
     assert_same(result, solve(problem, cls(12), evals))
 
 
+@pytest.mark.slow
 def test_the_order_of_a_told_batch_does_not_matter(cls):
     backwards = ask_and_tell(set_up(bowls_for(cls), cls(12)), lambda p, pop: rebuilt(p, pop)[::-1])
     assert_same(backwards, solve(bowls_for(cls), cls(12)))
@@ -115,6 +116,7 @@ def test_a_batch_told_in_pieces_counts_once_and_loses_nothing(cls):
         assert algorithm.result().F[0] == problem.values(np.array(problem.seen)).min()
 
 
+@pytest.mark.slow
 def test_telling_what_is_not_evaluated_is_an_error_that_loses_nothing(cls):
     algorithm = set_up(bowls_for(cls), cls(12))
     pop = algorithm.ask()
@@ -172,6 +174,7 @@ def test_runs_resume_in_another_process_even_between_ask_and_tell(tmp_path):
         assert len(resumed.archive) <= 4
 
 
+@pytest.mark.slow
 def test_a_finished_run_can_be_extended(cls):
     algorithm = solve(bowls_for(cls), cls(12), 50).algorithm
     algorithm.termination = ("n_eval", 130)

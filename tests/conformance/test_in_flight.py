@@ -105,6 +105,7 @@ def test_a_small_space_is_not_used_up_until_its_points_are_told():
     assert len(problem.seen) == 9
 
 
+@pytest.mark.slow
 def test_a_caller_who_drops_points_and_batches_still_spends_the_budget(cls):
     algorithm, turn = set_up(bowls_for(cls), cls(12), 100), 0
     while algorithm.has_next():

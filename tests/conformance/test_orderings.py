@@ -207,6 +207,7 @@ def test_only_a_users_own_operators_make_points(options, n_obj):
 
 
 @pytest.mark.parametrize("name", ["crossover", "mutation", "selection", "mating", "survival"])
+@pytest.mark.slow
 def test_the_published_algorithms_refuse_operators_and_name_ensemble(cls, name):
     if cls is not Ensemble:
         with pytest.raises((TypeError, ValueError), match=r"use Ensemble|must be one of 'bin'"):

@@ -21,6 +21,7 @@ from support import (
 
 from harmoo import SAMOHS, Ensemble
 
+pytestmark = pytest.mark.slow
 WAYS = {
     "direct": dict,
     "watched": lambda: {"callback": lambda algorithm: (algorithm.pop, algorithm.result())},
@@ -44,7 +45,6 @@ class Ball(Bowls):
 
 
 @pytest.mark.parametrize("skipped", [np.inf, np.nan])
-@pytest.mark.slow
 def test_a_violation_ranks_a_point_that_has_no_objectives(cls, skipped):
     problem = bowls_for(cls, Ball, n_var=8, n_ieq_constr=1)
     problem.skipped = skipped
@@ -52,7 +52,6 @@ def test_a_violation_ranks_a_point_that_has_no_objectives(cls, skipped):
         assert_sound_front(solve(problem, cls(), afford(cls, 60 * cls().pop_size)))
 
 
-@pytest.mark.slow
 def test_equal_violations_with_and_without_objectives(cls):
     class Stepped(Bowls):
         def amend(self, X, out):
@@ -117,7 +116,6 @@ class Giving(ElementwiseProblem):
     [{"F": None, "G": -1}, {"F": np.inf, "G": [-1]}, {"F": None, "G": None}, {"G": -1}, {}],
     ids=str,
 )
-@pytest.mark.slow
 def test_a_point_without_results_has_failed(cls, way, instead):
     problem = bowls_for(cls, Giving, instead=instead)
     runner = problem.elementwise_runner

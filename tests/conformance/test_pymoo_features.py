@@ -54,6 +54,7 @@ def test_a_budget_is_spent_exactly(cls, evals, constraints):
     assert_sound_front(result)
 
 
+@pytest.mark.slow
 def test_limits_inside_other_terminations(cls):
     evals, gens = get_termination("n_eval", 50), get_termination("n_gen", 60)
     either = minimize(bowls_for(cls), cls(12), TerminationCollection(evals, gens), seed=1)
@@ -89,6 +90,7 @@ def test_the_default_termination_neither_cuts_short_nor_runs_on(cls):
 
 
 @pytest.mark.parametrize("n_max_gen", [1000, 1001])
+@pytest.mark.slow
 def test_a_given_cap_on_generations_is_honoured(cls, n_max_gen):
     given = DefaultMultiObjectiveTermination(n_max_gen=n_max_gen)
     algorithm = set_up(bowls_for(cls), cls(12), termination=given)
@@ -99,6 +101,7 @@ def test_without_a_termination_the_cap_counts_populations():
     assert MOHS1().setup(Bowls()).termination.max_gen.n_max_gen == 100_000
 
 
+@pytest.mark.slow
 def test_keywords_of_minimize_are_honoured_or_refused(cls):
     result = solve(bowls_for(cls), cls(), 30, pop_size=12, sampling=np.full((1, 3), 0.35))
     assert (len(result.pop), result.problem.seen[0].tolist()) == (12, [0.35] * 3)
@@ -122,6 +125,7 @@ def test_a_callback_can_stop_the_run(cls):
     assert solve(bowls_for(cls), cls(12), 5000, callback=stop).algorithm.n_gen == 5
 
 
+@pytest.mark.slow
 def test_history_and_verbose(cls, capsys):
     result = minimize(
         bowls_for(cls), cls(12, verbose=True), ("n_gen", 4), seed=1, save_history=True
@@ -162,6 +166,7 @@ def test_result_shapes(cls):
 
 
 @pytest.mark.parametrize("evaluator", [lambda: Evaluator(), lambda: Evaluator(callback=len)])
+@pytest.mark.slow
 def test_extra_keys_stay_with_their_points(cls, evaluator):
     class Chatty(Bowls):
         def amend(self, X, out):
@@ -182,6 +187,7 @@ def test_equality_constraints_have_pymoos_tolerance(cls):
 
 
 @pytest.mark.parametrize("sampling", [LHS, ChaoticSampling])
+@pytest.mark.slow
 def test_a_sampling_object_is_seeded_by_the_run(cls, sampling):
     first, again = (solve(bowls_for(cls), cls(12, sampling=sampling()), 50) for _ in range(2))
     assert_same(first, again)

@@ -57,6 +57,7 @@ def test_every_point_fails(cls, termination):
     assert "NaN" in result.message
 
 
+@pytest.mark.slow
 def test_nothing_is_feasible(cls):
     class Impossible(Bowls):
         def amend(self, X, out):
@@ -79,6 +80,7 @@ def test_fixed_variables(cls):
 
 
 @pytest.mark.parametrize("upper", [None, np.inf, np.nan, -1])
+@pytest.mark.slow
 def test_bad_bounds_name_the_variable(cls, upper):
     with pytest.raises(ValueError, match=r"variable x\[1\]"):
         set_up(bowls_for(cls, n_var=2, xu=np.array([300, upper])), cls())
@@ -86,6 +88,7 @@ def test_bad_bounds_name_the_variable(cls, upper):
         set_up(Problem(vars={"width": Real(bounds=(0, upper))}), cls())
 
 
+@pytest.mark.slow
 def test_missing_or_miscounted_bounds(cls):
     with pytest.raises(ValueError, match=r"x\[0\] needs finite bounds, got none"):
         set_up(Problem(n_var=2), cls())
@@ -280,6 +283,7 @@ def test_units_and_place_do_not_matter(cls):
     assert gaps[1] == pytest.approx(gaps[0], abs=0.03)
 
 
+@pytest.mark.slow
 def test_more_objectives_than_variables(cls):
     assert_sound_front(solve(Bowls(1 if cls.one_objective else 5, 1), cls(12), afford(cls, 1000)))
 

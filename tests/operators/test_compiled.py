@@ -10,7 +10,7 @@ import pytest
 
 from harmoo.operators.moves.harmony import variances
 
-# `leads` calls another kernel.
+# `leads` uses another kernel.
 ONE_KERNEL = (
     "import numpy as np; from harmoo.operators.fronts.hypervolume import leads\n"
     "print(leads(np.array([[4.0, 4.0], [1.0, 0.0]]), np.arange(2), 1))"

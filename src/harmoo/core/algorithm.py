@@ -24,7 +24,7 @@ from harmoo.core.points.individuals import population_of, to_batch, unevaluated
 from harmoo.core.showing.outcome import Outcome
 from harmoo.core.showing.views import Viewed
 from harmoo.core.showing.watching import is_only_read
-from harmoo.core.steps.duplicates import key_of
+from harmoo.core.steps.duplicates import keys_of
 from harmoo.core.upgrade import upgrade
 
 # A subclass or wrapper that overrides one of these expects to see populations in it.
@@ -148,8 +148,8 @@ class ArrayAlgorithm(Viewed):
         """The front so far. Where there is none, `message` and a warning say why."""
         self._require_setup()
         self._adopt_edits()
-        result, members = super().result(), set(map(key_of, self.members.X))
-        if not members.issuperset(map(key_of, self.elite.X)):
+        result, members = super().result(), set(keys_of(self.members.X))
+        if not members.issuperset(keys_of(self.elite.X)):
             result.pop = self._population(self.survivors, ranked=True)  # To restart from.
         self.outcome.explain(result, self)
         return result

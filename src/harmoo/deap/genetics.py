@@ -171,7 +171,7 @@ def varGlobal(
     *,
     vtype: VType = None,
 ) -> list[Individual]:
-    """`k` children whose every gene is from any member, drawn evenly or by roulette."""
+    """`k` children whose every gene is from any member, drawn evenly or `by_fitness`."""
     space, rng = space_for(population, low, up, vtype, "varGlobal"), generator()
     weights = _fitness(population) if by_fitness else np.ones(len(population))
     donors = roulette(weights, rng.random(checks.whole("k", k, least=0) * space.n_var))
@@ -190,7 +190,10 @@ def varMigration(
     *,
     vtype: VType = None,
 ) -> list[Individual]:
-    """A child of each evaluated member by the migration of `harmoo.classics.BBO`."""
+    """A child of each evaluated member by migration.
+
+    `curve`, `blend`, `by` and `total` are those of `harmoo.classics.BBO`.
+    """
     space, rng = space_for(population, low, up, vtype, "varMigration"), generator()
     order = np.argsort(-_fitness(population), kind="stable")
     mu = emigration_rates(order, checks.one_of("curve", curve, CURVES))

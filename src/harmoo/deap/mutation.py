@@ -81,7 +81,7 @@ def _moved(individual: Individual, chance: float, reach: float) -> tuple[Individ
 
 
 def mutGeneCopy(individual: Individual, donors: Sequence[Individual]) -> tuple[Individual]:
-    """Copy one random gene from a random donor, such as a member of a hall of fame.
+    """Copy one random gene from one of the `donors`, such as the members of a hall of fame.
 
     Among orderings, the gene that it replaces takes the copied one's old place.
     """
@@ -159,10 +159,9 @@ def patternSearch(
     """A Hooke-Jeeves search from each evaluated individual, side by side.
 
     Probes are evaluated by `toolbox.map` and `toolbox.evaluate`, and accepted if they dominate.
-    `step` is the first step as a fraction of the range, and shrinks at most `k_max` times.
-
-    Returns:
-        A new evaluated individual for each given one, and the evaluations spent: at most `budget`.
+    `step` is the first step as a fraction of the range, and shrinks at most `k_max` times. It
+    returns a new evaluated individual for each given one, and the evaluations spent: at most
+    `budget`.
     """
     if len(individuals) == 0:
         return [], 0

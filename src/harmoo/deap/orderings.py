@@ -104,7 +104,10 @@ def initTours(
     method: str = "nearest-neighbour",
     random: bool = False,
 ) -> list[Individual]:
-    """`n` greedy tours of the cities from 0, as by `harmoo.classics.TourSampling`."""
+    """`n` greedy tours of the cities from 0, whose `distances` are a square matrix.
+
+    `method` and `random` are those of `harmoo.classics.TourSampling`.
+    """
     D, start, rng = _square(distances), STARTS[checks.one_of("method", method, STARTS)], generator()
     tours = [start(D, rng, checks.flag("random", random)) for _ in range(checks.whole("n", n, 0))]
     return build(container, np.array(tours), Orderings(range(len(D))))

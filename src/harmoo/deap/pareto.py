@@ -63,7 +63,10 @@ def selClusters(individuals: Sequence[Individual], k: int) -> list[Individual]:
 
 
 def selGrid(individuals: Sequence[Individual], k: int, divisions: int = 32) -> list[Individual]:
-    """PAES's archive: the non-dominated, less those of the fullest cells until `k` are left."""
+    """PAES's archive: the non-dominated, less those of the fullest cells until `k` are left.
+
+    The grid has `divisions` along each objective.
+    """
 
     def choose(F: Matrix, CV: Vector, k: int) -> Indices:
         front, rng = nondominated(F, CV), generator()
@@ -77,7 +80,10 @@ def selGrid(individuals: Sequence[Individual], k: int, divisions: int = 32) -> l
 def selEpsilonBoxes(
     individuals: Sequence[Individual], eps: float | Sequence[float]
 ) -> list[Individual]:
-    """The archive of DEMO and epsilon-MOEA: one individual of each non-dominated box."""
+    """The archive of DEMO and epsilon-MOEA: one individual of each non-dominated box.
+
+    `eps` is the side of a box, or one for each objective, in their units.
+    """
 
     def choose(F: Matrix, CV: Vector, k: int) -> Indices:
         sides, kept = (

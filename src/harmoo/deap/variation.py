@@ -131,6 +131,8 @@ def varHypersphere(
 ) -> list[Individual]:
     """Turn each individual about a centre, and draw it nearer.
 
+    Each angle turns with the chance `p_angle`. `r_min` is the least radius, as for `HSS`.
+
     `centres` has one for each individual; with any other number, each takes the nearest. By
     default they are the population's non-dominated members, which needs it evaluated.
     """

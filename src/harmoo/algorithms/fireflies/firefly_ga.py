@@ -64,12 +64,13 @@ class FireflyGA(Hybrid, Attracted):
 class PSOGA(Hybrid):
     """`FireflyGA` with a particle swarm, led by the same two guides, as its first stage.
 
+    `sweeps`, `generations`, `probes`, `b`, `step`, `k_max`, `retries` and `archive_size` are
+    `FireflyGA`'s.
+
     Args:
         pop_size: The size of the population.
         inertia: The share of its velocity that a particle keeps.
         pull: The largest weight of each guide.
-
-    The other arguments are `FireflyGA`'s.
 
     >>> result = minimize(get_problem("kursawe"), PSOGA(), ("n_eval", 5000), seed=1)
     """

@@ -17,14 +17,18 @@ def places(order: Indices) -> Vector:
 
 @dataclass(kw_only=True)
 class Comparison(Rule):
-    """A rule on one `measure` of the violations: "sum", "max", "share" or "rank"."""
+    """A rule on one number for all violations.
+
+    Args:
+        measure: Their "sum", their "max", the "share" of constraints, or the sum of their "rank".
+    """
 
     measure: str = "sum"
 
 
 @dataclass(kw_only=True)
 class Segregated(Comparison):
-    """The best under a small weight and the best under a large one, in turn."""
+    """The best under a `small` weight and the best under a `large` one, in turn."""
 
     small: float = 0.1
     large: float = 1000

@@ -14,7 +14,7 @@ from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
 from harmoo.core.points.batch import Batch
-from harmoo.core.steps.duplicates import key_of
+from harmoo.core.steps.duplicates import keys_of
 from harmoo.operators.arrays import Indices, Matrix, Vector
 
 RULES: dict[str, type[Rule]] = {
@@ -109,12 +109,12 @@ class Constrained(Judge):
         if self.rule.is_fixed:
             return self.as_told(batch)
         kept = self.truth(sum(self.inner.held(), self.inner.nothing))
-        rows = {key_of(x): row for row, x in enumerate(kept.X)}
+        rows = {key: row for row, key in enumerate(keys_of(kept.X))}
         told = self.as_told(batch + kept[np.array(list(rows.values()), np.intp)])
         place = {key: len(batch) + k for k, key in enumerate(rows)}
 
         def rewrite(held: Batch) -> None:
-            held.take_results(told[np.array([place[key_of(x)] for x in self.truth(held).X])])
+            held.take_results(told[np.array([place[key] for key in keys_of(self.truth(held).X)])])
 
         self.inner.rescore(rewrite)
         return told[np.arange(len(batch))]

@@ -26,8 +26,9 @@ class Incremental(Coded):
 
     def start(self) -> None:
         super().start()
-        best = self.unit[self.order[: max(len(self.members) // 4, 1)]].mean(axis=0)
-        self.p = np.append(best[self.reals], np.full(len(self.coding.owners), 0.5))
+        self.p = np.append(
+            self.unit[self.order[0], self.reals], np.full(len(self.coding.owners), 0.5)
+        )
 
     def propose(self) -> Matrix:
         rng, (centres, chances) = self.random_state, np.split(self.p, [len(self.reals)])

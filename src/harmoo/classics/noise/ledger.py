@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from harmoo.core.points.batch import Batch, violation
-from harmoo.core.steps.duplicates import Visited, key_of
+from harmoo.core.steps.duplicates import Visited, keys_of
 from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.fronts.ranking import nondominated
 from harmoo.operators.fronts.survival import thinned_front
@@ -31,7 +31,7 @@ class Ledger:
 
     def add(self, batch: Batch) -> None:
         """Take samples."""
-        rows = [self._rows.setdefault(key_of(x), len(self._rows)) for x in batch.X]
+        rows = [self._rows.setdefault(key, len(self._rows)) for key in keys_of(batch.X)]
         while len(self._rows) > len(self._counts):
             self._means, self._squares = _doubled(self._means), _doubled(self._squares)
             self._counts = _doubled(self._counts)
@@ -58,7 +58,7 @@ class Ledger:
         return violation(GH[:, : self.n_ieq], GH[:, self.n_ieq :])
 
     def _find(self, X: Matrix) -> Indices:
-        return np.array([self._rows[key_of(x)] for x in X], np.intp)
+        return np.array([self._rows[key] for key in keys_of(X)], np.intp)
 
     @property
     def noise(self) -> Vector:

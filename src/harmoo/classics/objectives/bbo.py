@@ -8,7 +8,7 @@ from harmoo.classics.base import Textbook, chance, option
 from harmoo.classics.objectives.ga import SPEA
 from harmoo.core.keywords import Options
 from harmoo.core.points.batch import Batch
-from harmoo.core.steps.duplicates import Visited, key_of
+from harmoo.core.steps.duplicates import Visited, keys_of
 from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.fronts.ranking import pareto_ranks, penalised
 from harmoo.operators.textbook import pareto
@@ -18,7 +18,11 @@ _WEEDING = 100
 
 
 class ParetoBBO(Textbook):
-    """Migration at rates that a subclass gives. The result is an archive."""
+    """Migration at rates that a subclass gives. The result is an archive.
+
+    Args:
+        mutation_rate: The chance that a variable is drawn anew.
+    """
 
     mutation_rate, elites = chance(), 2
 
@@ -49,7 +53,11 @@ class ParetoBBO(Textbook):
 
 
 class Ranked(ParetoBBO):
-    """One whose rates rise with a rank, along a "linear" or a "sinusoidal" `curve`."""
+    """One whose rates go by a rank.
+
+    Args:
+        curve: How the rate of emigration rises with the rank: "linear" or "sinusoidal".
+    """
 
     curve = option(CURVES)
 
@@ -101,8 +109,8 @@ class SPBBO(Ranked):
     elites, remember = 0, SPEA.remember
 
     def migrated(self) -> Matrix:
-        archived = set(map(key_of, self.elite.X))
-        has_joined = np.array([key_of(x) in archived for x in self.members.X])
+        archived = set(keys_of(self.elite.X))
+        has_joined = np.array([key in archived for key in keys_of(self.members.X)])
         both, first = self.elite + self.members, len(self.elite)
         costs = pareto.spea_costs(both.F, both.CV, np.arange(len(both)) < first)
         costs[:first] = 1 - costs[:first]

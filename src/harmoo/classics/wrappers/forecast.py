@@ -6,7 +6,7 @@ from numpy.random import Generator
 from harmoo.algorithms.frugal.atlas import Atlas
 from harmoo.core.points.batch import Batch, violation
 from harmoo.core.points.space import Space
-from harmoo.core.steps.duplicates import key_of
+from harmoo.core.steps.duplicates import keys_of
 from harmoo.operators.arrays import Mask, Matrix
 from harmoo.operators.fronts.neighbours import nearest
 from harmoo.operators.models.surrogate import Surrogate
@@ -28,11 +28,11 @@ class Forecast:
     def add(self, batch: Batch) -> None:
         """Take true results."""
         self.log += batch
-        self._keys.update(map(key_of, batch.X))
+        self._keys.update(keys_of(batch.X))
 
     def knows(self, X: Matrix) -> Mask:
         """Which points have been evaluated."""
-        return np.array([key_of(x) in self._keys for x in X], bool)
+        return np.array([key in self._keys for key in keys_of(X)], bool)
 
     def refit(self, rng: Generator) -> bool:
         """Bring the model up to date if that is due, and say whether it was."""

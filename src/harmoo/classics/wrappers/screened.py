@@ -6,6 +6,7 @@ from typing import Unpack
 
 import numpy as np
 
+from harmoo.algorithms.ensemble import Ensemble
 from harmoo.classics.base import option
 from harmoo.classics.wrappers.base import Wrapper
 from harmoo.classics.wrappers.forecast import Forecast
@@ -32,7 +33,8 @@ class Screened(Wrapper):
         algorithm: One of harmoo's.
         form: "informed" drops the other points, and "individual" tells their predictions.
             "generation" evaluates one generation of a `period`, and predicts the others.
-            "dafhea" is that, with the evaluated generation informed.
+            "dafhea" is that, with the evaluated generation informed. That is the default, but for
+            `Ensemble` on one objective, whose own searches need true results, it is "informed".
         share: Of a generation, the part that is evaluated. By default 0.2, 0.5, 1 and 0.2.
         period: At first. It grows while the model predicts well, and shrinks while it does not.
         model: "process", as `Frugal` has, or the "nearest" evaluated point.
@@ -47,7 +49,7 @@ class Screened(Wrapper):
     def __init__(
         self,
         algorithm: ArrayAlgorithm,
-        form: str = "dafhea",
+        form: str | None = None,
         *,
         share: float | None = None,
         period: int = 5,
@@ -56,8 +58,12 @@ class Screened(Wrapper):
     ) -> None:
         options.setdefault("eliminate_duplicates", True)
         super().__init__(algorithm, **options)
-        self.set(form=form, period=period, model=model)
-        self.share = _SHARES[form] if share is None else share
+        self.set(form="dafhea" if form is None else form, period=period, model=model)
+        self.share, self._is_usual = _SHARES[self.form] if share is None else share, form is None
+
+    def check(self) -> None:
+        if self._is_usual and isinstance(self.algorithm, Ensemble) and self.problem.n_obj == 1:
+            self.form = "informed"
 
     def begin_with(self, known: Batch, waiting: Matrix) -> None:
         self.forecast = Forecast(self.space, self.nothing, self.problem.n_eq_constr, self.model)

@@ -28,7 +28,7 @@ class Visited:
 
     def add(self, X: Matrix) -> Mask:
         """Log the points, and say which of them are new."""
-        return self.add_keys([hashlib.blake2b(key_of(x), digest_size=12).digest() for x in X])
+        return self.add_keys([hashlib.blake2b(x, digest_size=12).digest() for x in keys_of(X)])
 
     def add_keys(self, digests: Sequence[Hashable]) -> Mask:
         """`add`, for one who has digests of the points."""
@@ -45,3 +45,10 @@ class Visited:
 def key_of(x: Vector) -> bytes:
     """Bytes that are equal where points are."""
     return (x + 0.0).tobytes()  # Adding 0 turns -0.0 into 0.0.
+
+
+def keys_of(X: Matrix) -> list[bytes]:
+    """`key_of` each row."""
+    rows = np.add(X, 0.0, order="C")
+    keys: list[bytes] = rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel().tolist()
+    return keys

@@ -18,7 +18,7 @@ _KINDS: dict[type, Kind] = {float: "real", int: "whole", bool: "bit"}
 
 
 class log_range(NamedTuple):
-    """A range of positive reals for `model`, searched evenly over its decades.
+    """Positive reals from `low` to `high` for `model`, searched evenly over their decades.
 
     >>> variables = {"tolerance": log_range(1e-6, 1e-2)}
     """
@@ -28,7 +28,7 @@ class log_range(NamedTuple):
 
 
 class permutation:
-    """An ordering for `model`: of these items, or of 0 to n - 1. The function gets a list.
+    """An ordering for `model`: of these `items`, or of 0 to n - 1. The function gets a list.
 
     >>> variables = {"jobs": permutation(["cut", "weld", "paint"])}
     """

@@ -53,8 +53,8 @@ def run(
     """One run. Returns its front: the objectives, and then the variables.
 
     For a `model`, or with any of `folder`, `workers`, `scheduler`, `timeout` and `start`, points
-    are evaluated one by one through a `Journal`. Arguments that are not listed here are its own.
-    The front is then that of all evaluations, and has their other results too.
+    are evaluated one by one through a `Journal`. `check`, `retry_failed` and `patience` are its
+    own too. The front is then that of all evaluations, and has their other results.
 
     `attrs` holds `n_obj`, `n_eval`, `seconds`, the `units` and `signs`, the count of `failures` by
     their message, the `files` that were written, and the `indicators` if the true front is known.

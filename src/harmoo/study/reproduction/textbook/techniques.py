@@ -51,7 +51,8 @@ def _placed(runs: pd.DataFrame, column: str, who: str, problems: list[str], clai
     """Whether an algorithm is the "best" or the "worst", by its mean place on these problems."""
     groups = runs[runs.problem.isin(problems)].groupby(["problem", "algorithm"])[column]
     places = groups.median().unstack().rank(axis=1).mean()
-    holds = places[who] == (places.min() if claim == "best" else places.max())
+    others = places.drop(who)
+    holds = places[who] < others.min() if claim == "best" else places[who] > others.max()
     ours = f"place {places.rank()[who]:g} of {len(places)}"
     subject = f"{who} on {', '.join(problems)}"
     return Finding(subject, claim, ours, HOLDS if holds else FAILS, groups.size().min())

@@ -57,7 +57,9 @@ class ArrayAlgorithm(Viewed):
         self.verbose = kwargs.setdefault("verbose", self.verbose)
         self.output = kwargs.pop("output", self.output)
         if self.verbose and self.output is None:
-            self.output = _default_output(problem)
+            from harmoo.core.showing.output import default_output  # It loads SciPy.
+
+            self.output = default_output(problem.n_obj)
         is_default = kwargs.get("termination", self.termination) is None
         try:
             super().setup(problem, **kwargs)
@@ -242,9 +244,3 @@ class ArrayAlgorithm(Viewed):
         if archive_state is not None:
             vars(self.archive).update(archive_state)
         upgrade(self)
-
-
-def _default_output(problem: Problem) -> Any:
-    from harmoo.core.showing.output import OneObjective, SeveralObjectives
-
-    return SeveralObjectives() if problem.n_obj > 1 else OneObjective()

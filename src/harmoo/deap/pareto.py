@@ -86,10 +86,8 @@ def selEpsilonBoxes(
     """
 
     def choose(F: Matrix, CV: Vector, k: int) -> Indices:
-        sides, kept = (
-            np.full(F.shape[1], checks.sizes("eps", eps, F.shape[1])),
-            np.empty(0, np.intp),
-        )
+        sides = np.full(F.shape[1], checks.sizes("eps", eps, F.shape[1]))
+        kept = np.empty(0, np.intp)
         for row in range(k):
             joins, stay = admitted(F[kept], CV[kept], F[row], CV[row], sides)
             kept = np.append(kept[stay], row) if joins else kept

@@ -113,9 +113,8 @@ class Ensemble(ArrayAlgorithm):
         parts, self._n_given = parts_of(self.crossover, self.mutation, self.mating), 0
         is_theirs = any(map(is_users_own, parts))
         self.space, known, waiting = first_points(self, problem, self.first_size, parts, is_theirs)
-        self.operators = (
-            Operators(self) if any(getattr(self, name) for name in _OPERATORS) else None
-        )
+        has_operators = any(getattr(self, name) for name in _OPERATORS)
+        self.operators = Operators(self) if has_operators else None
         if is_theirs:  # Random points must not fill up what the sampling has given.
             self._given = np.vstack([known.X, waiting])
             self._n_given = len(self._given)

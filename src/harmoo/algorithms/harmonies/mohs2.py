@@ -45,6 +45,5 @@ class MOHS2(FixedHarmony):
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
         merged = self.members + batch
-        self.members = merged[
-            count_and_truncate(merged.F, merged.CV, self.pop_size, self.normalize)
-        ]
+        kept = count_and_truncate(merged.F, merged.CV, self.pop_size, self.normalize)
+        self.members = merged[kept]

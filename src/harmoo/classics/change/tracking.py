@@ -16,6 +16,7 @@ from harmoo.operators.arrays import Indices, Mask, Matrix
 from harmoo.operators.fronts.ranking import pareto_ranks
 from harmoo.operators.textbook.migration import reset
 
+_MARKERS, _OWN, _NEWCOMERS = range(3)
 _HYPER_RATE, _HYPER_GENERATIONS = 0.1, 5
 # A period may outlast the one before, and an algorithm at its end would stand still.
 _MOST_PROGRESS = 0.9
@@ -79,7 +80,7 @@ class Tracking(Wrapper):
         self.renewal: tuple[Matrix, Matrix] | None = None
 
     def propose(self) -> Matrix:
-        """Three parts between markers: one marker before, and two after."""
+        """Points and newcomers, with a marker before and two after, to tell when a change came."""
         none, self.is_renewal = self.nothing.X, self.renewal is not None
         is_due = self.since + self.batch_size >= self.pop_size
         if self.renewal is not None:
@@ -92,13 +93,13 @@ class Tracking(Wrapper):
         self.markers = self.fixed + self.elite[np.zeros(1, np.intp)]
         marks = self.markers.X if is_due or self.is_renewal else none
         blocks = marks[:1], X, newcomers, marks[1:]
-        self.parts = np.repeat([0, 1, 2, 0], [len(block) for block in blocks])
+        self.parts = np.repeat([_MARKERS, _OWN, _NEWCOMERS, _MARKERS], list(map(len, blocks)))
         return np.vstack(blocks)
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
-        (marks, marked), (own, asked), (new, brought) = (
-            self._part(batch, rows, k) for k in range(3)
-        )
+        marks, marked = self._part(batch, rows, _MARKERS)
+        own, asked = self._part(batch, rows, _OWN)
+        new, brought = self._part(batch, rows, _NEWCOMERS)
         has_changed = self._differ(marks, self.markers[marked])
         self.fixed[marked[marked < 2]] = marks[marked < 2]
         self.responder.learn(new, brought)
@@ -110,7 +111,8 @@ class Tracking(Wrapper):
                 self.launch(own + new)
                 self.show_members()
         elif has_changed.any():
-            self._respond(batch[rows >= np.flatnonzero(self.parts == 0)[marked[has_changed][0]]])
+            first = np.flatnonzero(self.parts == _MARKERS)[marked[has_changed][0]]
+            self._respond(batch[rows >= first])
         else:
             self.tell_inner(own, asked, self.tickets)
             self.offer(new)

@@ -13,10 +13,8 @@ class Trend:
     """A parabola in each variable. `misfit` is the variance of the true values about it."""
 
     def __init__(self, U: Matrix, F: Matrix, noise: Vector) -> None:
-        self.centre, self.spread = (
-            U.mean(axis=0),
-            U.std(axis=0) + 1e-12 * np.abs(U).max(axis=0) + 1e-300,
-        )
+        self.centre = U.mean(axis=0)
+        self.spread = U.std(axis=0) + 1e-12 * np.abs(U).max(axis=0) + 1e-300
         terms = self._terms(U)
         inverse = np.linalg.inv(terms.T @ terms + 1e-6 * np.eye(terms.shape[1]))
         self.weights = inverse @ (terms.T @ F)

@@ -89,9 +89,8 @@ class Screened(Wrapper):
         count = math.ceil(self.share * (~is_essential).sum())
         is_chosen = is_new & is_essential
         if len(free):
-            is_chosen[free[rank_and_truncate(guesses.F[free], guesses.CV[free], count, True)]] = (
-                True
-            )
+            best = rank_and_truncate(guesses.F[free], guesses.CV[free], count, normalize=True)
+            is_chosen[free[best]] = True
         is_chosen[0] |= not is_chosen.any()
         is_told = ~is_chosen & (~is_new | (self.form == "individual"))
         self.tickets, self.expected = tickets[is_chosen].tolist(), guesses.F[is_chosen]

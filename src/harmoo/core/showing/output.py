@@ -1,4 +1,4 @@
-"""What `verbose=True` prints: pymoo's columns. Import it late, since it loads SciPy."""
+"""What `verbose=True` prints: pymoo's columns."""
 
 from typing import Any
 
@@ -9,16 +9,9 @@ from pymoo.util.display.output import Output
 from pymoo.util.display.single import SingleObjectiveOutput
 
 
-class OneObjective(SingleObjectiveOutput):
-    """pymoo's, as it is."""
-
-    is_ours = True
-
-
 class SeveralObjectives(MultiObjectiveOutput):
     """pymoo's, but a known front's indicators are not prepared anew in every generation."""
 
-    is_ours = True
     _volume: Any = None
 
     def update(self, algorithm: Any) -> None:
@@ -35,3 +28,8 @@ class SeveralObjectives(MultiObjectiveOutput):
         self.gd.set(moocore.igd(self._front, scaled))
         if self.hv in self.columns:
             self.hv.set(moocore.hypervolume(scaled, ref=self._volume.ref_point))
+
+
+def default_output(n_obj: int) -> Output:
+    """The columns that pymoo's own algorithms print for so many objectives."""
+    return SeveralObjectives() if n_obj > 1 else SingleObjectiveOutput()

@@ -50,10 +50,16 @@ def is_only_read(algorithm: Any) -> bool:
     if algorithm.save_history or type(algorithm.callback) is not Callback:
         return False
     display = algorithm.display
-    is_usual = type(display) is Display and (
-        not display.verbose or hasattr(display.output, "is_ours")
-    )
-    return is_usual and _is_pymoos(algorithm.termination)
+    if type(display) is not Display or (display.verbose and not _is_stock(display.output)):
+        return False
+    return _is_pymoos(algorithm.termination)
+
+
+def _is_stock(output: Any) -> bool:
+    # By name, since that module is slow to import. A user may have added columns to it.
+    parts = output, *getattr(output, "columns", ())
+    stock = "pymoo.util.display.", "harmoo.core.showing.output"
+    return all(type(x).__module__.startswith(stock) and not getattr(x, "func", 0) for x in parts)
 
 
 def _is_pymoos(termination: Termination) -> bool:

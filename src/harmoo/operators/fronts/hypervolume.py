@@ -123,10 +123,8 @@ def _own_volume(C: Matrix, i: int, reference: float, corners: Matrix, cutters: I
     # Bounding the box first, without branches, leaves few points that cut into it.
     for j in range(i):
         xj, yj = C[0, j], C[1, j]
-        top, right = (
-            min(top, yj if xj <= x else reference),
-            min(right, xj if yj <= y else reference),
-        )
+        top = min(top, yj if xj <= x else reference)
+        right = min(right, xj if yj <= y else reference)
     if right <= x or top <= y:
         return 0.0
     for j in range(n):

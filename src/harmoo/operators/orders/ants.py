@@ -14,7 +14,8 @@ def walk(tau: Matrix, sight: Matrix, draws: Matrix, rule: Vector, is_symmetric: 
     `phi` above 0, each edge that is crossed has its `tau` changed at once.
     """
     alpha, q0, phi, tau0 = rule
-    tours, weights = np.empty(draws.shape[:2], np.intp), np.empty(len(tau))
+    tours = np.empty(draws.shape[:2], np.intp)
+    row, weights = np.empty(len(tau)), np.empty(len(tau))
     for ant in range(len(tours)):
         tour, n = tours[ant], len(tau)
         tour[:] = np.arange(n)  # Behind the cities so far stand those that are not yet visited.
@@ -22,9 +23,13 @@ def walk(tau: Matrix, sight: Matrix, draws: Matrix, rule: Vector, is_symmetric: 
             chosen = int(draws[ant, 0, 0] * n)
             if k > 0:
                 here, total, chosen = tour[k - 1], 0.0, k
+                # Reading a large matrix's whole row in order is quicker than picking from it.
+                for j in range(n):
+                    row[j] = (tau[here, j] if alpha == 1 else tau[here, j] ** alpha) * sight[
+                        here, j
+                    ]
                 for j in range(k, n):
-                    scent = tau[here, tour[j]]
-                    weights[j] = (scent if alpha == 1 else scent**alpha) * sight[here, tour[j]]
+                    weights[j] = row[tour[j]]
                     total += weights[j]
                     chosen = j if weights[j] > weights[chosen] else chosen
                 if draws[ant, k, 0] >= q0 and total > 0:

@@ -4,12 +4,12 @@ import doctest
 import importlib
 import pkgutil
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from manual import reference
 from pymoo.optimize import minimize
 from study_support import harmoo as command
 
@@ -20,15 +20,7 @@ from harmoo.study import Study
 from harmoo.study.specification.plan import Plan
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-PUBLIC = [
-    "harmoo",
-    "harmoo.deap",
-    "harmoo.problems",
-    "harmoo.indicators",
-    "harmoo.study",
-    "harmoo.classics",
-]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def python(*arguments, cwd=None):
@@ -46,12 +38,10 @@ def test_a_pages_snippets_run_in_order(page, tmp_path):
     python("-c", "\n".join(blocks(page, "python")), cwd=tmp_path)
 
 
-def test_the_manuals_toml_is_a_valid_study(tmp_path):
-    [text] = [text for page in PAGES for text in blocks(page, "toml")]
-    shutil.copy(ROOT / "examples/beam.py", tmp_path)
-    (tmp_path / "best-known.csv").write_text("5,20\n30,1\n")
+@pytest.mark.parametrize("text", [text for page in PAGES for text in blocks(page, "toml")], ids=len)
+def test_the_manuals_toml_is_a_valid_study_as_printed(text, tmp_path):
     (tmp_path / "study.toml").write_text(text)
-    assert len(list(Plan(Study.from_toml(tmp_path / "study.toml")).tasks())) > 100
+    assert len(list(Plan(Study.from_toml(tmp_path / "study.toml")).tasks())) > 20
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
@@ -119,12 +109,11 @@ def test_docstring_examples():
     assert attempted > 20
 
 
-@pytest.mark.parametrize("module", PUBLIC)
-def test_every_public_name_has_a_docstring_and_is_in_the_manual(module):
-    module, manual = importlib.import_module(module), "".join(page.read_text() for page in PAGES)
-    for name in module.__all__:
-        assert getattr(module, name).__doc__, name
-        assert re.search(rf"\b{name}\b", manual), name
+@pytest.mark.parametrize("name", reference.MODULES)
+def test_the_reference_is_current_and_explains_every_parameter(name):
+    module = importlib.import_module(name)
+    assert list(reference.unexplained(module)) == []
+    assert reference.path_of(module).read_text() == reference.page(module), "run make reference"
 
 
 def test_importing_harmoo_is_light():

@@ -1,0 +1,103 @@
+"""Writes the manual's reference pages from the docstrings. `make reference` runs it."""
+
+import importlib
+import inspect
+import re
+from pathlib import Path
+
+FOLDER = Path(__file__).parents[2] / "docs/reference"
+MODULES = [
+    "harmoo",
+    *(f"harmoo.{x}" for x in ("classics", "deap", "problems", "indicators", "study")),
+]
+_OPTIONS = (
+    "[`sampling`, `repair`, `eliminate_duplicates`]"
+    "(../pymoo.md#the-first-population-repair-and-duplicates)"
+)
+#: What a page says once, since many of its names take it.
+SHARED = {
+    "harmoo": {"options": f"{_OPTIONS} and the keywords of pymoo's `Algorithm`."},
+    "harmoo.classics": {
+        "pop_size": "The size of the population.",
+        "algorithm": "One of harmoo's algorithms, which has not been run.",
+        "options": f"{_OPTIONS} and the keywords of pymoo's `Algorithm`.",
+    },
+    "harmoo.deap": {
+        "individual, ind1, ind2": "Individuals, which a mutation or crossover changes in place.",
+        "individuals, population, parents, offspring": "Lists of individuals.",
+        "container": "The class of an individual, such as `creator.Individual`.",
+        "toolbox": "One with `evaluate` and `map`.",
+        "k": "How many individuals to return.",
+        "low, up": "The bounds: a number, or one for each gene.",
+        "vtype": '`float`, `int` or `bool`, one for each gene, or "permutation". '
+        "By default as the genes are.",
+        "options": "The algorithm's own parameters.",
+    },
+    "harmoo.problems": {"problem": "A pymoo problem.", "seed": "Of whatever is drawn at random."},
+    "harmoo.indicators": {
+        "F": "The objectives of a front, one point a row.",
+        "reference": "Those of the true or best known front.",
+    },
+    "harmoo.study": {},
+}
+
+
+def read(thing):
+    """A docstring's text, and its arguments with those of the classes that it is built on."""
+    text, arguments = inspect.getdoc(thing), {}
+    for owner in reversed(getattr(thing, "__mro__", [thing])):
+        listed = re.search(r"^Args:\n((?: .*\n?)+)", inspect.cleandoc(owner.__doc__ or ""), re.M)
+        for name, words in re.findall(
+            r"^    \**(\w+): (.*(?:\n {8}.*)*)", listed[1] if listed else "", re.M
+        ):
+            arguments[name] = " ".join(words.split())
+    return re.split(r"^(?:Args:|Raises:|Returns:|>>>)", text, flags=re.M)[0].strip(), arguments
+
+
+def parameters(thing):
+    is_error = inspect.isclass(thing) and issubclass(thing, Exception)
+    found = {} if is_error else inspect.signature(thing).parameters
+    return [one.replace(annotation=one.empty) for one in found.values()]
+
+
+def unexplained(module):
+    """Each parameter of a public name that its page would say nothing of."""
+    shared = ", ".join(SHARED[module.__name__]).split(", ")
+    for name in module.__all__:
+        text, arguments = read(getattr(module, name))
+        for one in parameters(getattr(module, name)):
+            if not (
+                one.name in [*arguments, *shared]
+                or re.search(rf"`[^`\n]*\b{one.name}\b[^`\n]*`", text)
+            ):
+                yield f"{name}({one.name})"
+
+
+def entry(name, thing, explained):
+    text, arguments = read(thing)
+    own = parameters(thing)
+    lines = [f"## {name}", f"`{name}{inspect.Signature(own)}`", text]
+    listed = [one.name for one in own if one.name in arguments and one.name != "options"]
+    bullets = "\n".join(f"- `{key}`: {arguments[key]}" for key in listed)
+    if len(listed) > 2 and (first := explained.setdefault(bullets, name)) != name:
+        bullets = f"Its arguments are those of [`{first}`](#{first.lower()})."
+    return "\n\n".join(filter(None, [*lines, bullets]))
+
+
+def page(module):
+    shared, explained = SHARED[module.__name__], {}
+    rows = [f"| `{names.replace(', ', '`, `')}` | {words} |" for names, words in shared.items()]
+    table = "\n".join(["| Common argument | Meaning |", "| --- | --- |", *rows]) if rows else ""
+    entries = [entry(name, getattr(module, name), explained) for name in module.__all__]
+    note = "<!-- Written from the docstrings by `make reference`. -->"
+    return "\n\n".join(filter(None, [f"# `{module.__name__}`", note, table, *entries])) + "\n"
+
+
+def path_of(module):
+    return FOLDER / f"{module.__name__.rpartition('.')[2]}.md"
+
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    for module in map(importlib.import_module, MODULES):
+        path_of(module).write_text(page(module))

@@ -2,23 +2,27 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench clean
+.PHONY: demo test bench reference clean
 
 demo: $(VENV)/.installed
-	$(BIN)/harmoo compare --algorithms mohs1,mohs2,samohs,nsga2,spea2 --problems zdt1,heat_pipe \
-		--evals 10000 --runs 9 --out demo
+	$(BIN)/harmoo compare --algorithms mohs1,mohs2,samohs,moipo,fireflyga,ensemble,nsga2,spea2 \
+		--problems shifted-zdt1,heat_pipe --evals 10000 --runs 11 --out demo
 
 test: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -n auto -q
+	@# Each worker has a core, so threads for linear algebra would only spin.
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -q
 
 bench: $(VENV)/.installed-bench
 	@# mealpy pins an old NumPy, and runs well on ours.
 	$(BIN)/python -m pip install --quiet --no-deps mealpy opfunu
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
+
+reference: $(VENV)/.installed
+	$(BIN)/python tests/manual/reference.py
 
 clean:
 	rm -rf $(VENV) demo dist

@@ -25,10 +25,10 @@ def main():
         started = time.perf_counter()
         process(ours)(0)
         first = time.perf_counter() - started
-        both = {"SAMOHS": process(ours), "NSGA2": process(theirs.replace("SAMOHS", "NSGA2"))}
+        both = {"Ensemble": process(ours), "NSGA2": process(theirs.replace("Ensemble", "NSGA2"))}
         t = race(both, rounds=9, clock=time.perf_counter)
-    print(f"The script is {t['NSGA2'] / t['SAMOHS']:.2f} times faster than with NSGA2.")
-    target("seconds more the first time", first - t["SAMOHS"], most=15)
+    print(f"The script is {t['NSGA2'] / t['Ensemble']:.2f} times faster than with NSGA2.")
+    target("seconds more the first time", first - t["Ensemble"], most=15)
     check = "import sys, harmoo; print(len({'numba', 'pandas', 'deap'} & set(sys.modules)))"
     loaded = int(subprocess.check_output([sys.executable, "-c", check]))
     target("of numba, pandas and DEAP, loaded by import harmoo", loaded, most=0)

@@ -266,6 +266,37 @@ def test_pymoos_operators_join_as_one_more_move(options, monkeypatch):
     assert 0 <= np.min(problem.seen) <= np.max(problem.seen) <= 1
 
 
+FLIP, INVERT = {"mutation": bitflip.BitflipMutation()}, {"mutation": inversion.InversionMutation()}
+
+
+@pytest.mark.parametrize(
+    ("declared", "options", "dtype"),
+    [
+        ({"vtype": float}, {**FLIP, "sampling": rnd.BinaryRandomSampling()}, bool),
+        ({"vtype": int}, FLIP, bool),
+        ({"vtype": float, "xu": 9}, {"mutation": pm.PM(**WHOLE)}, int),
+        ({}, INVERT, float),
+        ({"vtype": float, "xu": 5}, INVERT, float),
+        ({"xu": 5}, {**INVERT, "sampling": rnd.FloatRandomSampling()}, float),
+        ({}, {**INVERT, "sampling": rnd.BinaryRandomSampling()}, bool),
+    ],
+)
+def test_operators_show_the_type_of_the_variables(declared, options, dtype):
+    solve(problem := Bowls(n_var=6, **declared), Ensemble(20, **options), 400)
+    seen = np.array(problem.seen)
+    assert seen.dtype == dtype
+    assert (seen <= problem.xu).all()
+
+
+def test_operators_that_do_not_fit_the_bounds():
+    solve(problem := Places(xl=1, xu=6), Ensemble(12, **INVERT))
+    assert are_orderings(problem.seen, first=1)
+    with pytest.raises(ValueError, match="OrderCrossover is for orderings"):
+        solve(Bowls(n_var=6), Ensemble(crossover=ox.OrderCrossover()))
+    with pytest.raises(ValueError, match="BitflipMutation is for bits"):
+        solve(Bowls(xu=5), Ensemble(**FLIP))
+
+
 def test_a_mixed_mating_and_a_genetic_algorithms_parts():
     problem = model({"x": (0, 1), "c": ["a", "b"]}, minimize="y")(lambda x, c: x + (c == "a"))
     mating = MixedVariableMating(eliminate_duplicates=MixedVariableDuplicateElimination())

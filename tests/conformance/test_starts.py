@@ -143,3 +143,9 @@ def test_an_archive_larger_than_the_population_is_all_in_the_result():
     result = solve(Bowls(), MOIPO(10, archive_size=30), 1000)
     assert len(result.opt) == 30
     assert sorted(result.pop.get("F").tolist()) == sorted(result.F.tolist())
+
+
+def test_pymoos_samplings_of_bits_and_integers_stand_against_declared_floats():
+    for sampling, dtype in ((BinaryRandomSampling(), bool), (IntegerRandomSampling(), int)):
+        result = solve(Bowls(vtype=float), SAMOHS(12, sampling=sampling))
+        assert np.array(result.problem.seen).dtype == dtype

@@ -1,7 +1,6 @@
 """The first population: what `sampling=` gives, and the chaotic maps as a pymoo sampling."""
 
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,8 @@ from pymoo.operators.sampling.rnd import FloatRandomSampling
 from harmoo.core import checks
 from harmoo.core.points.batch import Batch
 from harmoo.core.points.individuals import has_results, to_batch
-from harmoo.core.points.orderings import (
-    Orderings,
-    common_items,
-    is_declared_ordering,
-    is_for_orderings,
-    space_of,
-)
+from harmoo.core.points.orderings import is_for_orderings, space_of
+from harmoo.core.points.signs import shown_space
 from harmoo.core.points.space import Space
 from harmoo.core.steps.duplicates import Visited
 from harmoo.operators.arrays import Matrix
@@ -60,17 +54,16 @@ def first_points(
 ) -> tuple[Space, Batch, Matrix]:
     """The space, and the distinct points of `sampling=` in it: with results, and without.
 
-    `operators` may show that the points are orderings. If `is_theirs`, they alone make points, and
+    `operators` may show the type of the points. If `is_theirs`, they alone make points, and
     the space must let through whatever they make.
     """
     if (lent := algorithm.lent_space) is not None:
         return lent, to_batch([], lent, problem, 1, "sampling"), np.empty((0, lent.n_var))
     sampling = [] if algorithm.sampling is None else algorithm.sampling
-    is_ordered = is_for_orderings(sampling, *operators)
     if callable(sampling):
         # Bad bounds are named before a sampling trips over them. Only bits need none.
         may_be_bits = not (problem.has_bounds() or isinstance(sampling, FloatRandomSampling))
-        if not (is_ordered or is_theirs):
+        if not (is_theirs or is_for_orderings(sampling, *operators)):
             space_of(problem, bool if may_be_bits else None)
         sampling = sampling(
             problem, count, algorithm=algorithm, random_state=algorithm.random_state
@@ -79,7 +72,7 @@ def first_points(
         sampling = [sampling]
     individuals = sampling if len(sampling) and isinstance(sampling[0], Individual) else []
     points = [one.X for one in individuals] or sampling
-    space = _space_for(points, problem, callable(algorithm.sampling), is_ordered, is_theirs)
+    space = shown_space(problem, points, algorithm.sampling, operators, is_theirs)
 
     given = space.encode(points, "sampling")
     X, known = space.conform(given), np.zeros(len(given), bool)
@@ -90,37 +83,3 @@ def first_points(
     rows = np.flatnonzero(known)[distinct.add(X[known])]
     batch = to_batch([individuals[row] for row in rows], space, problem, 1, "sampling")
     return space, batch, X[~known][distinct.add(X[~known])]
-
-
-def _space_for(
-    points: Any, problem: Problem, are_drawn: bool, is_ordered: bool, is_theirs: bool
-) -> Space:
-    """The space that the problem declares, with what its first points show."""
-    kinds = {np.asarray(point).dtype.kind for point in points}
-    if getattr(problem, "vars", None):
-        return space_of(problem)
-    if kinds & set("OUS") and not all(
-        isinstance(x, Real) for point in points for x in np.ravel(point)
-    ):
-        raise ValueError(
-            "the sampling gives variables that are arbitrary objects, which harmoo cannot search. "
-            "Use numbers, an ordering, or vars= with a Choice; or else pymoo's GA or NSGA2"
-        )
-    are_whole = bool(kinds) and kinds <= {"i", "u"}
-    if is_theirs and kinds and not is_declared_ordering(problem):
-        limit = 2.0**53 if are_whole else np.finfo(float).max / 2
-        return Space(
-            -limit, limit, [bool if kinds == {"b"} else int if are_whole else float] * problem.n_var
-        )
-    if is_declared_ordering(problem):
-        return Orderings.of(problem)
-    if is_ordered:
-        return Orderings(common_items(points, fewest=1) or range(problem.n_var))
-    if (
-        are_whole
-        and (problem.vtype is None or problem.vtype is int)
-        and (items := common_items(points))
-    ):
-        return Orderings(items)
-    # Whole numbers that someone wrote down may well be a guess at real variables.
-    return space_of(problem, bool if kinds == {"b"} else int if are_whole and are_drawn else None)

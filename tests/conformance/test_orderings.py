@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from ordering_problems import Assignment, Cities, FlowShop, Tardiness
 from pymoo.algorithms.moo.nsga2 import binary_tournament
-from pymoo.algorithms.soo.nonconvex.ga import FitnessSurvival, comp_by_cv_and_fitness
+from pymoo.algorithms.soo.nonconvex.ga import GA, FitnessSurvival, comp_by_cv_and_fitness
 from pymoo.core.crossover import Crossover
 from pymoo.core.mating import Mating
 from pymoo.core.mixed import MixedVariableDuplicateElimination, MixedVariableMating
@@ -204,6 +204,22 @@ def test_only_a_users_own_operators_make_points(options, n_obj):
     result = solve(Subset(n_obj), Ensemble(20, **{"sampling": Four(), **options}), 1500)
     assert np.atleast_2d(result.F)[:, 0].min() <= 7  # The least is 0 + 1 + 2 + 3.
     assert result.algorithm.evaluator.n_eval == 1500
+
+
+def test_the_users_operators_get_further_than_in_pymoos_ga():
+    class Inversion(inversion.InversionMutation):
+        pass
+
+    own = {
+        "sampling": rnd.PermutationRandomSampling(),
+        "crossover": ox.OrderCrossover(),
+        "mutation": Inversion(),
+    }
+    ours, theirs = (
+        np.median([solve(Cities(30, 0), kind(100, **own), 2000, seed=s).F for s in range(3)])
+        for kind in (Ensemble, GA)
+    )
+    assert ours < 0.9 * theirs
 
 
 @pytest.mark.parametrize("name", ["crossover", "mutation", "selection", "mating", "survival"])

@@ -17,6 +17,9 @@ from harmoo.operators.moves.shares import Shares
 
 #: The share of the population that breeds at first, and the progress at which all of it does.
 FIRST_SHARE, GROWN_AT = 0.25, 0.9
+#: With one objective and the user's operators alone, the shares that breed at first and at last.
+#: No other search converges then, so they are small.
+ALONE_SHARES = (0.25, 0.1)
 #: The share of scouts, and the progress at which their allowance of violation has shrunk to 0.
 SCOUT_SHARE, SCOUTING_ENDS = 0.1, 0.6
 #: The move that stands for the user's operators.
@@ -94,6 +97,8 @@ class Breeding:
         """
         members, grown = scene.members, min(scene.progress / GROWN_AT, 1.0)
         share = FIRST_SHARE + (1 - FIRST_SHARE) * (grown if members.F.shape[1] > 1 else 1 - grown)
+        if self.moves == [GIVEN] and members.F.shape[1] == 1:
+            share = float(np.interp(grown, (0, 1), ALONE_SHARES))
         count = max(round(share * scene.pop_size), 10)
         rows = fill_by_rank(scene.ranks, members.F, count, thin_by_hypervolume)
         if len(self.scouts) == 0:

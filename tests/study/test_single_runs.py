@@ -107,6 +107,12 @@ def test_every_kind_of_rival_keeps_its_budget_and_takes_a_warm_start(name):
     assert second.f1.min() <= first.f1.min()
 
 
+def test_the_command_says_why_it_made_fewer_evaluations(capsys):
+    few = model({"n": range(5)}, minimize="cost")(lambda n: n)
+    assert study.run("bbo", few, evals=60, progress=True).attrs["n_eval"] == 5
+    assert "55 of the evaluations were not needed" in capsys.readouterr().err
+
+
 def test_a_model_that_never_works_or_has_changed():
     run()
     Path("beam.py").write_text(BEAM.replace("6 / width", "7 / width"))

@@ -99,14 +99,17 @@ class Ledger:
             batch.F[sound], variances[sound] = blended
         return batch, variances
 
-    def bounds(self, batch: Batch, side: int) -> tuple[Batch, Matrix]:
+    def bounds(self, batch: Batch, side: float) -> tuple[Batch, Matrix]:
         """The distinct points, and how bad (1) or good (-1) they may well be."""
         batch, variances = self.estimated(batch[Visited().add(batch.X)])
         return batch, batch.F + side * DOUBT * np.sqrt(variances)
 
-    def surest(self, batch: Batch, capacity: int) -> Batch:
-        """The front of the points, in which a mean of few samples counts as worse than it looks."""
-        batch, at_worst = self.bounds(batch, 1)
+    def surest(self, batch: Batch, capacity: int, luck: float = 0.0) -> Batch:
+        """The front of the points, in which a mean of few samples counts as worse than it looks.
+
+        It is distrusted by `luck` standard errors more than usual.
+        """
+        batch, at_worst = self.bounds(batch, 1 + luck / DOUBT)
         front = self.reported(batch[thinned_front(at_worst, batch.CV, capacity)])
         return front[nondominated(front.F, front.CV)]
 

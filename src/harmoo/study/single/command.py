@@ -24,7 +24,7 @@ from harmoo.study.running.trial import job_of, record_of
 from harmoo.study.scoring import Yardstick
 from harmoo.study.sheets.start import Design, read_start
 from harmoo.study.single import journaled
-from harmoo.study.single.outputs import front_of, front_of_means, write_outputs
+from harmoo.study.single.outputs import front_of, means_of, write_outputs
 from harmoo.study.specification.fingerprint import fingerprint
 from harmoo.study.specification.plan import Plan, Task, labels_of
 from harmoo.study.specification.study import Study
@@ -146,14 +146,14 @@ def _through(
         ticker.close()
         table, labels = contents.table_of(log, session.outline), session.outline.labels
         has_samples = any(entry.sample for entry in log.entries.values())
-        best = front_of_means(table, session) if has_samples else front_of(table, labels)
+        means, best = means_of(table, session) if has_samples else (None, front_of(table, labels))
         front = best.reset_index(drop=True)
         title = f"Designs of {plan.layout.problems[0]['label']}"
         bench, folder = session.crew.bench, log.path.parent
         front.attrs = {
             "n_eval": journaled.spent(session),
             "seconds": time.perf_counter() - started,
-            "files": write_outputs(folder, table, best, bench, title) if keeps else {},
+            "files": write_outputs(folder, table, best, bench, title, means) if keeps else {},
             "failures": dict(Counter(e.error for e in log.entries.values() if e.error)),
         }
         return front
@@ -181,6 +181,8 @@ def _through(
         command = fingerprint([task.key, [vars(design) for design in designs]])
         if not journaled.search(session, task, command):
             say("That is all of the budget; give a larger --evals to go on.")
+        elif (saved := task.evals - journaled.spent(session)) > 0:
+            say(f"{saved:,} of the evaluations were not needed: a stored design is not run again.")
     except (KeyboardInterrupt, JournalError) as error:
         with suppress(StudyError):
             conclude()

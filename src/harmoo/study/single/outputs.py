@@ -34,30 +34,45 @@ def front_of(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
     return sound.iloc[best[np.argsort(F[best, 0], kind="stable")]][columns]
 
 
-def front_of_means(table: pd.DataFrame, session: Session) -> pd.DataFrame:
-    """`front_of` for points with several samples: their means and counts, and not lucky draws."""
+def means_of(table: pd.DataFrame, session: Session) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """For points with several samples: the table with a row of means for each, and its front.
+
+    A mean of few samples counts as worse than it looks, so the front holds no lucky draw.
+    """
     outline, entries, rows = session.outline, contents.in_order(session.log), dict[Key, int]()
-    batch = contents.judged(entries, session.log, outline)
+    objectives, batch = outline.labels.objectives, contents.judged(entries, session.log, outline)
     batch.X = np.array([[rows.setdefault(e.key, row)] for row, e in enumerate(entries)], float)
-    ledger = Ledger(batch, outline.n_ieq)
+    ledger, firsts = Ledger(batch, outline.n_ieq), np.array(list(rows.values()))
     ledger.add(batch)
-    best, objectives = ledger.surest(batch, len(batch)), outline.labels.objectives
+    averaged, means = ledger.averaged(batch[firsts]), table.iloc[firsts].copy()
+    means[objectives] = outline.labels.signed(averaged.F)
+    means.isetitem(table.shape[1] - 4, averaged.CV <= 0)
+    count = "n_samples of the means" if "n_samples" in table else "n_samples"
+    means.insert(table.shape[1] - 4, count, ledger.counts(averaged.X))
+    # The luckiest of so many draws is about this many deviations better than it deserves.
+    best = ledger.surest(batch, len(batch), luck=math.sqrt(2 * math.log(len(means))))
     best = best[np.flatnonzero(best.CV <= 0)[best.F[best.CV <= 0, 0].argsort()]]
-    front = _split(table)[0].iloc[best.X[:, 0].astype(int)].drop(columns=objectives)
-    means = pd.DataFrame(outline.labels.signed(best.F), front.index, objectives)
-    return pd.concat([means, front], axis=1).assign(n_samples=ledger.counts(best.X))
+    results = _split(means)[0].loc[table.index[best.X[:, 0].astype(int)]]
+    return means, results[[*objectives, *results.columns.drop(objectives)]]
 
 
 def write_outputs(
-    folder: Path, table: pd.DataFrame, front: pd.DataFrame, bench: Bench, title: str
+    folder: Path,
+    table: pd.DataFrame,
+    front: pd.DataFrame,
+    bench: Bench,
+    title: str,
+    means: pd.DataFrame | None = None,
 ) -> dict[str, Path]:
-    """Write the three files, and return where each is."""
+    """Write the three files, and return where each is. The page shows the `means`, if any."""
     labels, designs = bench.outline.labels, front.copy()
     designs.insert(front.shape[1], "evaluation", front.index, allow_duplicates=True)
     texts = {
         "designs.csv": _for_spreadsheets(designs, labels),
         "evaluations.csv": _for_spreadsheets(table.reset_index(allow_duplicates=True), labels),
-        "designs.html": _page(table, front, bench, title),
+        "designs.html": _page(
+            table if means is None else means, front, bench, title, means is not None
+        ),
     }
     return {name: write_at_or_beside(folder / name, text) for name, text in texts.items()}
 
@@ -72,13 +87,14 @@ def _for_spreadsheets(table: pd.DataFrame, labels: Labels) -> str:
     return text if text.isascii() else f"\ufeff{text}"  # Or Excel would not take it for UTF-8.
 
 
-def _page(table: pd.DataFrame, front: pd.DataFrame, bench: Bench, title: str) -> str:
+def _page(
+    table: pd.DataFrame, front: pd.DataFrame, bench: Bench, title: str, is_noisy: bool
+) -> str:
     from plotly.offline import get_plotlyjs
 
     labels, variables = bench.outline.labels, table.attrs["variables"]
     results, (feasible, status, message) = _split(table)
     results = results[front.columns.intersection(results.columns)]
-    results.loc[front.index, labels.objectives] = front[labels.objectives]
     has_values = np.isfinite(results[labels.objectives].to_numpy(float)).all(axis=1)
     others = results.index[has_values & (status != "failed")].difference(front.index)
     room = min(_VALUES_ON_PAGE // results.shape[1], _OTHERS_ON_PAGE)
@@ -95,6 +111,7 @@ def _page(table: pd.DataFrame, front: pd.DataFrame, bench: Bench, title: str) ->
         "numbers": shown.index.tolist(),
         "feasible": feasible[shown.index].tolist(),
         "onFront": len(front),
+        "isNoisy": is_noisy,
         "compromise": int(best_compromise(F)) if len(F) else None,
     }
     return render(

@@ -1,7 +1,7 @@
 // A design is a row: its place in each column's values. The front's rows come first.
 // Names and values reach the page as text nodes, and Plotly escaped.
 (() => {
-  const { columns, numbers, feasible, onFront, compromise, orders, map } = JSON.parse(byId("data").textContent);
+  const { columns, numbers, feasible, onFront, isNoisy, compromise, orders, map } = JSON.parse(byId("data").textContent);
   const objectives = columns.filter(column => column.role === "objective");
   const serial = { title: "evaluation", isNumber: true, values: numbers };
   const drawable = [...columns, serial];
@@ -59,7 +59,9 @@
   }
 
   // With filters on, a design that was beaten may be among the best that are left.
+  // With noise, that would pick the lucky ones.
   function bestOf(rows) {
+    if (isNoisy) return rows.filter(row => row < onFront);
     const losses = row => objectives.map(column => column.sign * column.values[row]);
     const order = (a, b) => a.loss.map((loss, k) => loss - b.loss[k]).find(gap => gap) ?? a.row - b.row;
     const best = [];
@@ -103,7 +105,7 @@
     const traces = [
       { ...trace("infeasible", rows.filter(row => !feasible[row]), { size: 5, symbol: "x", color: "#e4b4a4" }),
         visible: onFront ? "legendonly" : true },
-      trace("beaten", rows.filter(row => feasible[row] && !isBest.has(row)), { size: 5, color: "#b9bfc6" }),
+      trace(isNoisy ? "beaten, or unsure" : "beaten", rows.filter(row => feasible[row] && !isBest.has(row)), { size: 5, color: "#b9bfc6" }),
       ...bestTraces(best),
       { ...trace("chosen", chosen === null ? [] : [chosen], ring), hoverinfo: "skip" },
     ];

@@ -1,5 +1,8 @@
 """Resampling, tracking and screening, alone and with journals, DEAP and studies."""
 
+import json
+import re
+
 import numpy as np
 import pytest
 from deap_support import Constrained as WithViolations
@@ -225,5 +228,25 @@ def test_a_single_run_reports_means(tmp_path):
     samples = table.f1[(table.x1 == front.x1[0]) & (table.x2 == front.x2[0])]
     assert front.f1[0] > table.f1.min()
     assert 4 <= front.n_samples[0] <= len(samples)
+    page = (tmp_path / "designs.html").read_text()
+    data = json.loads(re.search(r'id="data"[^>]*>(.*?)</script>', page)[1])
+    shown = {column["title"]: column["values"] for column in data["columns"]}
+    assert data["isNoisy"]
+    assert sum(shown["n_samples"]) == len(table)
+    assert shown["f1"][0] == front.f1[0]
+    assert np.dot(shown["f1"], shown["n_samples"]) == pytest.approx(table.f1.sum())
     with pytest.raises(StudyError, match="compare scores it over time"):
-        run("bbo", "dynamic-sphere")
+        run("bbo", "dynamic-sphere(period=100)")
+
+
+def test_a_single_run_does_not_report_the_luckiest_of_all_its_draws(tmp_path):
+    front = run("resampled(ensemble)", "noisy-sphere", evals=2000, folder=tmp_path)
+    truth = get_problem("sphere").evaluate(front.filter(regex="^x").to_numpy())
+    assert front.n_samples[0] > 1
+    assert front.f1[0] == pytest.approx(truth.item(), abs=0.15)  # The noise has a deviation of 0.1.
+
+
+def test_a_study_says_when_a_problem_would_never_change(tmp_path):
+    with pytest.warns(UserWarning, match="first changes after 10,000 evaluations"):
+        compare(algorithms=["bbo"], problems=["dynamic-sphere"], evals=100, runs=1, out=tmp_path)
+    assert "give it a shorter period" in (tmp_path / "report.html").read_text()

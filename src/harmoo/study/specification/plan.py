@@ -22,6 +22,7 @@ from harmoo.operators.fronts.ranking import nondominated
 from harmoo.problems import reference_front
 from harmoo.problems.declared.labels import Labels
 from harmoo.problems.moving import Dynamic
+from harmoo.problems.noise import is_noisy
 from harmoo.study.errors import StudyError, blaming
 from harmoo.study.sheets.front import read_front
 from harmoo.study.specification.catalogue import Recipe, make_algorithm, make_problem, resolve
@@ -194,13 +195,29 @@ class Plan:
         if reference is not None:
             self.references[entry.label] = reference
         sizes = {"n_obj": int(problem.n_obj), "n_var": int(problem.n_var)}
-        labels = asdict(Labels.of(problem))
+        labels, cautions = asdict(Labels.of(problem)), []
         if isinstance(problem, Dynamic):
             what = "value" if reference is None else "error" if problem.n_obj == 1 else "IGD+"
             labels = asdict(Labels([f"mean {what} over time"], [1], are_named=True))
             sizes |= {"n_obj": 1, "over_time": True}
+            if problem.period >= min(row["evals"] or evals for row in self.layout.algorithms):
+                cautions.append(
+                    f"{entry.label} first changes after {problem.period:,} evaluations, when runs "
+                    "have ended; give it a shorter period."
+                )
+                warnings.warn(cautions[0], stacklevel=2)
+        elif is_noisy(problem):
+            origin += "; each run's answer is scored on its true values, without the noise"
         self.layout.problems.append(
-            _row(entry, recipe, evals=evals, reference=origin, labels=labels, cautions=[], **sizes)
+            _row(
+                entry,
+                recipe,
+                evals=evals,
+                reference=origin,
+                labels=labels,
+                cautions=cautions,
+                **sizes,
+            )
         )
 
     def _reference(
@@ -214,7 +231,8 @@ class Plan:
             return known, "the optimum of each moment; a run's score is its mean over time"
         if given is None:
             known = recipe.within(lambda: reference_front(problem))
-            return known, "the best points of all runs" if known is None else "the true front"
+            truth = "the true front" if problem.n_obj > 1 else "the known optimum"
+            return known, "the best points of all runs" if known is None else truth
         if isinstance(given, str | PathLike):
             path, names = Path(self.study.folder) / given, labels.headings
             read = read_front(path, problem.n_obj, preferred=names)

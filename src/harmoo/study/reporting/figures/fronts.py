@@ -42,6 +42,8 @@ def fronts(runs: ProblemRuns, contest: Contest, looks: dict[str, Look]) -> Figur
             axes.plot(*F.T, "o", color=looks[label].color, markersize=2.5, markeredgewidth=0)
             axes.set(xlabel=titles[0], ylabel=titles[1])
             axes.locator_params(nbins=4)
+            # Round steps and few of them, since long numbers would run into each other.
+            axes.locator_params(axis="x", nbins=3 if width < 2.4 else 4, steps=[1, 2, 5, 10])
         elif n_obj == 3:
             _in_space(axes, F, reference, titles, labels.signs)
         else:

@@ -82,6 +82,8 @@ def _convergence(axes: Any, runs: ProblemRuns, looks: dict[str, Look]) -> None:
             axes.fill_between(evals, band[0], band[2], color=look.color, alpha=shade, linewidth=0)
             drawn.append(band.ravel())
     measure = "IGD+" if runs.problem["n_obj"] > 1 else "error (at least 1e-9)"
+    if runs.problem.get("over_time"):
+        measure = f"{runs.labels.objectives[0]}, so far"
     axes.set(title="Convergence: median and quartiles", xlabel="evaluations", ylabel=measure)
     axes.locator_params(axis="x", nbins=5)
     plain_log(axes, "y", np.concatenate(drawn))

@@ -13,6 +13,7 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 from matplotlib.ft2font import FT2Font
+from matplotlib.ticker import LogLocator
 
 from harmoo.operators.arrays import Matrix
 from harmoo.study.analysis.verdicts import Contest
@@ -110,3 +111,5 @@ def plain_log(axes: Any, axis: str, values: Matrix) -> None:
         ticks = getattr(axes, f"{axis}axis")
         ticks.set_major_formatter("{x:g}")
         ticks.set_minor_formatter("")
+        if values.max() < 300 * values.min():  # Or there may be one tick, and no scale to read.
+            ticks.set_major_locator(LogLocator(subs=(1, 3)))

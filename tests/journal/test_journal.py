@@ -321,3 +321,14 @@ def test_a_journal_of_format_1_opens_whole(path):
     with Journal(path) as journal:
         again = journal.eval(wing, Population.new(X=journal.population().get("X")))
     assert (again.get("F").tolist(), len(CALLS)) == ([[2, -2.999], [12, -9.49]], 1)
+
+
+@pytest.mark.parametrize("kind", [Ensemble, SAMOHS])
+def test_a_logarithmic_range_gives_the_same_result_with_and_without_a_journal(kind, tmp_path):
+    variables = {"a": log_range(1e-6, 1e-2), "b": log_range(1, 1e3)}
+    problem = model(variables, minimize=["y", "z"])(lambda a, b: {"y": a * b, "z": 1 / a + 1 / b})
+    plain, kept = (
+        minimize(problem, kind(10), ("n_eval", 200), seed=1, **options)
+        for options in ({}, {"evaluator": Journal(tmp_path / "log.db")})
+    )
+    np.testing.assert_array_equal(plain.F, kept.F)

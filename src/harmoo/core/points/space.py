@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 from numpy.typing import NDArray
 from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
@@ -114,6 +115,14 @@ class Space(Box):
     def label(self, position: int) -> str:
         """A variable's name in messages."""
         return f"x[{position}]" if self.names is None else repr(self.names[position])
+
+    def conform(self, X: Matrix, rng: Generator | None = None) -> Matrix:
+        """A logarithm also moves to that of its rounded value, so that `encode` gives it back."""
+        X = super().conform(X, rng)
+        for j, coding in self.codings.items():
+            if not self.discrete[j]:
+                X[:, j] = list(map(coding.nearest_code, X[:, j].tolist()))
+        return X
 
     def decode(self, X: Matrix) -> NDArray[Any]:
         """A copy of the points as the problem takes them: a typed matrix, or an array of dicts."""

@@ -40,7 +40,12 @@ class Gate:
         and its rows their meaning. It is dropped if that finds nothing new.
         """
         X, is_inside = proposal, algorithm.stays_inside and algorithm.started
-        if not is_inside or self.repair is not None or self.space.has_discrete:
+        if (
+            not is_inside
+            or self.repair is not None
+            or self.space.has_discrete
+            or self.space.codings
+        ):
             X = self._mend(proposal, algorithm)
         if self.visited is None:
             return X, np.arange(len(X))

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pytest
 from ordering_problems import Assignment, Cities, FlowShop, Tardiness
+from pymoo.algorithms.moo import spea2
 from pymoo.algorithms.moo.nsga2 import binary_tournament
 from pymoo.algorithms.soo.nonconvex.ga import GA, FitnessSurvival, comp_by_cv_and_fitness
 from pymoo.core.crossover import Crossover
@@ -341,6 +342,12 @@ def test_a_selection_chooses_every_parent_and_a_survival_every_member():
     first, later = np.split(np.array(problem.seen), [10])
     assert {tuple(x) for x in result.pop.get("X")} == {tuple(x) for x in first}
     assert ((later != first[problem.values(first)[:, 0].argmax()]).sum(axis=1) == 1).all()
+
+
+def test_a_selection_finds_the_survivals_notes_on_the_first_population():
+    selection = TournamentSelection(spea2.spea_binary_tournament)
+    algorithm = Ensemble(20, selection=selection, survival=spea2.SPEA2Survival())
+    assert len(solve(Bowls(), algorithm, 400).F) == 20
 
 
 def test_variables_that_are_objects_are_refused_by_name():

@@ -156,6 +156,8 @@ class Ensemble(ArrayAlgorithm):
 
     def start(self) -> None:
         space, n_obj, n_eq = self.space, self.problem.n_obj, self.problem.n_eq_constr
+        if self.operators and self.survival:  # A selection may read what it notes on the members.
+            self.members = self.members[self.operators.survive(self, self.members, self.pop_size)]
         learners, d = list[Learner](), len(space.real)
         given = [GIVEN] if self.operators and self.operators.mating else []
         named = () if self.operators and self.operators.are_alone else self.moves

@@ -105,10 +105,20 @@ def pareto_ranks(F: Matrix, CV: Vector) -> Indices:
 
 def _fronts(F: Matrix) -> Indices:
     if F.shape[1] == 1 or len(F) < 2:
-        return np.unique(F[:, 0], return_inverse=True)[1]
+        return _levels(F[:, 0].copy(), F[:, 0].argsort())
     if F.shape[1] == 2:  # For a population, moocore spends longer on its checks than on this.
         return _planar_fronts(F, F[:, 1].argsort() if len(F) < 1000 else np.lexsort(F.T))
     return np.asarray(pareto_rank(F), dtype=np.intp)
+
+
+@kernel
+def _levels(values: Vector, order: Indices) -> Indices:
+    """How many distinct values lie below each. `np.unique` takes ten times as long."""
+    ranks = np.zeros(len(values), np.intp)
+    for place in range(1, len(values)):
+        i, last = order[place], order[place - 1]
+        ranks[i] = ranks[last] + (values[i] != values[last])
+    return ranks
 
 
 @kernel

@@ -43,15 +43,16 @@ def pair(a: int, b: int, n: int) -> int:
 
 
 @inlined
-def _fit(table: Matrix, terms: Indices, count: int, change: Vector) -> None:
-    """Project onto one equation, whose terms are gained and lost in turn."""
-    for k in range(table.shape[1] if count else 0):
-        miss = change[k]
+def _fit(table: Matrix, terms: Indices, changes: Matrix, row: int) -> None:
+    """Project onto one equation, whose terms are gained and lost in turn, up to one of -1."""
+    for k in range(table.shape[1]):
+        miss, count = changes[row, k], 0
+        while count < terms.shape[1] and terms[row, count] >= 0:
+            miss -= table[terms[row, count], k] - table[terms[row, count + 1], k]
+            count += 2
         for t in range(0, count, 2):
-            miss -= table[terms[t], k] - table[terms[t + 1], k]
-        for t in range(0, count, 2):
-            table[terms[t], k] += miss / count
-            table[terms[t + 1], k] -= miss / count
+            table[terms[row, t], k] += miss / count
+            table[terms[row, t + 1], k] -= miss / count
 
 
 @kernel
@@ -65,7 +66,7 @@ def _learn(
     draws: Vector,
 ) -> int:
     n, (all_terms, all_changes) = parents.shape[1], kept
-    terms, after = np.zeros(2 * n + TERMS, np.intp), np.empty(n, np.intp)
+    terms, after = np.full((len(children), 2 * n + TERMS), -1, np.intp), np.empty(n, np.intp)
     for row in range(len(children)):
         count = 0
         for side, (own, other) in enumerate(
@@ -77,15 +78,11 @@ def _learn(
             for k in range(n):
                 a, b = own[k - 1], own[k]
                 if after[a] != b and after[b] != a:
-                    terms[count + side], count = pair(a, b, n), count + 2
-        _fit(table, terms, count, changes[row])
+                    terms[row, count + side], count = pair(a, b, n), count + 2
+        _fit(table, terms, changes, row)
         if 0 < count <= TERMS:
-            terms[count:TERMS] = -1
-            all_terms[n_kept % KEPT], all_changes[n_kept % KEPT] = terms[:TERMS], changes[row]
+            all_terms[n_kept % KEPT], all_changes[n_kept % KEPT] = terms[row, :TERMS], changes[row]
             n_kept += 1
     for draw in draws[: len(draws) * min(n_kept, 1)]:
-        row, count = int(draw * min(n_kept, KEPT)), 0
-        while count < TERMS and all_terms[row, count] >= 0:
-            count += 2
-        _fit(table, all_terms[row], count, all_changes[row])
+        _fit(table, all_terms, all_changes, int(draw * min(n_kept, KEPT)))
     return n_kept

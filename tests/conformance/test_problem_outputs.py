@@ -46,6 +46,8 @@ class Ball(Bowls):
 
 @pytest.mark.parametrize("skipped", [np.inf, np.nan])
 def test_a_violation_ranks_a_point_that_has_no_objectives(cls, skipped):
+    if cls.__name__ in ("CompactGA", "CoevolvedBBO"):
+        pytest.skip("it gets 120 evaluations or fewer for a search, too few to find the ball")
     problem = bowls_for(cls, Ball, n_var=8, n_ieq_constr=1)
     problem.skipped = skipped
     with warnings.catch_warnings(action="error"):

@@ -47,11 +47,14 @@ class Guided(ArrayAlgorithm):
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
         movers = rows if self.retry is None else self.retry.rows[rows]
-        old = self.members[movers]
-        arrived = ~self.plan_retry(batch, rows, old.X, old.CV <= 0)
-        # A feasible member whose tries have run out stays where it was.
-        arrived &= (batch.CV <= 0) | (old.CV > 0)
-        batch, movers = batch[arrived], movers[arrived]
+        if np.count_nonzero(batch.CV):
+            was_feasible = self.members.CV[movers] <= 0
+            self.plan_retry(batch, rows, self.members.X[movers], was_feasible)
+            # A feasible member stays where it is, also once its tries have run out.
+            arrived = np.flatnonzero((batch.CV <= 0) | ~was_feasible)
+            batch, movers = batch[arrived], movers[arrived]
+        else:
+            self.retry = None
         self.members[movers] = batch
         self.local.add(movers, batch.X, batch.F, batch.CV)
 

@@ -80,8 +80,8 @@ class Hybrid(Guided):
             if self.search.done or self.probed >= self.probes * self.pop_size:
                 self.search, self.probed = None, 0
         if self.retry is None and self.search is None:
-            self.turn = (self.turn + 1) % len(self.cycle)
-            self.stage = self.cycle[self.turn]
+            self.turn = (self.turn + 1) % len(cycle := self.cycle)
+            self.stage = cycle[self.turn]
 
     def mate(self) -> Matrix:
         """A generation's children."""

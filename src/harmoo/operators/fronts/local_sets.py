@@ -6,6 +6,9 @@ from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.compiled import kernel
 from harmoo.operators.fronts.ranking import BETTER, WORSE, relate
 
+#: `X`, `F` and `CV`.
+_Points = tuple[Matrix, Matrix, Vector]
+
 
 class LocalSets:
     """A small non-dominated set for each member. A full set forgets its oldest point."""
@@ -27,11 +30,7 @@ class LocalSets:
     def add(self, members: Indices, X: Matrix, F: Matrix, CV: Vector) -> None:
         """Offer each of these members one point."""
         self.clock += 1
-        places = _make_room(self.F, self.CV, self.filled, members, F, CV)
-        taken = places >= 0
-        where = members[taken], places[taken]
-        self.X[where], self.F[where], self.CV[where] = X[taken], F[taken], CV[taken]
-        self.filled[where] = self.clock
+        _add((self.X, self.F, self.CV), self.filled, self.clock, members, (X, F, CV))
 
     def nearest(self, F: Matrix, extent: Vector) -> Matrix:
         """The point of each member's set that is nearest to its `F`, in units of `extent`."""
@@ -40,11 +39,9 @@ class LocalSets:
 
 
 @kernel
-def _make_room(
-    sets_F: Matrix, sets_CV: Matrix, filled: Indices, members: Indices, F: Matrix, CV: Vector
-) -> Indices:
-    """Empty the places that each newcomer dominates, and give its own; -1 if it is dominated."""
-    places = np.empty(len(members), np.intp)
+def _add(sets: _Points, filled: Indices, clock: int, members: Indices, new: _Points) -> None:
+    """A newcomer that is not dominated empties the places that it dominates, and takes one."""
+    (sets_X, sets_F, sets_CV), (X, F, CV) = sets, new
     relation = np.empty(filled.shape[1], np.uint8)
     for row in range(len(members)):
         i, place = members[row], 0
@@ -57,8 +54,12 @@ def _make_room(
                 filled[i, k] = 0
             if filled[i, k] < filled[i, place]:
                 place = k
-        places[row] = place
-    return places
+        if place >= 0:
+            sets_CV[i, place], filled[i, place] = CV[row], clock
+            for k in range(X.shape[1]):
+                sets_X[i, place, k] = X[row, k]
+            for k in range(F.shape[1]):
+                sets_F[i, place, k] = F[row, k]
 
 
 @kernel

@@ -3,10 +3,12 @@
 import contextlib
 import io
 import multiprocessing
+import re
 import resource
 import sys
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import numpy as np
 from pymoo.core.problem import Problem
@@ -51,8 +53,11 @@ def large_population(name):
         problems = [get_problem("zdt1"), AllOptimal(2), AllOptimal(3)]
     for problem in problems:
         minimize(problem, cls(10_000), ("n_gen", 5), seed=1)
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    if sys.platform == "linux":  # There, getrusage starts from the parent's peak.
+        return (
+            int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) * 1.024e-6
+        )
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e9
 
 
 def main():

@@ -67,6 +67,8 @@ def main():
     for name in quick:
         for peer, least in (("pymoo NSGA2", 20), ("pygmo NSGA-II", 1), ("pymoors NSGA-II", 1)):
             target(f"{name}, times faster than {peer}", t[peer] / t[name], least)
+    for name in ("MOIPO", "FireflyGA"):
+        target(f"{name}, times faster than pygmo NSGA-II", t["pygmo NSGA-II"] / t[name], 1)
     for name in others:
         target(
             f"{name}, times faster than pymoo NSGA2",

@@ -3,11 +3,12 @@
 `make bench ONLY="speed deap"` runs some of the parts.
 """
 
-import importlib
 import os
 import platform
+import subprocess
 import sys
 from importlib.metadata import version
+from pathlib import Path
 
 PARTS = (
     "speed",
@@ -34,5 +35,8 @@ if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:
         if part not in PARTS:
             sys.exit(f"there is no part {part!r}; the parts are {', '.join(PARTS)}")
-        print(f"\n== {part}")
-        importlib.import_module(f"bench_{part}").main()
+        print(f"\n== {part}", flush=True)
+        # In a process of its own, or its memory would count toward that of later parts.
+        program = f"import bench_{part}; bench_{part}.main()"
+        paths = {"PYTHONPATH": str(Path(__file__).parent.absolute())}
+        subprocess.run([sys.executable, "-c", program], env=os.environ | paths, check=True)

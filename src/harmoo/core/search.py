@@ -113,6 +113,7 @@ class Search(Algorithm):
     def welcome(self, batch: Batch) -> None:
         """Take in evaluated points that answer no proposal."""
         self.displace(batch)
+        self.revise()
 
     def revise(self) -> None:
         """Bring other state up to date, after members or their results were changed in place."""

@@ -66,10 +66,6 @@ class TabuSearch(Classic):
             self.current = batch[best]
             self.rest[self.changed[rows[best]]] = min(self.tenure, max(len(self.space.free) - 1, 0))
 
-    def welcome(self, batch: Batch) -> None:
-        self.displace(batch)
-        self.revise()
-
     def revise(self) -> None:
         both = self.current + self.members
         self.current = both[best_first(both.F, both.CV)[:1]]

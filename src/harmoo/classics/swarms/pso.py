@@ -159,10 +159,6 @@ class ParticleSwarm(Classic):
             worse = np.flatnonzero(beats(self.worsts, now))
             self.worsts[worse] = now[worse]
 
-    def welcome(self, batch: Batch) -> None:
-        self.displace(batch)
-        self.revise()
-
 
 @variant(catfish=True)
 class CatfishPSO(ParticleSwarm):

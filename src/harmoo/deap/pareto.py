@@ -8,7 +8,7 @@ import numpy as np
 from harmoo.core import checks
 from harmoo.deap.individuals import Individual, generator
 from harmoo.deap.selection import select
-from harmoo.operators.arrays import Indices, Matrix, Vector, tournament
+from harmoo.operators.arrays import Indices, Matrix, Vector
 from harmoo.operators.fronts.ranking import nondominated
 from harmoo.operators.textbook import pareto
 from harmoo.operators.textbook.archives import admitted, without_crowded
@@ -51,8 +51,7 @@ def selSPEA(individuals: Sequence[Individual], k: int) -> list[Individual]:
 
     def choose(F: Matrix, CV: Vector, k: int) -> Indices:
         is_archived = np.isin(np.arange(len(F)), nondominated(F, CV))
-        costs = pareto.untied(pareto.spea_costs(F, CV, is_archived), F, CV)
-        return tournament(costs, k, generator())
+        return pareto.spea(F, CV, k, generator(), is_archived)
 
     return select(individuals, k, choose, is_survival=False)
 

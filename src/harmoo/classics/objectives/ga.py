@@ -9,7 +9,7 @@ from harmoo.core import checks
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
 from harmoo.core.points.batch import Batch
-from harmoo.operators.arrays import Indices, Matrix, tournament
+from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.textbook import pareto
 from harmoo.operators.textbook.breeding import bred
 
@@ -93,5 +93,5 @@ class SPEA(ParetoGA):
 
     def parents(self, count: int) -> Matrix:
         both = self.elite + self.members
-        costs = pareto.spea_costs(both.F, both.CV, np.arange(len(both)) < len(self.elite))
-        return both.X[tournament(pareto.untied(costs, both.F, both.CV), count, self.random_state)]
+        is_archived = np.arange(len(both)) < len(self.elite)
+        return both.X[pareto.spea(both.F, both.CV, count, self.random_state, is_archived)]

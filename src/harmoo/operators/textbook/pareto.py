@@ -56,6 +56,11 @@ def untied(costs: Vector, F: Matrix, CV: Vector) -> Vector:
     return costs + 1e-6 * fonseca_fleming_ranks(F, CV) / len(F) ** 2
 
 
+def spea(F: Matrix, CV: Vector, count: int, rng: Generator, is_archived: Mask) -> Indices:
+    """Tournaments on `spea_costs`, among the archive and the population together."""
+    return tournament(untied(spea_costs(F, CV, is_archived), F, CV), count, rng)
+
+
 def vega(F: Matrix, CV: Vector, count: int, rng: Generator) -> Indices:
     """An equal share by tournaments on each objective, shuffled."""
     share = math.ceil(count / F.shape[1])

@@ -11,7 +11,7 @@ from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter
 from harmoo.core.points.batch import Batch
-from harmoo.core.steps.duplicates import key_of
+from harmoo.core.steps.duplicates import keys_of
 from harmoo.operators.arrays import Indices, Matrix
 from harmoo.operators.fronts.hypervolume import hypervolume_survival, thin_by_hypervolume
 from harmoo.operators.fronts.ranking import nondominated
@@ -97,8 +97,8 @@ class Frugal(ArrayAlgorithm):
     def remember(self, batch: Batch) -> None:
         if not self.started and len(self.log):
             # An edit of `pop` brings members again. If the problem changed, it emptied the elite.
-            again = set(map(key_of, batch.X))
-            stays = [len(self.elite) > 0 and key_of(x) not in again for x in self.log.X]
+            again = set(keys_of(batch.X))
+            stays = [len(self.elite) > 0 and key not in again for key in keys_of(self.log.X)]
             self.log = self.log[np.array(stays)]
         is_led = self.lent_space is not None  # A leader keeps its own notes in the extra results.
         self.log += batch if is_led else Batch.scored(batch.X, batch.F, batch.CV, batch.GH, 0)

@@ -70,9 +70,8 @@ class SA(Walker):
 
     def start(self) -> None:
         super().start()
+        checks.sizes("end", self.end, self.space.n_var)
         self.is_shared = np.ndim(self.end) == 0
-        if not (self.is_shared or len(self.end) == self.space.n_var):
-            raise ValueError(f"end must be one number, or {self.space.n_var}; got {len(self.end)}")
         self.ends = self.end if self.is_shared else np.array(self.end)
         costs = self.members.F[np.abs(self.members.F) < 1e150]
         spread = float(costs.std()) if len(costs) and self.acceptance == "boltzmann" else 100.0

@@ -18,8 +18,7 @@ from pymoo.core.problem import Problem
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.points.batch import Batch
 from harmoo.operators.arrays import Matrix
-from harmoo.operators.fronts.ranking import nondominated
-from harmoo.operators.fronts.survival import truncate_scaled
+from harmoo.operators.fronts.survival import thinned_front, truncate_scaled
 from harmoo.problems import get_problem
 from harmoo.problems.declared.modelling import Model
 from harmoo.problems.moving import Dynamic
@@ -165,8 +164,7 @@ def _front(
     """The feasible, finite, non-dominated points, cut to `cap` and sorted."""
     points = [(x, f, cv) for x, f, cv in points if cv <= 0 and np.isfinite(f).all()]
     F = np.array([f for _, f, _ in points], dtype=float).reshape(-1, n_obj)
-    kept = nondominated(F)
-    kept = kept[truncate_scaled(F[kept], cap)]
+    kept = thinned_front(F, np.zeros(len(F)), cap)
     kept = kept[np.argsort(F[kept, 0], kind="stable")]
     return np.array([points[row][0] for row in kept]), F[kept]
 

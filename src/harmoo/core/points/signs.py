@@ -45,7 +45,8 @@ def shown_space(
         return Space(
             -limit, limit, [bool if are_bits else int if are_whole else float] * problem.n_var
         )
-    if _show_orderings(problem, points, [sampling, *operators]):
+    operators = [sampling, *operators]
+    if _show_orderings(problem, points, operators):
         items = common_items(points, fewest=1)
         return Orderings(items) if items else Orderings.of(problem)
     if (
@@ -54,12 +55,10 @@ def shown_space(
         and (items := common_items(points))
     ):
         return Orderings(items)
-    if kind := _demanded_type(problem, are_bits, [sampling, *operators]):
+    if kind := _demanded_type(problem, are_bits, operators):
         return Space(problem.xl, problem.xu, [kind] * problem.n_var)
     # Whole numbers that someone wrote down may well be a guess at real variables.
-    return space_of(
-        problem, bool if are_bits else int if are_whole and callable(sampling) else None
-    )
+    return space_of(problem, int if are_whole and callable(sampling) else None)
 
 
 def _show_orderings(problem: Problem, points: Any, operators: Sequence[Any]) -> bool:

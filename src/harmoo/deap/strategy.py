@@ -127,8 +127,9 @@ class Strategy:
         if self._parents:
             is_first = not self._algorithm.started
             convert.inherit(made, self._parents if is_first else self._algorithm.members.extra)
-        for individual in made if self._algorithm.repeats else ():
-            individual.is_sample = True  # A journal then evaluates it, though it has its genes.
+        if self._algorithm.repeats:
+            for individual in made:
+                individual.is_sample = True  # A journal then evaluates it, though it has its genes.
         return made
 
     def update(self, population: Sequence[Individual]) -> None:
@@ -190,13 +191,11 @@ class Strategy:
     def _individuals(self, batch: Batch) -> list[Individual]:
         assert self._container is not None
         made = convert.build(self._container, batch.X, self._space)
-        for individual, kept in zip(made, batch.extra, strict=True):
-            vars(individual.fitness).update(kept["fitness"])
-        for individual, f in zip(made, batch.F, strict=True) if self._algorithm.repeats else ():
-            if individual.fitness.valid:  # It is to hold the mean, and not one sample.
-                individual.fitness.wvalues = tuple(
-                    (-f * np.abs(individual.fitness.weights)).tolist()
-                )
+        for individual, kept, f in zip(made, batch.extra, batch.F, strict=True):
+            fitness = individual.fitness
+            vars(fitness).update(kept["fitness"])
+            if self._algorithm.repeats and fitness.valid:  # It holds the mean, and not one sample.
+                fitness.wvalues = tuple((-f * np.abs(fitness.weights)).tolist())
         convert.inherit(made, batch.extra)
         return made
 

@@ -25,9 +25,8 @@ def walk(tau: Matrix, sight: Matrix, draws: Matrix, rule: Vector, is_symmetric: 
                 here, total, chosen = tour[k - 1], 0.0, k
                 # Reading a large matrix's whole row in order is quicker than picking from it.
                 for j in range(n):
-                    row[j] = (tau[here, j] if alpha == 1 else tau[here, j] ** alpha) * sight[
-                        here, j
-                    ]
+                    scent = tau[here, j] if alpha == 1 else tau[here, j] ** alpha
+                    row[j] = scent * sight[here, j]
                 for j in range(k, n):
                     weights[j] = row[tour[j]]
                     total += weights[j]

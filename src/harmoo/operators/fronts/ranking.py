@@ -113,7 +113,7 @@ def _fronts(F: Matrix) -> Indices:
 
 @kernel
 def _levels(values: Vector, order: Indices) -> Indices:
-    """How many distinct values lie below each. `np.unique` takes ten times as long."""
+    """How many distinct values lie below each. `np.unique` takes three times as long."""
     ranks = np.zeros(len(values), np.intp)
     for place in range(1, len(values)):
         i, last = order[place], order[place - 1]

@@ -101,6 +101,13 @@ def test_a_journal_keeps_a_dynamic_problems_time(tmp_path):
     assert resumed.algorithm.n_changes == 3
 
 
+def test_a_journal_sets_no_clock_on_other_problems(tmp_path):
+    problem = Bowls(1)
+    problem.now, problem.count = "noon", 7
+    result = solve(problem, c.Resampled(c.EP(4), 3), 24, evaluator=Journal(tmp_path / "j.db"))
+    assert result.problem.count == 7
+
+
 def drive(strategy, container, toolbox):
     while not strategy.done:
         individuals = strategy.generate(container)

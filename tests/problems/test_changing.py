@@ -65,12 +65,20 @@ def test_pymoos_dynamic_problems_get_a_clock():
         (lambda: noisy(get_problem("zdt1"), -1), "deviation must be"),
         (lambda: dynamic(get_problem("zdt1")), "df1"),
         (lambda: shifted(get_problem("noisy-sphere")), "and then noisy"),
+        (lambda: shifted(get_problem("dynamic-sphere")), "then make it dynamic"),
         (lambda: get_problem("dynamic-g1", peaks=3), "no constraints"),
     ],
 )
 def test_mistakes(attempt, message):
     with pytest.raises(ValueError, match=message):
         attempt()
+
+
+def test_an_attribute_named_now_does_not_make_a_problem_dynamic():
+    problem = get_problem("zdt1")
+    expected = shifted(problem).evaluate(X)
+    problem.now = "noon"
+    np.testing.assert_array_equal(shifted(problem).evaluate(X), expected)
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from harmoo.core.evaluation import guarded
 from harmoo.core.points.batch import Batch
 from harmoo.journal.outline import Key, Outline
 from harmoo.problems.declared.results import OutputError
+from harmoo.problems.moving import Dynamic
 from harmoo.problems.noise import is_noisy
 from harmoo.workers.job import Failure
 from harmoo.workers.parcel import Parcel, pack
@@ -74,7 +75,7 @@ class Bench:
         stream = zlib.crc32(key, request.repeat + request.sample)
         if is_noisy(problem):
             problem.callback.reseed(stream)
-        if request.sample and hasattr(problem, "now"):  # One from `dynamic`, which has a clock.
+        if request.sample and isinstance(problem, Dynamic):
             problem.count = request.sample - 1
         started = time.perf_counter()
         try:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
+from pymoo.problems.dyn import DynamicProblem
 from pymoo.problems.many.dtlz import DTLZ, DTLZ6, DTLZ7
 from pymoo.problems.multi.zdt import ZDT, ZDT4, ZDT5
 
@@ -25,7 +26,7 @@ def real_box(problem: Problem) -> Space:
         raise ValueError(
             f"only a box of real variables can be shifted or rotated, not {problem.name()}'s"
         )
-    if is_noisy(problem) or hasattr(problem, "now"):
+    if is_noisy(problem) or (isinstance(problem, DynamicProblem) and hasattr(problem, "now")):
         raise ValueError("shift or rotate a problem first, then make it dynamic, and then noisy")
     return space
 

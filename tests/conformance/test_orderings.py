@@ -226,8 +226,11 @@ def test_the_users_operators_get_further_than_in_pymoos_ga():
 @pytest.mark.parametrize("name", ["crossover", "mutation", "selection", "mating", "survival"])
 @pytest.mark.slow
 def test_the_published_algorithms_refuse_operators_and_name_ensemble(cls, name):
-    if cls is not Ensemble:
-        with pytest.raises((TypeError, ValueError), match=r"use Ensemble|must be one of 'bin'"):
+    if (cls.__name__, name) == ("ClassicDE", "crossover"):  # It is the name of an option there.
+        with pytest.raises(ValueError, match="must be one of 'bin'"):
+            cls(**{name: Trade()})
+    elif cls is not Ensemble:
+        with pytest.raises(TypeError, match="use Ensemble"):
             cls(**{name: Trade()})
     else:
         with pytest.raises(TypeError, match=f"{name} must be an instance"):

@@ -11,6 +11,7 @@ from pymoo.core.sampling import Sampling
 from pymoo.operators.sampling.rnd import BinaryRandomSampling, IntegerRandomSampling
 from pymoo.optimize import minimize
 from support import (
+    ALGORITHMS,
     Bowls,
     afford,
     assert_same,
@@ -132,6 +133,8 @@ def test_a_restart_from_the_results_population_has_the_whole_front(cls, pop_size
     first = solve(bowls_for(cls), cls(pop_size), afford(cls, 15 * pop_size) + pop_size)
     assert len(first.pop) == pop_size
     again = minimize(bowls_for(cls), cls(pop_size, sampling=first.pop), ("n_gen", 1), seed=2)
+    if cls in ALGORITHMS:
+        assert sorted(again.opt.get("F").tolist()) == sorted(first.opt.get("F").tolist())
     # Members that are the same point make room for random ones, which may be better.
     was_filled = len(again.problem.seen) > 0
     front, kept = first.opt.get("F").tolist(), again.pop if was_filled else again.opt

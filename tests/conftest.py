@@ -1,10 +1,11 @@
 import gc
 import os
 from collections import Counter
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from study_support import MODEL
+from study_support import IS_EXHAUSTIVE, MODEL
 
 # Seeded, and without deadlines: the first example may have to compile a kernel.
 settings.register_profile(
@@ -17,8 +18,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_configure():
+    gc.set_threshold(50_000)
+    if not IS_EXHAUSTIVE:
+        folders = [str(Path(__file__).with_name("startup")), os.environ.get("PYTHONPATH")]
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
+
+
 def pytest_collection_modifyitems(config, items):
-    if not os.environ.get("EVERY_CLASSIC"):
+    if not IS_EXHAUSTIVE:
         kept, left, cases = [], [], Counter()
         for item in items:
             mark = item.get_closest_marker("exhaustive")

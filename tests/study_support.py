@@ -19,6 +19,7 @@ from harmoo.study import Study
 from harmoo.study.execution import executed
 
 COMMAND = [sys.executable, "-m", "harmoo"]
+IS_EXHAUSTIVE = bool(os.environ.get("EVERY_CLASSIC"))
 
 
 def exhaustive(*values):

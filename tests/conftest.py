@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from study_support import IS_EXHAUSTIVE, MODEL
+from study_support import DRAW, IS_EXHAUSTIVE, MODEL
 
 # Seeded, and without deadlines: the first example may have to compile a kernel.
 settings.register_profile(
@@ -42,7 +42,7 @@ def pytest_collection_modifyitems(config, items):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Reports of this process leave out their figures, which take most of their time."""
-    monkeypatch.setattr("harmoo.study.reporting.report._Report.draw", lambda *args: None)
+    monkeypatch.setattr(DRAW, lambda *args: None)
 
 
 @pytest.fixture

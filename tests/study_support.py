@@ -1,6 +1,7 @@
 """Running the `harmoo` command, and a user's file for it to run."""
 
 import html
+import io
 import json
 import os
 import re
@@ -9,12 +10,14 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import ExitStack, contextmanager
+import warnings
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout
 
 import psutil
 import pytest
 
 from harmoo import study
+from harmoo.cli import main
 from harmoo.study import Study
 from harmoo.study.execution import executed
 
@@ -52,6 +55,7 @@ def Mine():
 
 
 #: Figures take most of a report's time, and test_report.py tests them.
+DRAW = "harmoo.study.reporting.report._Report.draw"
 WITHOUT_FIGURES = [
     sys.executable,
     "-c",
@@ -60,14 +64,32 @@ WITHOUT_FIGURES = [
 ]
 
 
-def harmoo(*arguments, cwd=None, **options):
+def harmoo_process(*arguments, **options):
     """The finished command; `compare` draws nothing. No mistake may end in a traceback."""
     command = WITHOUT_FIGURES if arguments[0] == "compare" else COMMAND
     done = subprocess.run(
-        [*command, *map(str, arguments)], cwd=cwd, capture_output=True, text=True, **options
+        [*command, *map(str, arguments)], capture_output=True, text=True, **options
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def harmoo(*arguments):
+    """`harmoo_process`, without the seconds that a new process takes to import everything."""
+    if IS_EXHAUSTIVE:
+        return harmoo_process(*arguments)
+    with (
+        pytest.MonkeyPatch.context() as patch,
+        warnings.catch_warnings(),
+        redirect_stdout(io.StringIO()) as out,
+        redirect_stderr(io.StringIO()) as err,
+        pytest.raises(SystemExit) as ended,
+    ):
+        patch.setattr(sys, "argv", ["harmoo", *map(str, arguments)])
+        if arguments[0] == "compare":
+            patch.setattr(DRAW, lambda *args: None)
+        main()
+    return subprocess.CompletedProcess(arguments, ended.value.code, out.getvalue(), err.getvalue())
 
 
 SMALL = {

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 from manual import reference
 from pymoo.optimize import minimize
-from study_support import harmoo as command
+from study_support import harmoo_process
 
 import harmoo
 from harmoo import Journal
@@ -84,13 +84,13 @@ def test_the_pages_on_slow_models_work_as_printed(tmp_path):
     (tmp_path / "bracket.py").write_text(blocks(first, "python")[0])
     (tmp_path / "earlier.csv").write_text(blocks(second, "csv")[0])
     for line in "".join(blocks(first, "sh") + blocks(second, "sh")).splitlines():
-        assert command(*line.split()[1:], cwd=tmp_path).returncode == 0, line
+        assert harmoo_process(*line.split()[1:], cwd=tmp_path).returncode == 0, line
     assert 60 < len(Journal(tmp_path / "bracket-designs/journal.db").table()) <= 70 + 1
 
 
 def test_the_readmes_study_works_as_printed(tmp_path):
     [line] = [text for text in blocks(PAGES[0], "sh") if text.startswith("harmoo")]
-    assert command(*line.split()[1:], cwd=tmp_path).returncode == 0
+    assert harmoo_process(*line.split()[1:], cwd=tmp_path).returncode == 0
     assert "moipo" in (tmp_path / "study/report.html").read_text()
 
 
@@ -104,7 +104,7 @@ def test_the_example_study_is_valid():
 
 @pytest.mark.exhaustive
 def test_the_example_study(tmp_path):
-    done = command("compare", ROOT / "examples/study.toml", "--out", "here", cwd=tmp_path)
+    done = harmoo_process("compare", ROOT / "examples/study.toml", "--out", "here", cwd=tmp_path)
     assert done.returncode == 0
     assert "MOHS2(par=0.4)" in (tmp_path / "here/report.html").read_text()
 

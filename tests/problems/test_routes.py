@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pymoo.algorithms.soo.nonconvex.ga import GA
-from study_support import harmoo, in_browser
+from study_support import harmoo_process, in_browser
 from support import set_up, solve
 
 from harmoo import HS, Ensemble, study
@@ -198,7 +198,7 @@ def test_studies_read_files_and_give_rivals_fitting_operators(read):
 
 def test_run_draws_the_best_tour(read, tmp_path):
     read(CITIES)
-    shown = harmoo("run", "antcolony", "box.tsp", "--evals=30", "--folder=out").stdout
+    shown = harmoo_process("run", "antcolony", "box.tsp", "--evals=30", "--folder=out").stdout
     assert re.search(r"best, with f1 = 14:\n\d \d \d \d\n⡏⠉+⢹\n⡇ +⢸\n", shown)
     script = (
         "await new Promise(r => setTimeout(r, 400)); return document.getElementById('tour').data[0]"

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from study_support import harmoo
+from study_support import harmoo_process
 
 from harmoo import Journal, study
 from harmoo.problems import mixture, model, only_if, permutation
@@ -164,9 +164,9 @@ def test_mistakes_are_named_and_nothing_is_stored():
 
 
 def test_the_commands_leave_the_files_of_a_run():
-    assert harmoo("ask", "bnh", "--folder=lab", "--count=2").returncode == 0
+    assert harmoo_process("ask", "bnh", "--folder=lab", "--count=2").returncode == 0
     pending().assign(f1=[1, 2], f2=[2, 1], g1=-1, g2=-1).to_csv(PENDING, index=False)
-    done = harmoo("tell", PENDING, "--folder=lab")
+    done = harmoo_process("tell", PENDING, "--folder=lab")
     assert "Results: 2 as asked. 0 designs are pending." in done.stdout
     assert len(pd.read_csv("lab/designs.csv")) == 2
     assert "Designs of bnh" in Path("lab/designs.html").read_text()

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from study_support import exhaustive, harmoo, in_browser, wait_for
+from study_support import exhaustive, harmoo, harmoo_process, in_browser, wait_for
 
 from harmoo import Journal, study
 from harmoo.problems import model
@@ -48,7 +48,8 @@ def run(algorithm="nsga2(pop_size=10)", evals=35, **options):
 
 
 def test_the_command_prints_designs_and_fills_its_folder():
-    done = harmoo("run", "frugal", "beam.py:beam(pause=0.05)", "--evals=40", "--folder=out")
+    problem = "beam.py:beam(pause=0.05)"
+    done = harmoo_process("run", "frugal", problem, "--evals=40", "--folder=out")
     assert done.returncode == 0
     assert re.search(r"\d+/40 evaluations.*0:00:\d\d left", done.stderr)
     designs, tried = (pd.read_csv(f"out/{name}.csv") for name in ("designs", "evaluations"))

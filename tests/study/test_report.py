@@ -10,7 +10,7 @@ import moocore
 import numpy as np
 import pandas as pd
 import pytest
-from study_support import harmoo, in_browser
+from study_support import harmoo, harmoo_process, in_browser
 
 from harmoo import SAMOHS, study
 from harmoo.indicators.convergence import volume
@@ -98,7 +98,7 @@ def test_the_page_is_whole_and_is_rebuilt_the_same(out):
     assert page.index('id="answer"') < page.index("<table")
     assert "the best points of all runs" in page
     (out / "report.html").unlink()
-    assert "report.html" in harmoo("report", out).stdout
+    assert "report.html" in harmoo_process("report", out).stdout
     assert (out / "report.html").read_text() == page
 
 

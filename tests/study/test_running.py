@@ -22,6 +22,7 @@ from study_support import (
     evaluations,
     exhaustive,
     harmoo,
+    harmoo_process,
     has_ended,
     stored,
     wait_for,
@@ -109,7 +110,7 @@ def test_a_stopped_study_loses_nothing_and_leaves_no_workers(here, stop):
 def test_a_full_disk_is_reported_and_the_store_stays_sound(here):
     before = conduct()
     limit = (here / "study/study.db").stat().st_size + 8192
-    full = harmoo(
+    full = harmoo_process(
         *flags(runs=200),
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
     )

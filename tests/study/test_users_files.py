@@ -8,7 +8,7 @@ import pytest
 from pymoo.constraints.as_obj import ConstraintsAsObjective
 from pymoo.constraints.as_penalty import ConstraintsAsPenalty
 from pymoo.problems import get_problem
-from study_support import conduct, harmoo
+from study_support import conduct, harmoo, harmoo_process
 
 from harmoo import study
 
@@ -107,7 +107,7 @@ def test_pymoos_constraint_wrappers_serve_as_objects(here):
 def test_any_text_that_a_model_prints_or_raises(here):
     write(here / "line.py", "def say(): print('Δ'); raise OSError('bad \\udc80 \\0 Δ')", "say()")
     flags = ["--algorithms=random", "--problems=line.py:Line", "--runs=1"]
-    done = harmoo("compare", *flags, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
+    done = harmoo_process("compare", *flags, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
     assert done.returncode == 1
     assert study.load("study").message[0].startswith(r"OSError: bad \udc80 \0 Δ")
     assert harmoo("run", "random", "line.py:Line").returncode == 1

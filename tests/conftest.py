@@ -1,11 +1,16 @@
 import gc
 import os
+import pickle
+import time
 from collections import Counter
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 from study_support import DRAW, IS_EXHAUSTIVE, MODEL
+
+from harmoo.workers.job import Failure
+from harmoo.workers.local import LocalPool
 
 # Seeded, and without deadlines: the first example may have to compile a kernel.
 settings.register_profile(
@@ -43,6 +48,30 @@ def pytest_collection_modifyitems(config, items):
 def no_figures(monkeypatch):
     """Reports of this process leave out their figures, which take most of their time."""
     monkeypatch.setattr(DRAW, lambda *args: None)
+
+
+@pytest.fixture
+def no_workers(monkeypatch):
+    """Jobs are pickled as for a worker, but done in this process, which has its imports behind it.
+
+    For tests of what is stored and reported, in which no job hangs or dies.
+    """
+
+    def run(pool, jobs, timeout, events=None):
+        assert (timeout, events) == (None, None), "only workers can do that"
+        for position, job in enumerate(jobs):
+            started = None
+            try:
+                call = pickle.loads(pickle.dumps(job.prepare))(*job.payloads)
+                started = time.perf_counter()
+                answer = pickle.loads(pickle.dumps(call()))
+            except Exception as error:
+                seconds = started and time.perf_counter() - started
+                answer = Failure(Failure.of(error).message, seconds)
+            yield position, answer
+
+    if not IS_EXHAUSTIVE:
+        monkeypatch.setattr(LocalPool, "run", run)
 
 
 @pytest.fixture

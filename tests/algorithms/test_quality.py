@@ -87,7 +87,7 @@ def test_every_algorithm_beats_chance_on_a_bowl(cls):
     )
 
 
-@pytest.mark.usefixtures("no_figures")
+@pytest.mark.usefixtures("no_figures", "no_workers")
 def test_a_quick_reproduction(tmp_path):
     table = reproduce("moipo", tmp_path, quick=True, workers=1).set_index("subject")
     assert (

@@ -208,7 +208,7 @@ def test_screening_pays():
     assert screened < bare / 3
 
 
-@pytest.mark.usefixtures("no_figures")
+@pytest.mark.usefixtures("no_figures", "no_workers")
 def test_a_study_scores_true_values_and_over_time(tmp_path):
     (tmp_path / "study.toml").write_text(
         """
@@ -232,6 +232,7 @@ def test_a_study_scores_true_values_and_over_time(tmp_path):
     assert "mean error over time" in (tmp_path / "study/report.html").read_text()
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_single_run_reports_means(tmp_path):
     front = run("resampled(bbo(pop_size=6), samples=4)", "noisy-sphere", evals=100, folder=tmp_path)
     table = Journal(tmp_path / "journal.db").table()
@@ -249,6 +250,7 @@ def test_a_single_run_reports_means(tmp_path):
         run("bbo", "dynamic-sphere(period=100)")
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_single_run_does_not_report_the_luckiest_of_all_its_draws(tmp_path):
     front = run("resampled(ensemble)", "noisy-sphere", evals=2000, folder=tmp_path)
     truth = get_problem("sphere").evaluate(front.filter(regex="^x").to_numpy())
@@ -256,6 +258,7 @@ def test_a_single_run_does_not_report_the_luckiest_of_all_its_draws(tmp_path):
     assert front.f1[0] == pytest.approx(truth.item(), abs=0.15)  # The noise has a deviation of 0.1.
 
 
+@pytest.mark.usefixtures("no_figures", "no_workers")
 def test_a_study_says_when_a_problem_would_never_change(tmp_path):
     with pytest.warns(UserWarning, match="first changes after 10,000 evaluations"):
         compare(algorithms=["bbo"], problems=["dynamic-sphere"], evals=100, runs=1, out=tmp_path)

@@ -147,7 +147,7 @@ def test_a_checkpoint_holds_the_model(problem):
     assert [twin.run().F.tolist() for twin in twins] == [algorithm.run().F.tolist()] * 2
 
 
-@pytest.mark.usefixtures("no_figures")
+@pytest.mark.usefixtures("no_figures", "no_workers")
 def test_a_study_shows_the_users_names_units_and_signs(tmp_path):
     peak = model({"x": (0, 4)}, maximize="gain", units={"gain": "dB"})(lambda x: 5 - (x - 1) ** 2)
     (tmp_path / "best.csv").write_text("stiffness,mass\n16,16\n120,120\n")

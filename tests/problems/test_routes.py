@@ -181,7 +181,7 @@ def test_the_books_graph_needs_two_colours():
     assert solve(weighted, TourGA(), 2000).F < weighted.evaluate(weighted.greedy())
 
 
-@pytest.mark.usefixtures("no_figures")
+@pytest.mark.usefixtures("no_figures", "no_workers")
 def test_studies_read_files_and_give_rivals_fitting_operators(read):
     read(CITIES)
     terms = {"evals": 60, "runs": 1, "pop_size": 8, "workers": 1}
@@ -212,6 +212,7 @@ def line(jobs):
     return sum(abs(k - ["paint", "cut", "pack", "weld"].index(job)) for k, job in enumerate(jobs))
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_model_of_an_ordering(read):
     best = ["paint", "cut", "pack", "weld"]
     assert line.design(solve(line, Ensemble()).X) == {"jobs": best}

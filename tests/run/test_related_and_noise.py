@@ -42,6 +42,7 @@ def run(algorithm="frugal", **options):
     return study.run(algorithm, "plate.py:plate", **{"evals": 12, "folder": "out", **options})
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_related_results_guide_the_run_and_enter_none_of_its_files(coarse):
     front = run(related=coarse)
     assert 6 - 1e-3 < front.gain[0] <= 6
@@ -56,6 +57,7 @@ def test_they_guide_designs_that_are_asked_for(coarse):
     assert list(first) == pytest.approx(list(table.loc[table.gain.idxmax(), ["x", "z"]]))
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_rows_that_are_no_designs_are_counted_and_failures_skipped(coarse):
     coarse.write_text(coarse.read_text() + "2,0.5,7,1\n0.5,0.5,failed,\n0.4,0.4,,\n")
     with pytest.warns(UserWarning, match="1 of the related file's 63 rows are left out: 1 for x"):
@@ -83,6 +85,7 @@ def test_another_algorithm_refuses_them(coarse):
         run("ensemble", related=coarse)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_the_command_and_the_page_give_estimates_of_a_noisy_maximum(capsys):
     front = study.run("frugal", "plate.py:plate(noise=0.2)", evals=60, folder="out")
     [estimate], [error] = front.attrs["estimates"]["gain"]
@@ -100,5 +103,6 @@ def test_the_command_and_the_page_give_estimates_of_a_noisy_maximum(capsys):
     )
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_without_noise_there_are_none():
     assert run(evals=32).attrs["estimates"] == {}

@@ -87,6 +87,7 @@ def test_the_same_command_resumes_also_in_a_later_stage(stop):
     assert calls() - before <= 45 + 3
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_larger_budget_or_another_algorithm_goes_on_from_all_that_is_stored():
     fronts = [run()]
     assert calls() <= 35
@@ -103,6 +104,7 @@ def test_a_larger_budget_or_another_algorithm_goes_on_from_all_that_is_stored():
 
 
 @pytest.mark.parametrize("name", ["de", "pso", "cmaes", "slsqp", "moead"])
+@pytest.mark.usefixtures("no_workers")
 def test_every_kind_of_rival_keeps_its_budget_and_takes_a_warm_start(name):
     problem = "zdt1(n_var=3)" if name == "moead" else "sphere(n_var=3)"
     first, second = (
@@ -112,12 +114,14 @@ def test_every_kind_of_rival_keeps_its_budget_and_takes_a_warm_start(name):
     assert second.f1.min() <= first.f1.min()
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_the_command_says_why_it_made_fewer_evaluations(capsys):
     few = model({"n": range(5)}, minimize="cost")(lambda n: n)
     assert study.run("bbo", few, evals=60, progress=True).attrs["n_eval"] == 5
     assert "55 of the evaluations were not needed" in capsys.readouterr().err
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_model_that_never_works_or_has_changed():
     run()
     Path("beam.py").write_text(BEAM.replace("6 / width", "7 / width"))
@@ -128,6 +132,7 @@ def test_a_model_that_never_works_or_has_changed():
     assert (done.returncode, "all failed, the last with: Runtime" in done.stderr) == (1, True)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_start_file_is_used_and_its_results_cost_nothing():
     Path("start.csv").write_text(
         "ribs,width,<i>metal,mass,stiffness,stress\n2,3,=steel,1,99,1\n5,2.5,=steel\n"
@@ -183,6 +188,7 @@ return seen;
 """
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_person_filters_and_picks_a_design_on_the_page(here):
     front, table = run(evals=80), Journal("out/journal.db").table()
     page = here / "out/designs.html"

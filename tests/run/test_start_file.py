@@ -345,6 +345,7 @@ new = model(
 """
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_changed_problem_goes_on_from_the_old_folder():
     Path("bar.py").write_text(BAR)
     study.run("ga(pop_size=30)", "bar.py:old", evals=30, folder="old")
@@ -366,6 +367,7 @@ def test_a_changed_problem_goes_on_from_the_old_folder():
     assert "n_samples" in done.stdout
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_start_file_shows_a_region_that_chance_would_miss(monkeypatch):
     monkeypatch.setattr("harmoo.core.allowed.part.MOST_TRIES", 500)
     narrow = model({"x": (0, 1)}, minimize="y", allowed=lambda x: abs(x - 0.3) < 1e-7)(lambda x: x)

@@ -41,6 +41,7 @@ def test_help_has_every_flag_and_examples_that_parse(name):
         ("--folder here", "designs.csv"),
     ],
 )
+@pytest.mark.usefixtures("no_workers")
 def test_a_wide_design_fits_a_screen_and_says_where_the_rest_is(flags, where, here):
     text = printed(f"run samohs zdt1 --evals 30 {flags}")
     [line] = [line for line in text.splitlines() if line.startswith("27 more values")]
@@ -49,6 +50,7 @@ def test_a_wide_design_fits_a_screen_and_says_where_the_rest_is(flags, where, he
     assert " x4 " not in text
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_design_of_twelve_variables_is_shown_whole():
     text = printed("run samohs 'zdt1(n_var=12)' --evals 30")
     assert " x12 " in text

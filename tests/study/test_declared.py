@@ -24,7 +24,7 @@ def part(sheet, cells, section, wall, filler):
 """
 
 
-@pytest.mark.usefixtures("no_figures")
+@pytest.mark.usefixtures("no_figures", "no_workers")
 def test_a_forbidden_design_costs_no_algorithm_any_budget(here):
     (here / "part.py").write_text(PART)
     terms = {"algorithms": "hs(pop_size=10),ga(pop_size=10)", "problems": "part.py:part"}

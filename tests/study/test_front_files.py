@@ -83,6 +83,7 @@ def test_a_huge_file_is_refused_unread(tmp_path):
         read_front(tmp_path / "front")
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_run_saves_a_front_that_score_reads(here):
     ran = harmoo("run", "SAMOHS", "zdt1", "--evals", 2000, "--out", "front.csv")
     scored = harmoo("score", "front.csv", "--problem", "zdt1")

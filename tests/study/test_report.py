@@ -163,6 +163,7 @@ def test_the_tables_compile_and_fit(crowded, tmp_path):
     assert not re.findall("Overfull.*|Missing character.*", done.stdout)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_what_latex_or_the_fonts_lack_is_said(here):
     assert latex.escaped("ε-MOEA") == r"$\varepsilon$-MOEA"
     assert latex.beyond_pdflatex(LABELS) == ""
@@ -187,6 +188,7 @@ def test_the_real_settings_and_the_best_designs(out):
     assert list(designs)[-2:] == ["found by", "found with seed"]
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_problem_on_which_every_run_fails_has_no_winner_and_no_figure(here):
     problems = "Broken=model.py:Beam(trouble='raise')"
     study.compare(algorithms="samohs,random", problems=problems, evals=9, runs=6, workers=1)
@@ -196,7 +198,7 @@ def test_a_problem_on_which_every_run_fails_has_no_winner_and_no_figure(here):
     assert "boldmath" not in (here / "study/tables/igd_plus.tex").read_text()
 
 
-@pytest.mark.usefixtures("no_figures")
+@pytest.mark.usefixtures("no_figures", "no_workers")
 def test_a_file_that_a_spreadsheet_holds_open_does_not_stop_the_report(here, monkeypatch):
     def replace(draft, path, real=Path.replace):
         if path.name == "results.csv":
@@ -229,6 +231,7 @@ def test_run_writes_no_csv_under_another_formats_name(here):
     assert not (here / "x.xlsx").exists()
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_report_is_rewritten_only_when_it_would_change(tmp_path):
     def compare(**settings):
         given = {"algorithms": "samohs", "problems": "hss1", "evals": 20, "runs": 2, **settings}

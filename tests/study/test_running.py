@@ -49,6 +49,7 @@ def test_any_number_of_workers_gives_the_same_results(here):
     assert_frame_equal(evaluations(conduct(out="a")), evaluations(conduct({"workers": 3}, out="b")))
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_only_what_is_missing_runs_and_changes_are_never_mixed_in(here):
     def times(table):
         return set(table.seconds)  # A run that is repeated takes another time.
@@ -119,6 +120,7 @@ def test_a_full_disk_is_reported_and_the_store_stays_sound(here):
     assert_frame_equal(conduct(), before)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_damaged_newer_or_foreign_store_is_left_as_it_is(here):
     conduct()
     path = here / "study/study.db"
@@ -150,7 +152,7 @@ def test_a_damaged_newer_or_foreign_store_is_left_as_it_is(here):
             study.load("study")
 
 
-@pytest.mark.usefixtures("no_figures")
+@pytest.mark.usefixtures("no_figures", "no_workers")
 def test_a_report_needs_the_store_alone(here):
     table = conduct()
     (here / "model.py").unlink()
@@ -165,6 +167,7 @@ def test_a_report_needs_the_store_alone(here):
     assert {"harmoo", "pymoo", "numpy"} <= versions.keys()
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_long_reader_does_not_stop_the_study(here):
     conduct()
     with closing(sqlite3.connect("study/study.db", check_same_thread=False)) as reader:
@@ -174,6 +177,7 @@ def test_a_long_reader_does_not_stop_the_study(here):
             assert len(conduct({"check": False}, runs=4)) == 8
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_store_is_opened_by_its_path_which_may_be_a_share(here, monkeypatch):
     monkeypatch.setattr(Path, "as_uri", lambda path: f"file://server{path}")
     assert len(conduct(out="a?b#c %41")) == 6

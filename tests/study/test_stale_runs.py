@@ -49,6 +49,7 @@ def test_an_unchanged_problem_costs_three_evaluations(data, recwarn):
     assert not recwarn.list
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_each_kind_of_change_stops_the_study_until_it_is_run_anew(data):
     first, stored = conduct(**PLATE), Path("study/study.db").read_bytes()
     for text, message in [
@@ -72,6 +73,7 @@ def test_each_kind_of_change_stops_the_study_until_it_is_run_anew(data):
         assert database.execute("SELECT count(*) FROM runs").fetchone() == (6,)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_noise_is_no_change_but_does_not_hide_a_large_one(data):
     data.write_text("2 0.5 0.01 1")
     conduct(**PLATE)
@@ -83,6 +85,7 @@ def test_noise_is_no_change_but_does_not_hide_a_large_one(data):
         conduct(**PLATE)
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_a_check_that_cannot_be_made_is_reported(data):
     conduct(**PLATE)
     Path("calls").unlink()

@@ -91,12 +91,17 @@ def test_a_reference_front_is_dense_and_unbeaten(name):
     assert moocore.is_nondominated(merged)[: len(front)].all()
 
 
-@pytest.mark.parametrize("name", ["wfg2", "wfg4", "kursawe"])
+@pytest.mark.parametrize("name", ["wfg2", "wfg4", "kursawe", "zdt3"])
 def test_a_reference_front_repeats(name):
     first = reference_front(name)
     first[:] = 0
     np.testing.assert_array_equal(reference_front(name), reference_front(get_problem(name)))
     assert reference_front(name).any()
+
+
+def test_a_kept_front_serves_only_its_own_number_of_objectives():
+    fronts = [reference_front(get_problem("dtlz5", n_obj=n_obj)) for n_obj in (3, 2)]
+    assert [front.shape[1] for front in fronts] == [3, 2]
 
 
 @pytest.mark.parametrize("n_obj", [2, 3, 5])

@@ -45,11 +45,17 @@ def reference_front(problem: Problem | str) -> Matrix | None:
 
 def _along_first(problem: Problem, optimum: float) -> Matrix:
     """The front of a problem on which the first variable alone moves along it."""
+    kind: type = type(problem)
+    return _swept(kind, problem.n_obj, optimum)
+
+
+@cache
+def _swept(kind: type, n_obj: int, optimum: float) -> Matrix:
     # The front is the same for any number of distance variables, so one will do.
-    objectives = {} if isinstance(problem, multi.ZDT) else {"n_obj": problem.n_obj}
-    small = type(problem)(n_var=problem.n_obj, **objectives)
-    X = np.full((len(fine_steps()), small.n_var), optimum)
-    X[:, 0] = fine_steps()
+    objectives = {} if issubclass(kind, multi.ZDT) else {"n_obj": n_obj}
+    small, steps = kind(n_var=n_obj, **objectives), fine_steps()
+    X = np.full((len(steps), small.n_var), optimum)
+    X[:, 0] = steps
     return curve(small.evaluate(X))
 
 

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test bench reference clean
+.PHONY: demo test lint pytest bench reference clean
 
 demo: $(VENV)/.installed
 	$(BIN)/harmoo compare --algorithms mohs1,mohs2,samohs,moipo,fireflyga,ensemble,nsga2 \
@@ -15,10 +15,15 @@ demo: $(VENV)/.installed
 unexport PYTHONDONTWRITEBYTECODE
 
 test: $(VENV)/.installed-test
+	@$(MAKE) --no-print-directory --jobs=2 lint pytest
+
+lint: $(VENV)/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+pytest: $(VENV)/.installed-test
 	@# Each worker has a core, so threads for linear algebra would only spin.
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -q
 

@@ -44,9 +44,10 @@ class Beam(Problem):
 
     def _evaluate(self, X, out):
         print("a chatty model")
-        time.sleep(self.pause)
-        if self.trouble and not pathlib.Path(__file__).with_name("mended").exists():
-            TROUBLES[self.trouble]()
+        if not pathlib.Path(__file__).with_name("mended").exists():
+            time.sleep(self.pause)
+            if self.trouble:
+                TROUBLES[self.trouble]()
         out["F"] = np.column_stack([X[:, 0], 1 - X[:, 0] + X[:, 1] + 0.01 * np.random.rand()])
 
 def Mine():

@@ -8,6 +8,7 @@ import signal
 import sqlite3
 import subprocess
 import threading
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -105,6 +106,7 @@ def test_a_stopped_study_loses_nothing_and_leaves_no_workers(here, stop):
     assert "Traceback" not in (here / "log").read_text()
     assert before <= stored("study") < 10
     wait_for(lambda: all(has_ended(one.pid) for one in workers))
+    (here / "mended").touch()
     assert_frame_equal(evaluations(conduct(**slow)), evaluations(conduct(**slow, out="unbroken")))
 
 
@@ -172,8 +174,14 @@ def test_a_long_reader_does_not_stop_the_study(here):
     conduct()
     with closing(sqlite3.connect("study/study.db", check_same_thread=False)) as reader:
         reader.execute("BEGIN").execute("SELECT * FROM runs").fetchone()
-        threading.Timer(7, reader.rollback).start()
-        with pytest.warns(UserWarning, match="another program is reading"):
+        with pytest.warns(UserWarning, match="another program is reading") as warned:
+
+            def let_go():
+                wait_for(lambda: any("is reading" in str(one.message) for one in warned))
+                time.sleep(2.5)  # So that the study's last commit, too, waits its 2 s in vain.
+                reader.rollback()
+
+            threading.Thread(target=let_go, daemon=True).start()
             assert len(conduct({"check": False}, runs=4)) == 8
 
 

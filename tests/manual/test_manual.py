@@ -2,20 +2,23 @@
 
 import doctest
 import importlib
+import io
 import pkgutil
 import re
+import runpy
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from manual import reference
 from pymoo.optimize import minimize
 from study_support import harmoo_process
 
 import harmoo
-from harmoo import Journal
+from harmoo import Journal, study
 from harmoo.problems import get_problem
 from harmoo.study import Study
 from harmoo.study.specification.plan import Plan
@@ -73,10 +76,21 @@ def test_examples(name, expected, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("ngspice"), reason="there is no ngspice")
+@pytest.mark.usefixtures("no_workers")
 def test_the_example_of_an_outside_solver(tmp_path):
-    printed = python(ROOT / "examples/ngspice_amplifier.py", cwd=tmp_path)
-    assert max(float(line.split()[0]) for line in printed.splitlines()[1:]) > 20  # The gain
+    file = ROOT / "examples/ngspice_amplifier.py"
+    front = pd.read_csv(io.StringIO(python(file, cwd=tmp_path)), sep=r"\s+")
     assert list(tmp_path.iterdir()) == []
+    # Which designs it finds depends on the order of the workers' answers. Their values do not.
+    assert len(front) > 0
+    amplifier = runpy.run_path(file)["amplifier"]
+    for row in front.to_dict("records"):
+        design = {name: row.pop(name) for name in ("upper", "lower", "collector", "emitter")}
+        found = amplifier(workdir=tmp_path, **design)
+        for name, value in row.items():  # Two decimals of it, and of an emitter of 10 ohms or more.
+            assert abs(found[name] - value) <= 0.005 + 0.002 * max(abs(value), 10), name
+        assert row["power"] <= 100 and row["swing"] >= 2
+    assert study.run("frugal", f"{file}:amplifier", evals=40).gain.max() > 20
 
 
 def test_the_pages_on_slow_models_work_as_printed(tmp_path):

@@ -26,7 +26,7 @@ calls, crashes = pathlib.Path(file + ".calls").absolute(), terms.pop("crashes", 
 @model({"x": (0, 1), "y": (0, 1), "n": range(4)}, minimize="a", maximize="b")
 def part(x, y, n):
     with calls.open("a") as log:
-        log.write(".")
+        log.write("!" if y > 0.85 and "harmoo.workers.worker" in sys.modules else ".")
     time.sleep(0.004)
     if y > 0.85:
         os.kill(os.getpid(), signal.SIGKILL) if crashes else 1 / 0
@@ -79,7 +79,10 @@ def test_kills_cost_only_the_check_and_what_was_under_way(tmp_path, name, worker
             process.kill()
         assert process.returncode == -9
     assert finish("broken", name, evals, workers=workers).stdout == unbroken.stdout != ""
-    assert calls(tmp_path, "broken") <= calls(tmp_path, "whole") + kills * (1 + workers)
+    # Without workers, a resumed run tries its first point in one, and again itself if that raises.
+    twice = (tmp_path / "broken.calls").read_text().count("!") if workers == 1 else 0
+    assert twice <= kills
+    assert calls(tmp_path, "broken") <= calls(tmp_path, "whole") + kills * (1 + workers) + twice
 
 
 @pytest.mark.parametrize(
@@ -115,6 +118,13 @@ def test_a_point_that_kills_the_script_is_passed_when_it_runs_again():
     assert finish("crashing", crashes=True).returncode == -9
     assert finish("crashing", crashes=True).stdout == finish("raising").stdout != ""
     assert "exit status -9" in "".join(Journal("crashing").table().message)
+
+
+def test_after_a_kill_a_point_that_raises_in_a_worker_is_tried_in_the_script_too(tmp_path):
+    assert finish("killed", evals=20, crashes=True, check=False).returncode == -9
+    assert finish("killed", evals=20, check=False).returncode == 0
+    assert (tmp_path / "killed.calls").read_text().count("!") == 1
+    assert calls(tmp_path, "killed") == 20 + 2  # The call that was killed, and that in the worker.
 
 
 def test_a_second_writer_is_refused_and_a_reader_is_not():

@@ -24,7 +24,7 @@ settings.load_profile("seeded")
 
 
 def pytest_configure():
-    gc.set_threshold(50_000)
+    gc.set_threshold(50_000)  # At 700, imports and compiling set off many full collections.
     if not IS_EXHAUSTIVE:
         folders = [str(Path(__file__).with_name("startup")), os.environ.get("PYTHONPATH")]
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, folders))

@@ -1,6 +1,5 @@
-import os
-
 from classic_support import CLASSICS
+from study_support import IS_EXHAUSTIVE
 from support import ALGORITHMS
 
 #: Each way of stepping: single points and generations, archives, phases, learners and wrappers.
@@ -19,7 +18,7 @@ def pytest_generate_tests(metafunc):
     is_given = any(mark.name == "parametrize" and mark.args[0] == "cls" for mark in marks)
     if "cls" in metafunc.fixturenames and not is_given:
         names, classes = {mark.name for mark in marks}, ALGORITHMS + CLASSICS
-        if not ("every_algorithm" in names or os.environ.get("EVERY_CLASSIC")):
+        if not ("every_algorithm" in names or IS_EXHAUSTIVE):
             classes = [cls for cls in classes if cls.__name__ in REPRESENTATIVES]
         if "no_duplicates" in names:
             classes = [cls for cls in classes if not cls.reevaluates]

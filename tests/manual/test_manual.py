@@ -33,6 +33,10 @@ def python(*arguments, cwd=None):
     return done.stdout
 
 
+def n_runs(toml):
+    return len(list(Plan(Study.from_toml(toml)).tasks()))
+
+
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
 
@@ -45,7 +49,7 @@ def test_a_pages_snippets_run_in_order(page, tmp_path):
 @pytest.mark.parametrize("text", [text for page in PAGES for text in blocks(page, "toml")], ids=len)
 def test_the_manuals_toml_is_a_valid_study_as_printed(text, tmp_path):
     (tmp_path / "study.toml").write_text(text)
-    assert len(list(Plan(Study.from_toml(tmp_path / "study.toml")).tasks())) > 20
+    assert n_runs(tmp_path / "study.toml") > 20
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
@@ -113,7 +117,7 @@ def test_the_citation_is_of_this_version():
 
 
 def test_the_example_study_is_valid():
-    assert len(list(Plan(Study.from_toml(ROOT / "examples/study.toml")).tasks())) > 20
+    assert n_runs(ROOT / "examples/study.toml") > 20
 
 
 @pytest.mark.exhaustive

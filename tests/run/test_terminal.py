@@ -4,7 +4,7 @@ import shlex
 
 import pytest
 import typer
-from typer.testing import CliRunner
+from study_support import harmoo
 
 from harmoo.cli.commands import app
 from harmoo.cli.help import EXAMPLES, GROUPS
@@ -13,8 +13,8 @@ COMMANDS = typer.main.get_command(app).commands
 
 
 def printed(line):
-    done = CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
-    assert done.exit_code == 0
+    done = harmoo(*shlex.split(line))
+    assert done.returncode == 0
     return done.stdout
 
 

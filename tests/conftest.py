@@ -9,8 +9,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 from study_support import DRAW, IS_EXHAUSTIVE, MODEL
 
-from harmoo.workers.job import Failure
-from harmoo.workers.local import LocalPool
+from harmoo.journal.workers.job import Failure
+from harmoo.journal.workers.local import LocalPool
 
 # Seeded, and without deadlines: the first example may have to compile a kernel.
 settings.register_profile(

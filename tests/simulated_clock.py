@@ -7,7 +7,7 @@ from collections import deque
 import numpy as np
 from pymoo.core.evaluator import Evaluator
 
-from harmoo.journal.asynchronous import AsynchronousRun
+from harmoo.journal.serving.asynchronous import AsynchronousRun
 
 SPREAD = 0.8
 

@@ -24,7 +24,7 @@ from harmoo.algorithms.planes.ipo import IPO, MOIPO
 from harmoo.algorithms.planes.mopso import MOPSO
 from harmoo.core.lazy import lazily
 from harmoo.core.sampling import ChaoticSampling
-from harmoo.operators.fronts.ranking import best_compromise
+from harmoo.kernels.fronts.ranking import best_compromise
 
 if TYPE_CHECKING:
     from harmoo.journal.evaluator import Journal

@@ -26,7 +26,7 @@ from harmoo import (
     NichingHS,
 )
 from harmoo.algorithms.moves import MOVES
-from harmoo.operators.fronts.ranking import fonseca_fleming_ranks
+from harmoo.kernels.fronts.ranking import fonseca_fleming_ranks
 from harmoo.problems import get_problem
 
 

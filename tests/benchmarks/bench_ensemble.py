@@ -20,9 +20,9 @@ from pymoo.optimize import minimize
 from timing import target
 
 from harmoo import Ensemble
-from harmoo.catalogue.rivals.cma_rival import RestartedCMA
-from harmoo.catalogue.rivals.slsqp_rival import RestartedSLSQP
 from harmoo.problems import get_problem
+from harmoo.study.catalogue.rivals.cma_rival import RestartedCMA
+from harmoo.study.catalogue.rivals.slsqp_rival import RestartedSLSQP
 
 FOLDER = Path(os.environ.get("BENCH_RUNS") or tempfile.mkdtemp())
 SIZES, INSTANCES, TARGETS = (5, 10, 20), (4, 5), np.logspace(2, -8, 51)

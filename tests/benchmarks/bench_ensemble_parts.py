@@ -14,7 +14,7 @@ from specialist_problems import OWN_BITS, CocoSuite, pbo
 
 from harmoo import Ensemble
 from harmoo.algorithms.ensemble.searches import USUAL_MOVES
-from harmoo.operators.arrays import rescale
+from harmoo.kernels.arrays import rescale
 from harmoo.problems import get_problem
 
 SEEDS = range(1, 10)

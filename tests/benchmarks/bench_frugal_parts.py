@@ -10,7 +10,7 @@ from costly_runs import error_of, problem_of, results_of
 from harmoo.algorithms.frugal import planner, selection
 from harmoo.algorithms.frugal.exploration import Exploration
 from harmoo.algorithms.frugal.optimizer import AcquisitionOptimizer
-from harmoo.operators.surrogates import acquisition, one_hot
+from harmoo.algorithms.frugal.surrogates import acquisition, one_hot
 
 SEEDS = range(1, 9)
 

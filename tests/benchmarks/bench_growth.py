@@ -17,8 +17,8 @@ from pymoo.optimize import minimize
 from timing import race, target
 
 import harmoo
-from harmoo.catalogue.recipes import OWN
 from harmoo.problems import get_problem
+from harmoo.study.catalogue.recipes import OWN
 
 MAIN = ("mohs1", "mohs2", "samohs", "moipo", "fireflyga", "chssga", "ensemble")
 

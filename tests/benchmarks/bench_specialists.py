@@ -17,7 +17,7 @@ from scipy.stats import mannwhitneyu
 from specialist_problems import OWN_BITS, CocoSuite, pbo
 from timing import target
 
-from harmoo.operators.arrays import rescale
+from harmoo.kernels.arrays import rescale
 from harmoo.problems import get_problem, reference_front
 
 FOLDER = Path(os.environ.get("BENCH_RUNS") or tempfile.mkdtemp())

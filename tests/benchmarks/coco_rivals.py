@@ -7,8 +7,8 @@ import warnings
 import moocore
 import numpy as np
 
-from harmoo.operators.fronts.hypervolume import thin_by_hypervolume
-from harmoo.operators.fronts.ranking import nondominated
+from harmoo.kernels.fronts.hypervolume import thin_by_hypervolume
+from harmoo.kernels.fronts.ranking import nondominated
 
 KERNELS = 5
 

@@ -18,12 +18,12 @@ from pymoo.optimize import minimize
 from tuner_rivals import run_ax, run_optuna
 
 from harmoo import Ensemble, Frugal
-from harmoo.catalogue.recipes import Recipe, make_algorithm
 from harmoo.core import Batch, Space
-from harmoo.operators.arrays import rescale
-from harmoo.operators.fronts.hypervolume import thin_by_hypervolume
-from harmoo.operators.fronts.ranking import nondominated
+from harmoo.kernels.arrays import rescale
+from harmoo.kernels.fronts.hypervolume import thin_by_hypervolume
+from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems import reference_front
+from harmoo.study.catalogue.recipes import Recipe, make_algorithm
 
 FOLDER = Path(os.environ.get("BENCH_RUNS") or tempfile.mkdtemp())
 SEEDS = range(1, 6)

@@ -7,7 +7,7 @@ import time
 import moocore
 import numpy as np
 
-from harmoo.operators.arrays import rescale
+from harmoo.kernels.arrays import rescale
 
 
 def race(contenders, rounds=5, reference=None, clock=time.process_time):

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from harmoo.operators.box import Box
-from harmoo.operators.textbook import bit_models as models
-from harmoo.operators.textbook import selection
-from harmoo.operators.textbook.coding import Coding, from_gray, to_gray
-from harmoo.operators.textbook.migration import emigration_rates
-from harmoo.operators.textbook.opposites import opposites
+from harmoo.kernels.box import Box
+from harmoo.kernels.textbook import bit_models as models
+from harmoo.kernels.textbook import selection
+from harmoo.kernels.textbook.coding import Coding, from_gray, to_gray
+from harmoo.kernels.textbook.migration import emigration_rates
+from harmoo.kernels.textbook.opposites import opposites
 
 
 def bits(text):

@@ -8,8 +8,8 @@ from harmoo.classics import BBO, OBBO, SA, HillClimber, TabuSearch
 from harmoo.classics.local.neighbours import redrawn
 from harmoo.core import Space
 from harmoo.core.points.orderings import Orderings
-from harmoo.operators.textbook.migration import migrate_orderings
-from harmoo.operators.textbook.opposites import greedy_opposites
+from harmoo.kernels.textbook.migration import migrate_orderings
+from harmoo.kernels.textbook.opposites import greedy_opposites
 from harmoo.problems import Tour, get_problem
 
 START = [[40, 10, 50], [60, 60, 60]]

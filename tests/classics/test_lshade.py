@@ -8,7 +8,7 @@ from pymoo.optimize import minimize
 from scipy import stats
 
 from harmoo.classics import LSHADE
-from harmoo.operators.moves.success_history import SuccessHistory, current_to_pbest
+from harmoo.kernels.moves.success_history import SuccessHistory, current_to_pbest
 from harmoo.problems import get_problem
 
 

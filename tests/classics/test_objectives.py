@@ -13,8 +13,8 @@ from support import Bowls, slow_dominates, solve
 
 from harmoo import Ensemble
 from harmoo import classics as c
-from harmoo.operators.textbook import pareto
-from harmoo.operators.textbook.archives import admitted, without_crowded
+from harmoo.kernels.textbook import pareto
+from harmoo.kernels.textbook.archives import admitted, without_crowded
 from harmoo.problems import get_problem, reference_front
 
 F, CV = np.array([[0, 10], [5, 5], [5.5, 5.5], [10, 0], [8, 8], [9, 9.0]]), np.zeros(6)

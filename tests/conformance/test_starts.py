@@ -25,7 +25,7 @@ from support import (
 
 from harmoo import MOIPO, SAMOHS
 from harmoo.classics import Constrained
-from harmoo.operators.fronts.ranking import nondominated
+from harmoo.kernels.fronts.ranking import nondominated
 
 X = np.random.default_rng(0).random((12, 3))
 

@@ -13,11 +13,12 @@ from study_support import local_cluster
 from support import recorded, set_up, solve
 
 from harmoo import SAMOHS, Ensemble, Frugal, Journal
-from harmoo.journal import executor, utilisation
-from harmoo.journal.asynchronous import AsynchronousRun
-from harmoo.journal.point import PointEvaluator
+from harmoo.journal.evaluation import executor
+from harmoo.journal.evaluation.point import PointEvaluator
+from harmoo.journal.serving.asynchronous import AsynchronousRun
+from harmoo.journal.sessions import utilisation
+from harmoo.journal.workers import local
 from harmoo.problems import dynamic, get_problem, model
-from harmoo.workers import local
 from harmoo.wrappers import Resampled, Tracking
 
 SQUARE = {"x": (0, 1), "y": (0, 1)}
@@ -36,7 +37,9 @@ def threads(monkeypatch):
     monkeypatch.setattr(local, "WorkerProcess", Thread)
     monkeypatch.setattr(PointEvaluator, "packed", lambda self: shared.append(self))
     monkeypatch.setattr(executor, "prepare", lambda request, _: shared[-1].evaluate(request))
-    monkeypatch.setattr("harmoo.journal.point.guarded", lambda _, call, *a, **k: call(*a, **k))
+    monkeypatch.setattr(
+        "harmoo.journal.evaluation.point.guarded", lambda _, call, *a, **k: call(*a, **k)
+    )
     shared = []
 
 

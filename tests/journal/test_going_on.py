@@ -21,10 +21,10 @@ from pymoo.optimize import minimize
 from pymoo.problems.dyn import TimeSimulation
 
 from harmoo import SAMOHS, Ensemble, Frugal, Journal
-from harmoo.journal.executor import Executor
-from harmoo.journal.log import KIND
-from harmoo.journal.point import Evaluation
-from harmoo.journal.schema import Schema
+from harmoo.journal.evaluation.executor import Executor
+from harmoo.journal.evaluation.point import Evaluation
+from harmoo.journal.storage.log import KIND
+from harmoo.journal.storage.schema import Schema
 from harmoo.problems import get_problem, model
 from harmoo.wrappers import Tracking
 

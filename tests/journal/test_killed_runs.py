@@ -26,7 +26,7 @@ calls, crashes = pathlib.Path(file + ".calls").absolute(), terms.pop("crashes", 
 @model({"x": (0, 1), "y": (0, 1), "n": range(4)}, minimize="a", maximize="b")
 def part(x, y, n):
     with calls.open("a") as log:
-        log.write("!" if y > 0.85 and "harmoo.workers.worker" in sys.modules else ".")
+        log.write("!" if y > 0.85 and "harmoo.journal.workers.worker" in sys.modules else ".")
     time.sleep(0.004)
     if y > 0.85:
         os.kill(os.getpid(), signal.SIGKILL) if crashes else 1 / 0

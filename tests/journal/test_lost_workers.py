@@ -9,8 +9,8 @@ from functools import partial
 import pytest
 from study_support import local_cluster, wait_for
 
-from harmoo.workers import cluster
-from harmoo.workers.job import Failure, Job, died_with
+from harmoo.journal.workers import cluster
+from harmoo.journal.workers.job import Failure, Job, died_with
 
 distributed = pytest.importorskip("distributed")
 

@@ -14,11 +14,11 @@ from pymoo.core.population import Population
 from study_support import has_ended, wait_for
 
 from harmoo import Journal
+from harmoo.journal.workers import payload
+from harmoo.journal.workers.job import Failure, Job
+from harmoo.journal.workers.processes import THREADS
+from harmoo.journal.workers.worker_process import WorkerProcess
 from harmoo.problems import model
-from harmoo.workers import payload
-from harmoo.workers.job import Failure, Job
-from harmoo.workers.processes import THREADS
-from harmoo.workers.worker_process import WorkerProcess
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="they fork, and send signals")
 
@@ -83,8 +83,8 @@ def test_a_worker_that_dies_or_is_stopped_from_outside(tmp_path):
 def test_a_worker_that_holds_the_gil_ends_with_its_owner(tmp_path):
     code = "import os; open('pid', 'w').write(f'{os.getpid()} '); sum(range(10**13))"
     script = (
-        "from functools import partial; from harmoo.workers.job import Job\n"
-        "from harmoo.workers.worker_process import WorkerProcess\n"
+        "from functools import partial; from harmoo.journal.workers.job import Job\n"
+        "from harmoo.journal.workers.worker_process import WorkerProcess\n"
         f"WorkerProcess().run(Job(partial(partial, exec, {code!r}), ()), None)"
     )
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as owner:

@@ -15,7 +15,7 @@ from pymoo.optimize import minimize
 
 from harmoo import HS, Ensemble, Journal
 from harmoo.core.points.options import own_copy, written
-from harmoo.output.text import as_csv
+from harmoo.files.writing.text import as_csv
 from harmoo.problems import model
 
 BAD = [np.ma.masked_all(3).mean(), np.ma.masked_array([0.0], [True]), -5 + 1j, np.complex128(1j)]

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
-from harmoo.operators.arrays import rescale
+from harmoo.kernels.arrays import rescale
 from harmoo.problems import Portfolio, get_problem, problem_names, reference_front, rotated, shifted
 
 UF_VALUES = [

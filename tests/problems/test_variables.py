@@ -15,7 +15,7 @@ from support import recorded, solve
 
 from harmoo import SAMOHS, Ensemble, Frugal, Journal
 from harmoo.core.points.orderings import space_of
-from harmoo.operators import simplex
+from harmoo.kernels import simplex
 from harmoo.problems import log_range, mixture, only_if, permutation, stepped
 
 

@@ -18,7 +18,7 @@ from study_support import (
 )
 from support import Bowls
 
-from harmoo.workers.cluster import ClusterPool
+from harmoo.journal.workers.cluster import ClusterPool
 
 
 @pytest.fixture(scope="module")

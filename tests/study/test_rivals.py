@@ -6,12 +6,12 @@ from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from support import Bowls
 
-from harmoo.catalogue.recipes import Recipe, make_algorithm
-from harmoo.catalogue.rivals import pymoo_rivals, slsqp_rival
 from harmoo.problems import get_problem
 from harmoo.study import Study, StudyError
+from harmoo.study.catalogue.recipes import Recipe, make_algorithm
+from harmoo.study.catalogue.rivals import pymoo_rivals, slsqp_rival
 from harmoo.study.specification.plan import Plan
-from harmoo.trials.trial import run_trial
+from harmoo.study.trials.trial import run_trial
 
 
 def trial(algorithm, problem, evals):

@@ -31,10 +31,10 @@ from study_support import (
 from support import Bowls
 
 from harmoo import SAMOHS, study
-from harmoo.catalogue.recipes import Recipe
 from harmoo.study import StudyError, store
-from harmoo.trials.task import Task
-from harmoo.trials.trial import run_trial
+from harmoo.study.catalogue.recipes import Recipe
+from harmoo.study.trials.task import Task
+from harmoo.study.trials.trial import run_trial
 
 pytestmark = pytest.mark.filterwarnings("ignore:The stored runs of Beam.*noisy")
 

@@ -9,13 +9,13 @@ from pymoo.problems.functional import FunctionalProblem
 from support import Bowls
 
 from harmoo import MOHS2, Ensemble
-from harmoo.catalogue import recipes
-from harmoo.catalogue.entries import read_entries
-from harmoo.catalogue.fingerprint import fingerprint
-from harmoo.catalogue.rivals import pymoo_rivals
 from harmoo.study import Study, StudyError, compare
+from harmoo.study.catalogue import recipes
+from harmoo.study.catalogue.entries import read_entries
+from harmoo.study.catalogue.fingerprint import fingerprint
+from harmoo.study.catalogue.rivals import pymoo_rivals
 from harmoo.study.specification.plan import Plan
-from harmoo.trials.trial import run_trial
+from harmoo.study.trials.trial import run_trial
 
 
 def trial(algorithm, problem, **settings):
@@ -169,7 +169,7 @@ def test_an_objects_key_follows_its_settings_and_its_code():
     assert fingerprint(lambda x: x + 1) != fingerprint(lambda x: x - 1)
     assert fingerprint(MOHS2()) != fingerprint(MOHS2(par=0.2))
     script = (
-        "from harmoo.catalogue.fingerprint import fingerprint; import harmoo; "
+        "from harmoo.study.catalogue.fingerprint import fingerprint; import harmoo; "
         "from pymoo.algorithms.moo.spea2 import SPEA2; "
         "print(fingerprint([SPEA2(), harmoo.MOHS2()]))"
     )

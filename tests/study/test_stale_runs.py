@@ -13,9 +13,9 @@ from pymoo.problems.functional import FunctionalProblem
 from study_support import conduct, harmoo
 
 from harmoo import SAMOHS, study
-from harmoo.catalogue.fingerprint import fingerprint
-from harmoo.storage.recheck import State, recheck
+from harmoo.journal.storage.recheck import State, recheck
 from harmoo.study import StudyError
+from harmoo.study.catalogue.fingerprint import fingerprint
 
 MODEL = """
 import numpy as np

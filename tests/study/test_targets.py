@@ -14,8 +14,8 @@ from harmoo.study import store as stores
 from harmoo.study.analysis.results import read_runs
 from harmoo.study.analysis.targets import Targets, running_times
 from harmoo.study.specification.plan import Plan
-from harmoo.trials.improvements import Improvements
-from harmoo.trials.trial import run_trial
+from harmoo.study.trials.improvements import Improvements
+from harmoo.study.trials.trial import run_trial
 
 
 class Countdown(Problem):

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.core import Batch
-from harmoo.operators.arrays import Indices, Matrix, pick, rescale, tournament
-from harmoo.operators.box import Box
-from harmoo.operators.fronts.neighbours import nearest
-from harmoo.operators.moves.differential import differential_step, improvise_among, probe
-from harmoo.operators.moves.firefly import firefly_move
-from harmoo.operators.moves.genetic import contiguous_move, polynomial_mutation, simulated_binary
-from harmoo.operators.moves.harmony import improvise, variances
-from harmoo.operators.moves.hypersphere import hypersphere_move
-from harmoo.operators.moves.inclined import heights_of, ipo_move
+from harmoo.kernels.arrays import Indices, Matrix, pick, rescale, tournament
+from harmoo.kernels.box import Box
+from harmoo.kernels.fronts.neighbours import nearest
+from harmoo.kernels.moves.differential import differential_step, improvise_among, probe
+from harmoo.kernels.moves.firefly import firefly_move
+from harmoo.kernels.moves.genetic import contiguous_move, polynomial_mutation, simulated_binary
+from harmoo.kernels.moves.harmony import improvise, variances
+from harmoo.kernels.moves.hypersphere import hypersphere_move
+from harmoo.kernels.moves.inclined import heights_of, ipo_move
 
 NEIGHBOURS = 12
 #: The chance that improvisation copies a variable, and that it then adjusts it.

@@ -8,8 +8,8 @@ from pymoo.core.problem import Problem
 
 from harmoo.core import ArrayAlgorithm, Batch, Options
 from harmoo.core.archiving import Archiving
-from harmoo.operators.arrays import Indices, Mask, Matrix, Vector, pick
-from harmoo.operators.fronts.ranking import best_first, dominates, penalised
+from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector, pick
+from harmoo.kernels.fronts.ranking import best_first, dominates, penalised
 
 Kind = TypeVar("Kind", bound=type)
 

@@ -20,9 +20,9 @@ from harmoo.core import (
     option,
 )
 from harmoo.core.points.orderings import Orderings
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import pareto_ranks
-from harmoo.operators.textbook.opposites import KINDS, greedy_opposites, opposites
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import pareto_ranks
+from harmoo.kernels.textbook.opposites import KINDS, greedy_opposites, opposites
 from harmoo.wrappers.base import Wrapper
 
 

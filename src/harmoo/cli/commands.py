@@ -11,17 +11,17 @@ import typer
 
 import harmoo
 from harmoo import study as studies
-from harmoo.catalogue import recipes
-from harmoo.catalogue.rivals import pymoo_rivals
 from harmoo.cli import single
 from harmoo.cli.help import Command
 from harmoo.cli.options import FAILED_RUNS, MISTAKE, Check, Decimal, Scheduler, Workers, option
 from harmoo.cli.printing import conclude, indicators, say, table
 from harmoo.errors import RunFailed
-from harmoo.output.text import number
+from harmoo.files.writing.text import number
 from harmoo.problems import problem_names
 from harmoo.problems.catalogue import SUITES, suite_of
 from harmoo.study import store as stores
+from harmoo.study.catalogue import recipes
+from harmoo.study.catalogue.rivals import pymoo_rivals
 from harmoo.study.execution import executed
 from harmoo.study.specification.study import specify
 

@@ -10,10 +10,10 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.fronts.ranking import most_balanced
-from harmoo.output.text import number
-from harmoo.trials.scoring import TITLES
+from harmoo.files.writing.text import number
+from harmoo.kernels.arrays import Matrix
+from harmoo.kernels.fronts.ranking import most_balanced
+from harmoo.study.trials.scoring import TITLES
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -9,8 +9,8 @@ import typer
 from harmoo import study as studies
 from harmoo.cli.options import FAILED_RUNS, Check, Decimal, Related, Scheduler, option
 from harmoo.cli.printing import best_designs, designs, indicators, say
-from harmoo.output.files import write_at_or_beside
-from harmoo.output.text import as_csv, counted
+from harmoo.files.writing.files import write_at_or_beside
+from harmoo.files.writing.text import as_csv, counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -129,7 +129,7 @@ def show(front: "pd.DataFrame", out: Path | None = None) -> None:
     for name, labels in front.attrs["labels"].items():
         front[name] = np.array(labels, object)
     if failures := front.attrs["failures"]:
-        from harmoo.run.analysis.failures import grouped
+        from harmoo.study.campaign.analysis.failures import grouped
 
         say(f"{sum(failures.values()):,} failed, as with: {grouped(failures).message[0]}")
     if len(front) == 0:

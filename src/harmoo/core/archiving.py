@@ -4,7 +4,7 @@ from typing import Any
 
 from harmoo.core.algorithm import ArrayAlgorithm
 from harmoo.core.points.batch import Batch
-from harmoo.operators.fronts.survival import thinned_front
+from harmoo.kernels.fronts.survival import thinned_front
 
 
 class Archiving(ArrayAlgorithm):

@@ -12,7 +12,7 @@ from harmoo.core.points.batch import Batch
 from harmoo.core.points.individuals import DECLARED_BY, is_blank
 from harmoo.core.points.reals import as_real
 from harmoo.core.search import Search
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 
 _STOCK_STATE = {"evaluate_values_of", "skip_already_evaluated", "callback", "n_eval"}
 _RESULTS = ["F", "G", "H"]

@@ -21,8 +21,8 @@ from harmoo.core.points.inference import infer_space
 from harmoo.core.points.orderings import is_for_orderings, space_of
 from harmoo.core.points.space import Space
 from harmoo.core.steps.duplicates import Visited
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.moves.chaos import MAPS, MapName, Orbits
+from harmoo.kernels.arrays import Matrix
+from harmoo.kernels.moves.chaos import MAPS, MapName, Orbits
 
 
 class ChaoticSampling(Sampling):

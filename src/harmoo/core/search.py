@@ -23,9 +23,9 @@ from harmoo.core.sampling import affordable, first_points, only_allowed, with_st
 from harmoo.core.steps.duplicates import Visited
 from harmoo.core.steps.gate import Gate
 from harmoo.core.steps.pending import PendingPoints
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import new_best, nondominated, pareto_ranks
-from harmoo.operators.fronts.survival import rank_and_truncate
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import new_best, nondominated, pareto_ranks
+from harmoo.kernels.fronts.survival import rank_and_truncate
 
 
 class Search(Algorithm):

@@ -6,7 +6,7 @@ from deap import tools
 
 from harmoo.core import checks
 from harmoo.deap.individuals import Individual, generator, scored
-from harmoo.operators.fronts.grid import grid_archive, sparse_leaders
+from harmoo.kernels.fronts.grid import grid_archive, sparse_leaders
 
 
 class GridArchive(tools.HallOfFame):

@@ -12,10 +12,10 @@ import numpy as np
 from harmoo.core import checks
 from harmoo.deap import individuals as convert
 from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, scored, space_for
-from harmoo.operators.arrays import Mask, Matrix, Vector, roulette
-from harmoo.operators.fronts.ranking import penalised
-from harmoo.operators.textbook import selection
-from harmoo.operators.textbook.migration import CURVES, emigration_rates, migrate, reset
+from harmoo.kernels.arrays import Mask, Matrix, Vector, roulette
+from harmoo.kernels.fronts.ranking import penalised
+from harmoo.kernels.textbook import selection
+from harmoo.kernels.textbook.migration import CURVES, emigration_rates, migrate, reset
 
 Pair = tuple[Individual, Individual]
 

@@ -15,7 +15,7 @@ from numpy.random import Generator
 from harmoo.core import Batch, Space
 from harmoo.core.points.orderings import Orderings, common_items, in_order, is_permutation
 from harmoo.core.points.space import kinds_of
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 
 #: A list, `array.array` or ndarray with a `fitness`, as `deap.creator` makes them.
 Individual: TypeAlias = Any

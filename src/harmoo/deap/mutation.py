@@ -10,12 +10,12 @@ from harmoo.core import checks
 from harmoo.core.points.orderings import Orderings
 from harmoo.deap import individuals as convert
 from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, space_for
-from harmoo.operators.moves.chaos import MAPS, MapName, Orbits
-from harmoo.operators.moves.genetic import copy_gene, many_parent_crossover, non_uniform_mutation
-from harmoo.operators.moves.harmony import improvise, rates_table
-from harmoo.operators.moves.pattern import PatternSearch
-from harmoo.operators.orders.crossovers import interleaved
-from harmoo.operators.orders.edits import displace
+from harmoo.kernels.moves.chaos import MAPS, MapName, Orbits
+from harmoo.kernels.moves.genetic import copy_gene, many_parent_crossover, non_uniform_mutation
+from harmoo.kernels.moves.harmony import improvise, rates_table
+from harmoo.kernels.moves.pattern import PatternSearch
+from harmoo.kernels.orders.crossovers import interleaved
+from harmoo.kernels.orders.edits import displace
 
 
 def mutPitch(

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from harmoo.core import checks
 from harmoo.core.points.orderings import Orderings, in_order
 from harmoo.deap.individuals import Individual, build, check_container, generator, genes, write
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.orders.crossovers import cross
-from harmoo.operators.orders.edits import mutate
-from harmoo.operators.orders.starts import STARTS
+from harmoo.kernels.arrays import Matrix
+from harmoo.kernels.orders.crossovers import cross
+from harmoo.kernels.orders.edits import mutate
+from harmoo.kernels.orders.starts import STARTS
 
 Pair = tuple[Individual, Individual]
 

@@ -8,10 +8,10 @@ import numpy as np
 from harmoo.core import checks
 from harmoo.deap.individuals import Individual, generator
 from harmoo.deap.selection import select
-from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.fronts.ranking import nondominated
-from harmoo.operators.textbook import pareto
-from harmoo.operators.textbook.archives import admitted, without_crowded
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.fronts.ranking import nondominated
+from harmoo.kernels.textbook import pareto
+from harmoo.kernels.textbook.archives import admitted, without_crowded
 
 
 def _parents(

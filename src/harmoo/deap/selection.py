@@ -7,12 +7,12 @@ import numpy as np
 
 from harmoo.core import checks
 from harmoo.deap.individuals import Individual, generator, scored
-from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.fronts.crowding import crowding_distances
-from harmoo.operators.fronts.hypervolume import hypervolume_survival
-from harmoo.operators.fronts.ranking import memberships, pareto_ranks
-from harmoo.operators.fronts.survival import count_and_truncate, rank_and_truncate
-from harmoo.operators.moves.genetic import random_weight_parents
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.fronts.crowding import crowding_distances
+from harmoo.kernels.fronts.hypervolume import hypervolume_survival
+from harmoo.kernels.fronts.ranking import memberships, pareto_ranks
+from harmoo.kernels.fronts.survival import count_and_truncate, rank_and_truncate
+from harmoo.kernels.moves.genetic import random_weight_parents
 
 
 def select(

@@ -8,13 +8,13 @@ from harmoo.algorithms.harmonies.harmony import improvise_in, variances_in
 from harmoo.core import Batch, Space, checks
 from harmoo.deap import individuals as convert
 from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, space_for
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.fronts.neighbours import nearest
-from harmoo.operators.fronts.ranking import nondominated
-from harmoo.operators.moves.firefly import firefly_move
-from harmoo.operators.moves.harmony import Adaptation, rates_table
-from harmoo.operators.moves.hypersphere import hypersphere_move
-from harmoo.operators.moves.inclined import heights_of, ipo_move
+from harmoo.kernels.arrays import Matrix
+from harmoo.kernels.fronts.neighbours import nearest
+from harmoo.kernels.fronts.ranking import nondominated
+from harmoo.kernels.moves.firefly import firefly_move
+from harmoo.kernels.moves.harmony import Adaptation, rates_table
+from harmoo.kernels.moves.hypersphere import hypersphere_move
+from harmoo.kernels.moves.inclined import heights_of, ipo_move
 
 
 def varHarmony(

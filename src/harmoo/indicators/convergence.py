@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from harmoo.indicators.fronts import as_front, with_reference
-from harmoo.operators.arrays import Matrix, Vector, rescale
+from harmoo.kernels.arrays import Matrix, Vector, rescale
 
 # Exact hypervolume of a dense reference takes minutes beyond this many objectives.
 _EXACT_OBJECTIVES = 4

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from harmoo.indicators.fronts import as_front, extremes, with_reference
-from harmoo.operators.fronts.large_fronts import SMALL, pairs_within
+from harmoo.kernels.fronts.large_fronts import SMALL, pairs_within
 
 
 def spacing(F: ArrayLike | None) -> float:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 
 
 def as_front(F: ArrayLike | None, name: str = "F") -> Matrix:

@@ -13,12 +13,12 @@ from pymoo.core.population import Population
 from harmoo.core import Batch
 from harmoo.core.points.batch import violation
 from harmoo.core.points.individuals import population_of
+from harmoo.journal.evaluation.toolbox import WRITTEN
 from harmoo.journal.individuals import fill, values_of
-from harmoo.journal.log import Entry, Log
-from harmoo.journal.schema import NAMED, Key, Schema, has_context
-from harmoo.journal.toolbox import WRITTEN
-from harmoo.operators.arrays import NO_ROWS, Matrix
-from harmoo.operators.fronts.survival import rank_and_truncate
+from harmoo.journal.storage.log import Entry, Log
+from harmoo.journal.storage.schema import NAMED, Key, Schema, has_context
+from harmoo.kernels.arrays import NO_ROWS, Matrix
+from harmoo.kernels.fronts.survival import rank_and_truncate
 from harmoo.problems.declared.variables import Variable
 
 if TYPE_CHECKING:

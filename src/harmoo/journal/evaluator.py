@@ -19,16 +19,17 @@ from pymoo.problems.dyn import DynamicProblem
 from pymoo.termination.max_eval import MaximumFunctionCallTermination
 
 from harmoo.core import ArrayAlgorithm, budget
-from harmoo.journal import contents, open_sessions
-from harmoo.journal.answering import answer, asynchronous_run
-from harmoo.journal.asynchronous import AsynchronousRun, check_algorithm
-from harmoo.journal.executor import Executor, Terms
-from harmoo.journal.log import reading
-from harmoo.journal.mapping import Mapper, results_for
-from harmoo.journal.notices import Notices
-from harmoo.journal.point import PointEvaluator
-from harmoo.journal.session import Session
-from harmoo.journal.toolbox import ToolboxEvaluator, ToolboxProblem
+from harmoo.journal import contents
+from harmoo.journal.evaluation.executor import Executor, Terms
+from harmoo.journal.evaluation.point import PointEvaluator
+from harmoo.journal.evaluation.toolbox import ToolboxEvaluator, ToolboxProblem
+from harmoo.journal.serving.answering import answer, asynchronous_run
+from harmoo.journal.serving.asynchronous import AsynchronousRun, check_algorithm
+from harmoo.journal.serving.mapping import Mapper, results_for
+from harmoo.journal.serving.notices import Notices
+from harmoo.journal.sessions import open_sessions
+from harmoo.journal.sessions.session import Session
+from harmoo.journal.storage.log import reading
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from harmoo.journal.log import Entry, Log
-from harmoo.journal.schema import Schema
-from harmoo.operators.arrays import Matrix
+from harmoo.journal.storage.log import Entry, Log
+from harmoo.journal.storage.schema import Schema
+from harmoo.kernels.arrays import Matrix
 
 #: What pymoo's algorithms get for a missing value. With NaN or infinity they fail, or return it.
 PENALTY = 1e100

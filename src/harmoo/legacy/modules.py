@@ -1,6 +1,6 @@
 """Importing modules and classes under their old names, as pickle does."""
 
-import importlib
+import importlib.util
 from functools import partial
 from importlib.machinery import ModuleSpec
 from types import ModuleType
@@ -16,19 +16,34 @@ class OldModules:
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         package, _, old = name.partition(".")
-        if package != "harmoo" or not (old in MODULES or old in _PARENTS):
+        if package != "harmoo" or not (old in _PARENTS or _has_moved(old)):
             return None
-        return ModuleSpec(name, self, is_package=old in _PARENTS)  # type: ignore[arg-type]
+        return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        if (old := module.__name__.removeprefix("harmoo.")) in MODULES:
-            vars(module)["__getattr__"] = partial(_todays, old)
+        if _has_moved(old := module.__name__.removeprefix("harmoo.")):
+            vars(module)["__getattr__"] = partial(_attribute, old)
 
 
-def _todays(module: str, name: str) -> Any:
-    while module in MODULES:
-        module, name = MODULES[module], CLASSES.get(f"{module}.{name}", name)
+def _has_moved(module: str) -> bool:
+    today, _ = _todays(module, "")
+    return today != module and importlib.util.find_spec(f"harmoo.{today}") is not None
+
+
+def _attribute(module: str, name: str) -> Any:
+    module, name = _todays(module, name)
     return getattr(importlib.import_module(f"harmoo.{module}"), name)
+
+
+def _todays(module: str, name: str) -> tuple[str, str]:
+    """Follow a name through all moves of its module, or else of the nearest package around it."""
+    moved = module
+    while moved and moved not in MODULES:
+        moved = moved.rpartition(".")[0]
+    if not moved:
+        return module, name
+    name = CLASSES.get(f"{module}.{name}", name)
+    return _todays(MODULES[moved] + module.removeprefix(moved), name)

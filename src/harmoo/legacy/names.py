@@ -1,6 +1,6 @@
 """Every name that a release has written into users' pickles, and today's name for it."""
 
-#: For each folder, those of its modules that lay one folder higher in the first release.
+#: For each folder, those of its modules that once lay one folder higher.
 _INTO_FOLDERS = {
     "operators.fronts": "ranking survival truncation hypervolume grid neighbours local_sets",
     "operators.moves": "harmony inclined firefly hypersphere chaos genetic differential "
@@ -14,12 +14,16 @@ _INTO_FOLDERS = {
     "algorithms.hyperspheres": "hss chssga",
     "problems.benchmarks": "benchmark multi single uf portfolio refine",
     "study.analysis": "results statistics verdicts",
+    "journal.storage": "log schema",
+    "journal.evaluation": "point executor folders toolbox attributes",
+    "journal.sessions": "session open_sessions checking streaks source utilisation",
+    "journal.serving": "answering asynchronous dispatcher mapping notices",
 }
 
 #: The keys under which a surrogate's last hyperparameters are kept.
 FIT_KINDS = {"whole": "global", "around": "local"}
 
-#: Where each module went, without `harmoo.` in front. It may have moved on from there.
+#: Where each module or package went, without `harmoo.` in front. It may have moved on from there.
 MODULES = {
     **{
         f"{folder.rpartition('.')[0]}.{name}": f"{folder}.{name}"
@@ -37,6 +41,7 @@ MODULES = {
     "algorithms.ensemble.scene": "algorithms.ensemble.state",
     "algorithms.ensemble.tangents": "algorithms.ensemble.jacobians",
     "algorithms.frugal.atlas": "estimation.builder",
+    "catalogue": "study.catalogue",
     "classics.change.responses": "wrappers.responses",
     "classics.change.tracking": "wrappers.tracking",
     "classics.constraints.adaptive": "wrappers.rules.adaptive",
@@ -52,16 +57,34 @@ MODULES = {
     "classics.wrappers.screened": "wrappers.screened",
     "core.showing.outcome": "core.showing.messages",
     "core.steps.flights": "core.steps.pending",
+    "estimation": "algorithms.frugal.surrogates",
+    "estimation.emulator": "study.campaign.sensitivity.emulator",
+    "estimation.samples": "core.samples",
     "journal.crew": "journal.executor",
+    "operators": "kernels",
+    "operators.learning": "algorithms.ensemble.methods",
     "operators.learning.aim": "operators.learning.scalarisation",
     "operators.learning.gaussian": "operators.learning.cmaes",
     "operators.learning.lines": "operators.learning.brent_step",
     "operators.learning.model": "operators.learning.sqp",
+    "operators.learning.quadratic": "kernels.quadratic",
     "operators.models.surrogate": "operators.surrogates.surrogate",
     "operators.models.warping": "operators.surrogates.warping",
+    "operators.moves.probability_matching": "algorithms.ensemble.methods.probability_matching",
     "operators.moves.shares": "operators.moves.probability_matching",
     "operators.orders.costs": "operators.orders.edge_costs",
+    "operators.orders.edge_costs": "algorithms.ensemble.methods.edge_costs",
+    "operators.orders.moves": "algorithms.ensemble.methods.order_moves",
+    "operators.surrogates": "algorithms.frugal.surrogates",
+    "operators.surrogates.anova": "study.campaign.sensitivity.anova",
+    "operators.surrogates.sobol": "study.campaign.sensitivity.sobol",
+    "output": "files.writing",
+    "run": "study.campaign",
+    "sheets": "files.reading",
+    "storage": "journal.storage",
     "study.errors": "errors",
+    "trials": "study.trials",
+    "workers": "journal.workers",
 }
 
 #: The classes that got a new name as their module moved.

@@ -9,8 +9,8 @@ from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 from pymoo.problems import many, multi
 
-from harmoo.operators.arrays import Matrix, Vector
-from harmoo.operators.fronts.ranking import nondominated
+from harmoo.kernels.arrays import Matrix, Vector
+from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems.benchmarks import benchmark
 from harmoo.problems.benchmarks.benchmark import DENSITY, Benchmark, curve, fine_steps
 from harmoo.problems.benchmarks.multi import BinaryZDT5

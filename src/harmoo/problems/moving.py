@@ -9,8 +9,8 @@ from pymoo.problems.dyn import DynamicProblem
 
 from harmoo.core import checks
 from harmoo.core.evaluation import guarded
-from harmoo.operators.arrays import Matrix, Vector
-from harmoo.operators.box import reflected
+from harmoo.kernels.arrays import Matrix, Vector
+from harmoo.kernels.box import reflected
 from harmoo.problems.variants import optimum_of, real_box, rotation
 
 _HEIGHTS = ("small", "large", "random", "chaotic", "recurrent", "noisy")

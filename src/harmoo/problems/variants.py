@@ -10,8 +10,8 @@ from pymoo.problems.multi.zdt import ZDT, ZDT4, ZDT5
 
 from harmoo.core import Space, checks
 from harmoo.core.evaluation import guarded
-from harmoo.operators.arrays import Matrix, Vector
-from harmoo.operators.box import reflected
+from harmoo.kernels.arrays import Matrix, Vector
+from harmoo.kernels.box import reflected
 from harmoo.problems.noise import is_noisy
 
 # The moved optimum lies in this part of each range.

@@ -11,10 +11,10 @@ from harmoo.errors import StudyError
 from harmoo.study.specification.study import Study
 
 if TYPE_CHECKING:
-    from harmoo.run.by_hand.ask import ask
-    from harmoo.run.by_hand.tell import tell
-    from harmoo.run.command import run
-    from harmoo.run.notebook import Analysis
+    from harmoo.study.campaign.by_hand.ask import ask
+    from harmoo.study.campaign.by_hand.tell import tell
+    from harmoo.study.campaign.command import run
+    from harmoo.study.campaign.notebook import Analysis
     from harmoo.study.commands import compare, load, report
     from harmoo.study.reproduction.command import reproduce
     from harmoo.study.saved_fronts import score
@@ -40,10 +40,10 @@ __getattr__ = lazily(
         ".commands": ["compare", "load", "report"],
         ".saved_fronts": ["score"],
         ".reproduction.command": ["reproduce"],
-        "..run.by_hand.ask": ["ask"],
-        "..run.by_hand.tell": ["tell"],
-        "..run.notebook": ["Analysis"],
-        "..run.command": ["run"],
+        ".campaign.by_hand.ask": ["ask"],
+        ".campaign.by_hand.tell": ["tell"],
+        ".campaign.notebook": ["Analysis"],
+        ".campaign.command": ["run"],
     },
 )
 __dir__ = __all__.copy

@@ -62,7 +62,7 @@ def report(out: File) -> pd.DataFrame:
     For the folder of a `run`, rebuild its page and tables, and return its front.
     """
     if is_runs_folder(out):
-        from harmoo.run.outputs import rebuild
+        from harmoo.study.campaign.outputs import rebuild
 
         return rebuild(Path(out))
     with stores.reading(Path(out)) as store:

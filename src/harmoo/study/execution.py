@@ -11,16 +11,16 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from harmoo.core import checks
 from harmoo.errors import StudyError, as_study_error
+from harmoo.journal.workers.cluster import ClusterPool
+from harmoo.journal.workers.job import WorkerPool
+from harmoo.journal.workers.local import LocalPool
+from harmoo.journal.workers.signals import interruptible
 from harmoo.study import store as stores
 from harmoo.study.specification.plan import Plan
 from harmoo.study.specification.study import Study
 from harmoo.study.staleness import check_problems
-from harmoo.trials.task import Task
-from harmoo.trials.trial import job_of, record_of
-from harmoo.workers.cluster import ClusterPool
-from harmoo.workers.job import WorkerPool
-from harmoo.workers.local import LocalPool
-from harmoo.workers.signals import interruptible
+from harmoo.study.trials.task import Task
+from harmoo.study.trials.trial import job_of, record_of
 
 
 @contextmanager

@@ -9,21 +9,21 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from harmoo.catalogue.entries import read_entries, split_list
-from harmoo.catalogue.recipes import Recipe, make_problem, resolve
 from harmoo.core import checks
 from harmoo.errors import StudyError, as_study_error
+from harmoo.files.reading.front import Front, read_front
+from harmoo.files.reading.headings import Heading, columns_called
+from harmoo.files.reading.objectives import Columns
+from harmoo.files.reading.runs import run_starts
+from harmoo.files.writing.text import counted
 from harmoo.indicators.fronts import as_front, with_reference
-from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.fronts.ranking import nondominated
-from harmoo.output.text import counted
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems import reference_front
 from harmoo.problems.declared.labels import Labels
-from harmoo.sheets.front import Front, read_front
-from harmoo.sheets.headings import Heading, columns_called
-from harmoo.sheets.objectives import Columns
-from harmoo.sheets.runs import run_starts
-from harmoo.trials.scoring import ReferenceFront
+from harmoo.study.catalogue.entries import read_entries, split_list
+from harmoo.study.catalogue.recipes import Recipe, make_problem, resolve
+from harmoo.study.trials.scoring import ReferenceFront
 
 File = str | PathLike[str]
 

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from harmoo.catalogue.recipes import Recipe
 from harmoo.errors import StudyError
-from harmoo.storage.recheck import Recheck, State
+from harmoo.journal.storage.recheck import Recheck, State
+from harmoo.journal.workers.job import Failure, Job, WorkerPool
+from harmoo.journal.workers.payload import Payload
+from harmoo.study.catalogue.recipes import Recipe
 from harmoo.study.specification.plan import Plan
 from harmoo.study.store import Store
-from harmoo.trials.stored_point import StoredPoint
-from harmoo.workers.job import Failure, Job, WorkerPool
-from harmoo.workers.payload import Payload
+from harmoo.study.trials.stored_point import StoredPoint
 
 
 def check_problems(

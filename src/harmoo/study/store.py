@@ -16,13 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from harmoo.errors import StudyError
-from harmoo.operators.arrays import Matrix
-from harmoo.storage.database import Kind, Statement, commit
+from harmoo.journal.storage.database import Kind, Statement, commit
+from harmoo.kernels.arrays import Matrix
 from harmoo.study.specification.plan import MAX_RUNS, Layout
 from harmoo.study.specification.study import Study
-from harmoo.trials.stored_point import StoredPoint, plain_json
-from harmoo.trials.task import Task
-from harmoo.trials.trial import Record
+from harmoo.study.trials.stored_point import StoredPoint, plain_json
+from harmoo.study.trials.task import Task
+from harmoo.study.trials.trial import Record
 
 _FORMATS = (
     (

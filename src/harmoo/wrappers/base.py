@@ -17,8 +17,8 @@ from harmoo.core.evaluation import is_stock
 from harmoo.core.genetic import is_users_own, parts_of
 from harmoo.core.sampling import first_points
 from harmoo.core.search import Search
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import nondominated
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import nondominated
 
 # Given to the inner algorithm, these are meant for the run. The last three it heeds as well.
 _MOVED = ("sampling", "termination", "archive", "seed", "output", "callback", "save_history")

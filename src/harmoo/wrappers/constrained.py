@@ -8,7 +8,7 @@ from pymoo.core.problem import Problem
 
 from harmoo.core import ArrayAlgorithm, Batch, Options, Parameter, checks
 from harmoo.core.steps.duplicates import keys_of
-from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.wrappers.rules import adaptive, comparisons, penalties
 from harmoo.wrappers.rules.rule import Candidates, Rule, violations
 from harmoo.wrappers.transforming import Transforming, resized

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 
 #: The latest samples that count, and the values tried for the variance that distance adds.
 MEMORY, _RATES = 1000, np.geomspace(1, 1e6, 13)

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.random import Generator
 
+from harmoo.algorithms.frugal.surrogates.builder import SurrogateBuilder
+from harmoo.algorithms.frugal.surrogates.surrogate import Surrogate
 from harmoo.core import Batch, Space
 from harmoo.core.points.batch import violation
 from harmoo.core.steps.duplicates import keys_of
-from harmoo.estimation.builder import SurrogateBuilder
-from harmoo.operators.arrays import Mask, Matrix
-from harmoo.operators.fronts.neighbours import nearest
-from harmoo.operators.surrogates.surrogate import Surrogate
+from harmoo.kernels.arrays import Mask, Matrix
+from harmoo.kernels.fronts.neighbours import nearest
 
 #: A model is fitted anew after this many points, or after this share of all.
 _FEWEST_NEW, _SHARE_NEW = 4, 0.02

@@ -7,10 +7,10 @@ from typing import Unpack
 import numpy as np
 
 from harmoo.core import ArrayAlgorithm, Batch, Options, Parameter, checks, option, optional
-from harmoo.estimation.samples import SampleStatistics
-from harmoo.operators.arrays import NO_ROWS, Indices, Matrix
-from harmoo.operators.fronts.neighbours import nearest
-from harmoo.operators.fronts.ranking import pareto_ranks
+from harmoo.core.samples import SampleStatistics
+from harmoo.kernels.arrays import NO_ROWS, Indices, Matrix
+from harmoo.kernels.fronts.neighbours import nearest
+from harmoo.kernels.fronts.ranking import pareto_ranks
 from harmoo.wrappers.base import Wrapper
 from harmoo.wrappers.neighbours import MEMORY, estimates
 from harmoo.wrappers.trend import Trend

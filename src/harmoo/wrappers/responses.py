@@ -6,11 +6,11 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.core import Batch
-from harmoo.operators.arrays import Indices, Matrix, pick
-from harmoo.operators.box import Box
-from harmoo.operators.fronts.neighbours import nearest
-from harmoo.operators.fronts.ranking import pareto_ranks
-from harmoo.operators.textbook.breeding import mutant
+from harmoo.kernels.arrays import Indices, Matrix, pick
+from harmoo.kernels.box import Box
+from harmoo.kernels.fronts.neighbours import nearest
+from harmoo.kernels.fronts.ranking import pareto_ranks
+from harmoo.kernels.textbook.breeding import mutant
 
 
 class Response:

@@ -6,9 +6,9 @@ from typing import Unpack
 import numpy as np
 
 from harmoo.core import MIXED, ArrayAlgorithm, Batch, Options, Parameter, budget, checks, option
-from harmoo.operators.arrays import Indices, Mask, Matrix
-from harmoo.operators.fronts.ranking import pareto_ranks
-from harmoo.operators.textbook.migration import reset
+from harmoo.kernels.arrays import Indices, Mask, Matrix
+from harmoo.kernels.fronts.ranking import pareto_ranks
+from harmoo.kernels.textbook.migration import reset
 from harmoo.wrappers.base import Wrapper
 from harmoo.wrappers.responses import RESPONSES, Immigrants
 

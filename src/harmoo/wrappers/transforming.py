@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.core import Batch
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.wrappers.base import Wrapper
 
 _LARGEST = np.finfo(float).max

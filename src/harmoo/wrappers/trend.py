@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 
 #: The fewest samples for each term of a fit, and the latest ones on which it is judged.
 _PER_TERM, _JUDGED = 3, 300

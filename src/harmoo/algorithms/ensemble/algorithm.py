@@ -27,10 +27,10 @@ from harmoo.core.points.orderings import Orderings
 from harmoo.core.points.space import Space
 from harmoo.core.points.variable_types import ANY_TYPE
 from harmoo.core.sampling import first_points
-from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
-from harmoo.operators.fronts.hypervolume import distinct_ranks, igd_plus_gains, thin_by_hypervolume
-from harmoo.operators.fronts.ranking import new_best, penalised
-from harmoo.operators.fronts.survival import fill_by_rank
+from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
+from harmoo.kernels.fronts.hypervolume import distinct_ranks, igd_plus_gains, thin_by_hypervolume
+from harmoo.kernels.fronts.ranking import new_best, penalised
+from harmoo.kernels.fronts.survival import fill_by_rank
 
 #: From `GROWN_AT` on, a batch competes in this many parts.
 PARTS = 4

@@ -11,14 +11,14 @@ import numpy as np
 
 from harmoo.algorithms.ensemble.allocation import Priority
 from harmoo.algorithms.ensemble.learners.learner import unordered_share
+from harmoo.algorithms.ensemble.methods.probability_matching import ProbabilityMatching
 from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.algorithms.moves import MOVES, MatingPool
 from harmoo.core import Batch, Space
-from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.fronts.hypervolume import hypervolume_survival, thin_by_hypervolume
-from harmoo.operators.fronts.survival import fill_by_rank
-from harmoo.operators.moves.differential import probe
-from harmoo.operators.moves.probability_matching import ProbabilityMatching
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.fronts.hypervolume import hypervolume_survival, thin_by_hypervolume
+from harmoo.kernels.fronts.survival import fill_by_rank
+from harmoo.kernels.moves.differential import probe
 
 #: The share of the population that breeds at first, and the progress at which all of it does.
 FIRST_SHARE, GROWN_AT = 0.25, 0.9

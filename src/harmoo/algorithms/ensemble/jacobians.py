@@ -3,9 +3,9 @@
 import numpy as np
 
 from harmoo.core import Space
-from harmoo.operators.arrays import Matrix, Vector
-from harmoo.operators.fronts.neighbours import nearest
-from harmoo.operators.learning.quadratic import newton_steps
+from harmoo.kernels.arrays import Matrix, Vector
+from harmoo.kernels.fronts.neighbours import nearest
+from harmoo.kernels.quadratic import newton_steps
 
 #: How many measurements are kept.
 MEMORY = 30

@@ -14,8 +14,8 @@ from harmoo.core.genetic import fitting_operators, is_users_own, parts_of
 from harmoo.core.points.individuals import to_batch, to_population
 from harmoo.core.points.orderings import Orderings, is_for_orderings
 from harmoo.core.search import Search
-from harmoo.operators.arrays import Indices, Matrix, tournament
-from harmoo.operators.fronts.ranking import pareto_ranks
+from harmoo.kernels.arrays import Indices, Matrix, tournament
+from harmoo.kernels.fronts.ranking import pareto_ranks
 
 
 class Operators:

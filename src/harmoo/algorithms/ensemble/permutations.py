@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from harmoo.algorithms.ensemble.breeding import GIVEN, Breeding
+from harmoo.algorithms.ensemble.methods.edge_costs import EdgeCosts
+from harmoo.algorithms.ensemble.methods.order_moves import N_DRAWS, ORDER_MOVES, vary
 from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.core import Batch, Space
 from harmoo.core.steps.duplicates import Visited
-from harmoo.operators.arrays import Indices, Mask, Matrix, Vector, pick, rescale
-from harmoo.operators.fronts.ranking import best_first
-from harmoo.operators.orders.edge_costs import EdgeCosts
-from harmoo.operators.orders.moves import N_DRAWS, ORDER_MOVES, vary
+from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector, pick, rescale
+from harmoo.kernels.fronts.ranking import best_first
 
 #: With one objective, a step takes the best of this many children: more, if the budget still allows
 #: this many steps. Larger steps cost less time, and hardly more evaluations.

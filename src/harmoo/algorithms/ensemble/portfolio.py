@@ -11,7 +11,7 @@ from harmoo.algorithms.ensemble.learners.learner import Learner
 from harmoo.algorithms.ensemble.requests import RequestBuffer
 from harmoo.algorithms.ensemble.state import SearchState, SharedData
 from harmoo.core import Batch
-from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
+from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
 
 #: A learner's gain is worth this many times as much as an offspring's, since breeding spreads it.
 LEARNER_WEIGHT = 3.0

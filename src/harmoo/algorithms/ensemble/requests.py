@@ -5,7 +5,7 @@ import numpy as np
 from harmoo.algorithms.ensemble.learners.learner import Learner
 from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.core import Batch
-from harmoo.operators.arrays import Indices, Matrix
+from harmoo.kernels.arrays import Indices, Matrix
 
 
 class RequestBuffer:

@@ -10,10 +10,10 @@ from harmoo.algorithms.ensemble.learners.discrete import Annealing, PlateauSearc
 from harmoo.algorithms.ensemble.learners.gradient_repair import GradientRepair
 from harmoo.algorithms.ensemble.learners.learner import Learner
 from harmoo.algorithms.ensemble.learners.sqp import SQPSearch
+from harmoo.algorithms.ensemble.methods.order_moves import ORDER_MOVES
 from harmoo.algorithms.moves import MOVES
 from harmoo.core import Space, checks
 from harmoo.core.points.orderings import Orderings
-from harmoo.operators.orders.moves import ORDER_MOVES
 
 LEARNERS: dict[str, type[Learner]] = {
     "descent": SQPSearch,

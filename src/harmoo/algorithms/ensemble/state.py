@@ -10,7 +10,7 @@ from numpy.random import Generator
 from harmoo.algorithms.ensemble.jacobians import EqualityJacobians
 from harmoo.core import Batch
 from harmoo.core.allowed.region import Region
-from harmoo.operators.arrays import Indices, Matrix
+from harmoo.kernels.arrays import Indices, Matrix
 
 
 @dataclass

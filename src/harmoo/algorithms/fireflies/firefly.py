@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Unpack
 
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.moves.firefly import firefly_move, geometric_decay
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.moves.firefly import firefly_move, geometric_decay
 
 
 class FireflySwarm(ArrayAlgorithm):

@@ -8,8 +8,8 @@ from typing import Unpack
 from harmoo.algorithms.fireflies.firefly import FireflySwarm
 from harmoo.algorithms.fireflies.hybrid import Hybrid
 from harmoo.core import Options, Parameter, checks
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.moves.particles import pso_move
+from harmoo.kernels.arrays import Matrix
+from harmoo.kernels.moves.particles import pso_move
 
 
 class FireflyGA(Hybrid, FireflySwarm):

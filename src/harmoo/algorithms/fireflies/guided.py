@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Parameter, checks, optional
-from harmoo.operators.arrays import Indices, Mask, Matrix
-from harmoo.operators.fronts.local_sets import LocalSets
-from harmoo.operators.fronts.neighbours import nearest
-from harmoo.operators.fronts.survival import thinned_front
-from harmoo.operators.moves.firefly import shortening
+from harmoo.kernels.arrays import Indices, Mask, Matrix
+from harmoo.kernels.fronts.local_sets import LocalSets
+from harmoo.kernels.fronts.neighbours import nearest
+from harmoo.kernels.fronts.survival import thinned_front
+from harmoo.kernels.moves.firefly import shortening
 
 
 @dataclass

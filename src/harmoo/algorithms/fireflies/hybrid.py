@@ -4,10 +4,10 @@ import numpy as np
 
 from harmoo.algorithms.fireflies.guided import Guided
 from harmoo.core import Batch, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix, rescale
-from harmoo.operators.fronts.neighbours import nearest
-from harmoo.operators.moves import genetic
-from harmoo.operators.moves.pattern import PatternSearch
+from harmoo.kernels.arrays import Indices, Matrix, rescale
+from harmoo.kernels.fronts.neighbours import nearest
+from harmoo.kernels.moves import genetic
+from harmoo.kernels.moves.pattern import PatternSearch
 
 
 class Hybrid(Guided):

@@ -5,7 +5,7 @@ from typing import Unpack
 from harmoo.algorithms.fireflies.firefly import FireflySwarm
 from harmoo.algorithms.fireflies.guided import Guided
 from harmoo.core import Options
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 
 
 class MOFA(Guided, FireflySwarm):

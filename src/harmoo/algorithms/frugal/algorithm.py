@@ -11,12 +11,12 @@ from pymoo.core.result import Result
 
 from harmoo.core import ArrayAlgorithm, Batch, Options, Parameter, budget, checks
 from harmoo.core.steps.duplicates import keys_of
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.hypervolume import hypervolume_survival, thin_by_hypervolume
-from harmoo.operators.fronts.ranking import nondominated
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.hypervolume import hypervolume_survival, thin_by_hypervolume
+from harmoo.kernels.fronts.ranking import nondominated
 
 if TYPE_CHECKING:
-    from harmoo.estimation.noise import Estimates
+    from harmoo.algorithms.frugal.surrogates.noise import Estimates
 
 #: The evaluations to spend when no termination is given.
 ASSUMED_BUDGET = 100
@@ -114,7 +114,7 @@ class Frugal(ArrayAlgorithm):
     def begin_with(self, known: Batch, waiting: Matrix) -> None:
         # SciPy's optimisers load slowly.
         from harmoo.algorithms.frugal.planner import Planner, one_thread
-        from harmoo.estimation.related import RelatedResults, batch_of
+        from harmoo.algorithms.frugal.surrogates.related import RelatedResults, batch_of
 
         related, n_eq = None, self.problem.n_eq_constr
         if self.related is not None:
@@ -172,7 +172,7 @@ class Frugal(ArrayAlgorithm):
         if result.opt is None or self.wrapper_space is not None:
             return result
         from harmoo.algorithms.frugal.planner import one_thread
-        from harmoo.estimation.noise import estimates_of
+        from harmoo.algorithms.frugal.surrogates.noise import estimates_of
 
         with one_thread():
             found = estimates_of(self.space, self.log, self.best)

@@ -5,11 +5,11 @@ Adding a plane for each forbidden solution is the supporting hyperplane method (
 
 import numpy as np
 
+from harmoo.algorithms.frugal.surrogates.acquisition import LinearConstraint
 from harmoo.core import Space
 from harmoo.core.allowed.planes import separating_plane
 from harmoo.core.allowed.region import Region
-from harmoo.operators.arrays import Vector
-from harmoo.operators.surrogates.acquisition import LinearConstraint
+from harmoo.kernels.arrays import Vector
 
 #: How far inside the region a plane is put.
 MARGIN = 1e-9

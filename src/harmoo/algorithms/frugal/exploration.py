@@ -7,10 +7,10 @@ import numpy as np
 
 from harmoo.algorithms.frugal.selection import BatchSelection, Pick
 from harmoo.algorithms.frugal.settings import MEANS, AcquisitionSettings
-from harmoo.operators.arrays import Indices, Mask, Matrix
-from harmoo.operators.box import Box
-from harmoo.operators.surrogates.gp import squared_differences
-from harmoo.operators.surrogates.surrogate import Surrogate
+from harmoo.algorithms.frugal.surrogates.gp import squared_differences
+from harmoo.algorithms.frugal.surrogates.surrogate import Surrogate
+from harmoo.kernels.arrays import Indices, Mask, Matrix
+from harmoo.kernels.box import Box
 
 
 class Stall(NamedTuple):

@@ -9,19 +9,19 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.algorithms.frugal.cuts import cuts_at, mixture_sums
+from harmoo.algorithms.frugal.surrogates.acquisition import ConfidenceBounds
+from harmoo.algorithms.frugal.surrogates.builder import SurrogateBuilder
+from harmoo.algorithms.frugal.surrogates.gp import squared_differences
+from harmoo.algorithms.frugal.surrogates.improvement import improvements
 from harmoo.algorithms.moves import MOVES, MatingPool
 from harmoo.core import Batch
 from harmoo.core.allowed.region import Region
 from harmoo.core.steps.duplicates import Visited
-from harmoo.estimation.builder import SurrogateBuilder
-from harmoo.operators.arrays import Mask, Matrix, Vector
-from harmoo.operators.box import Box
-from harmoo.operators.fronts.hypervolume import distinct_ranks, thin_by_hypervolume
-from harmoo.operators.fronts.ranking import nondominated
-from harmoo.operators.fronts.survival import fill_by_rank
-from harmoo.operators.surrogates.acquisition import ConfidenceBounds
-from harmoo.operators.surrogates.gp import squared_differences
-from harmoo.operators.surrogates.improvement import improvements
+from harmoo.kernels.arrays import Mask, Matrix, Vector
+from harmoo.kernels.box import Box
+from harmoo.kernels.fronts.hypervolume import distinct_ranks, thin_by_hypervolume
+from harmoo.kernels.fronts.ranking import nondominated
+from harmoo.kernels.fronts.survival import fill_by_rank
 
 BREEDING = ("local", "sbx", "near", "probe")
 #: A polished point counts as feasible up to this predicted violation.

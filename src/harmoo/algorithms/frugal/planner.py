@@ -20,12 +20,12 @@ from harmoo.algorithms.frugal.settings import (
     FOR_SEVERAL,
     AcquisitionSettings,
 )
+from harmoo.algorithms.frugal.surrogates.builder import MOST_POINTS, SurrogateBuilder
+from harmoo.algorithms.frugal.surrogates.related import RelatedResults
 from harmoo.core import Batch, Space
 from harmoo.core.allowed.region import Region
 from harmoo.core.steps.duplicates import key_of, keys_of
-from harmoo.estimation.builder import MOST_POINTS, SurrogateBuilder
-from harmoo.estimation.related import RelatedResults
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 
 #: With that many points, models are sure of themselves, and would never find a piece of the front
 #: or a basin that they have missed. So one point in this many ignores them.

@@ -7,14 +7,14 @@ from numpy.random import Generator
 
 from harmoo.algorithms.frugal.optimizer import AcquisitionOptimizer
 from harmoo.algorithms.frugal.settings import MEANS, AcquisitionSettings
+from harmoo.algorithms.frugal.surrogates.acquisition import ConfidenceBounds
+from harmoo.algorithms.frugal.surrogates.builder import MOST_POINTS, SurrogateBuilder
+from harmoo.algorithms.frugal.surrogates.surrogate import Surrogate
 from harmoo.core.allowed.region import Region
-from harmoo.estimation.builder import MOST_POINTS, SurrogateBuilder
-from harmoo.operators.arrays import Matrix, Vector
-from harmoo.operators.box import Box
-from harmoo.operators.fronts.hypervolume import hypervolume_survival
-from harmoo.operators.fronts.ranking import nondominated
-from harmoo.operators.surrogates.acquisition import ConfidenceBounds
-from harmoo.operators.surrogates.surrogate import Surrogate
+from harmoo.kernels.arrays import Matrix, Vector
+from harmoo.kernels.box import Box
+from harmoo.kernels.fronts.hypervolume import hypervolume_survival
+from harmoo.kernels.fronts.ranking import nondominated
 
 #: A point in the unit cube, and the objectives that it stands for: one row, or none.
 Pick = tuple[Vector, Matrix]

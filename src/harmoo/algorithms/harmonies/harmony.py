@@ -7,9 +7,9 @@ from numpy.random import Generator
 
 from harmoo.core import ArrayAlgorithm, Options, Parameter, Space, checks, optional
 from harmoo.core.points.orderings import Orderings
-from harmoo.operators.arrays import Matrix, Vector
-from harmoo.operators.moves.harmony import improvise, rates_table, variances
-from harmoo.operators.orders.harmony import improvise_orders
+from harmoo.kernels.arrays import Matrix, Vector
+from harmoo.kernels.moves.harmony import improvise, rates_table, variances
+from harmoo.kernels.orders.harmony import improvise_orders
 
 # The table costs more than one harmony does.
 _fixed_rates = lru_cache(maxsize=8)(rates_table)

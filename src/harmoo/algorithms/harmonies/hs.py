@@ -6,11 +6,11 @@ import numpy as np
 
 from harmoo.algorithms.harmonies.harmony import FixedHarmony, Harmony
 from harmoo.core import Batch, Options, Parameter, checks, option, optional
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import displaced, pareto_ranks
-from harmoo.operators.moves.firefly import geometric_decay
-from harmoo.operators.moves.genetic import non_uniform_mutation
-from harmoo.operators.moves.harmony import improvise, rates_table, recall, social_pitch
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import displaced, pareto_ranks
+from harmoo.kernels.moves.firefly import geometric_decay
+from harmoo.kernels.moves.genetic import non_uniform_mutation
+from harmoo.kernels.moves.harmony import improvise, rates_table, recall, social_pitch
 
 
 class ReplaceWorst(Harmony):

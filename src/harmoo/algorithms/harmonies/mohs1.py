@@ -7,8 +7,8 @@ from typing import Unpack
 
 from harmoo.algorithms.harmonies.harmony import FixedHarmony
 from harmoo.core import ANY_TYPE, Batch, Options
-from harmoo.operators.arrays import NO_ROWS, Indices
-from harmoo.operators.fronts.ranking import fonseca_fleming_ranks, insert_ranked
+from harmoo.kernels.arrays import NO_ROWS, Indices
+from harmoo.kernels.fronts.ranking import fonseca_fleming_ranks, insert_ranked
 
 
 class MOHS1(FixedHarmony):

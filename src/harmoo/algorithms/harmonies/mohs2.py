@@ -4,8 +4,8 @@ from typing import Unpack
 
 from harmoo.algorithms.harmonies.harmony import FixedHarmony
 from harmoo.core import ANY_TYPE, Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices
-from harmoo.operators.fronts.survival import count_and_truncate
+from harmoo.kernels.arrays import Indices
+from harmoo.kernels.fronts.survival import count_and_truncate
 
 
 class MOHS2(FixedHarmony):

@@ -4,9 +4,9 @@ from typing import Unpack
 
 from harmoo.algorithms.harmonies.harmony import Harmony, improvise_in, variances_in
 from harmoo.core import ANY_TYPE, Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.survival import rank_and_truncate
-from harmoo.operators.moves.harmony import Adaptation
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.survival import rank_and_truncate
+from harmoo.kernels.moves.harmony import Adaptation
 
 
 class SAMOHS(Harmony):

@@ -4,9 +4,9 @@ import numpy as np
 
 from harmoo.algorithms.hyperspheres.hss import CHSS
 from harmoo.core import Batch
-from harmoo.operators.arrays import Matrix, tournament
-from harmoo.operators.fronts.ranking import best_first
-from harmoo.operators.moves import genetic
+from harmoo.kernels.arrays import Matrix, tournament
+from harmoo.kernels.fronts.ranking import best_first
+from harmoo.kernels.moves import genetic
 
 
 class CHSSGA(CHSS):

@@ -5,10 +5,10 @@ from typing import ClassVar, Unpack
 import numpy as np
 
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Options, Parameter, checks, optional
-from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.fronts.ranking import best_first, penalised
-from harmoo.operators.moves.chaos import Orbits
-from harmoo.operators.moves.hypersphere import Spheres, hypersphere_move
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.fronts.ranking import best_first, penalised
+from harmoo.kernels.moves.chaos import Orbits
+from harmoo.kernels.moves.hypersphere import Spheres, hypersphere_move
 
 
 class HSS(ArrayAlgorithm):

@@ -1,8 +1,8 @@
 """What MOIPO and MOPSO share."""
 
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Parameter, checks, optional
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.fronts.grid import grid_archive, sparse_leaders
+from harmoo.kernels.arrays import Matrix
+from harmoo.kernels.fronts.grid import grid_archive, sparse_leaders
 
 
 class Gridded(ArrayAlgorithm):

@@ -7,8 +7,8 @@ from typing import Unpack
 
 from harmoo.algorithms.planes.gridded import Gridded
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.moves.inclined import heights_of, ipo_move, logistic
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.moves.inclined import heights_of, ipo_move, logistic
 
 
 class Inclined(ArrayAlgorithm):

@@ -6,9 +6,9 @@ import numpy as np
 
 from harmoo.algorithms.planes.gridded import Gridded
 from harmoo.core import Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import dominates
-from harmoo.operators.moves.particles import fading_mutation, pso_move
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import dominates
+from harmoo.kernels.moves.particles import fading_mutation, pso_move
 
 
 class MOPSO(Gridded):

@@ -6,9 +6,9 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.core import ArrayAlgorithm, Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Matrix, Vector, tournament
-from harmoo.operators.box import Box
-from harmoo.operators.textbook.breeding import sbx_offspring
+from harmoo.kernels.arrays import Matrix, Vector, tournament
+from harmoo.kernels.box import Box
+from harmoo.kernels.textbook.breeding import sbx_offspring
 from harmoo.wrappers.rules.rule import violations
 from harmoo.wrappers.transforming import Transforming, resized
 

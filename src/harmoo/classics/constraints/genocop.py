@@ -6,8 +6,8 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import NUMERIC, Batch, Options
-from harmoo.operators.arrays import Indices, Matrix, pick, tournament
-from harmoo.operators.textbook.polytope import Polytope, affine_fits
+from harmoo.kernels.arrays import Indices, Matrix, pick, tournament
+from harmoo.kernels.textbook.polytope import Polytope, affine_fits
 from harmoo.wrappers.rules.rule import violations
 
 _STAGES, _TO_THE_FACE = 7, 0.1

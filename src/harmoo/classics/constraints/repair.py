@@ -6,8 +6,8 @@ import numpy as np
 
 from harmoo.classics.base import beats
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Options, Parameter, chance, checks
-from harmoo.operators.arrays import NO_ROWS, Indices, Matrix, pick
-from harmoo.operators.fronts.survival import rank_and_truncate
+from harmoo.kernels.arrays import NO_ROWS, Indices, Matrix, pick
+from harmoo.kernels.fronts.survival import rank_and_truncate
 from harmoo.wrappers.transforming import Transforming
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import Batch, Options, Parameter, chance, checks, optional
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.textbook.migration import reset
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.textbook.migration import reset
 
 _Q, _TAU0 = 20.0, 1e-6
 

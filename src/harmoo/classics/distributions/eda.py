@@ -6,9 +6,9 @@ import numpy as np
 
 from harmoo.classics.base import Classic, variant
 from harmoo.core import Batch, Options, Parameter, chance, checks, option, optional
-from harmoo.operators.arrays import Indices, Mask, Matrix
-from harmoo.operators.textbook.bit_models import blocks_of, sample_blocks, sample_tree, tree_of
-from harmoo.operators.textbook.coding import Coding
+from harmoo.kernels.arrays import Indices, Mask, Matrix
+from harmoo.kernels.textbook.bit_models import blocks_of, sample_blocks, sample_tree, tree_of
+from harmoo.kernels.textbook.coding import Coding
 
 
 class Coded(Classic):

@@ -6,8 +6,8 @@ import numpy as np
 
 from harmoo.classics.distributions.eda import Coded
 from harmoo.core import Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import best_first
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import best_first
 
 
 class Incremental(Coded):

@@ -6,8 +6,8 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import Batch, Options, Parameter, chance, checks
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.textbook.migration import reset
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.textbook.migration import reset
 
 
 class ACM(Classic):

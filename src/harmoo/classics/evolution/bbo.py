@@ -9,8 +9,8 @@ from harmoo.classics.base import Classic
 from harmoo.classics.local.neighbours import redrawn
 from harmoo.core import ANY_TYPE, Batch, Options, Parameter, chance, checks, option
 from harmoo.core.points.orderings import Orderings
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.textbook.migration import (
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.textbook.migration import (
     CURVES,
     emigration_rates,
     migrate,

@@ -7,8 +7,8 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import NUMERIC, Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import best_first
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import best_first
 
 
 class CMSA(Classic):

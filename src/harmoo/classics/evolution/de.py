@@ -6,8 +6,8 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import NUMERIC, Batch, Options, Parameter, chance, checks, option
-from harmoo.operators.arrays import Indices, Matrix, pick
-from harmoo.operators.moves.differential import binomial_mask
+from harmoo.kernels.arrays import Indices, Matrix, pick
+from harmoo.kernels.moves.differential import binomial_mask
 
 _MOST_NEARBY = 16
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from harmoo.classics.base import Classic, variant
 from harmoo.core import NUMERIC, Batch, Options, Parameter, checks, option, optional
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import best_first
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import best_first
 
 # The book's variances suit its examples' range.
 _RANGE, _NORM_SHARE, _INERTIA = 60.0, 0.1, 0.5

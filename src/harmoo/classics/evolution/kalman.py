@@ -6,9 +6,9 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import Batch, Options, Parameter, chance, checks
-from harmoo.estimation.samples import SampleStatistics
-from harmoo.operators.arrays import Indices, Matrix, tournament
-from harmoo.operators.textbook.breeding import sbx_offspring
+from harmoo.core.samples import SampleStatistics
+from harmoo.kernels.arrays import Indices, Matrix, tournament
+from harmoo.kernels.textbook.breeding import sbx_offspring
 
 
 class KalmanEA(Classic):

@@ -10,8 +10,8 @@ import numpy as np
 
 from harmoo.classics.base import Classic, beats
 from harmoo.core import NUMERIC, Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.moves.success_history import SuccessHistory, current_to_pbest
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.moves.success_history import SuccessHistory, current_to_pbest
 
 
 class LSHADE(Classic):

@@ -7,8 +7,8 @@ from scipy.spatial.distance import cdist
 
 from harmoo.classics.base import Classic
 from harmoo.core import NUMERIC, Batch, Options, Parameter, chance, checks, optional
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import dominates
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import dominates
 
 
 class BacterialForaging(Classic):

@@ -7,8 +7,8 @@ from scipy.spatial.distance import cdist
 
 from harmoo.classics.base import Classic, beats
 from harmoo.core import NUMERIC, Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Mask, Matrix
-from harmoo.operators.moves.firefly import geometric_decay
+from harmoo.kernels.arrays import Indices, Mask, Matrix
+from harmoo.kernels.moves.firefly import geometric_decay
 
 _STALL_GAIN = 1e-4
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import NUMERIC, Batch, Options, Parameter, checks, option
-from harmoo.operators.arrays import Indices, Matrix
+from harmoo.kernels.arrays import Indices, Matrix
 
 
 class FrogLeaping(Classic):

@@ -7,7 +7,7 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import NUMERIC, Batch, Options, chance
-from harmoo.operators.arrays import Indices, Matrix
+from harmoo.kernels.arrays import Indices, Matrix
 
 
 def directions(angles: Matrix) -> Matrix:

@@ -25,7 +25,7 @@ from harmoo.core import (
     optional,
 )
 from harmoo.core.points.orderings import Orderings
-from harmoo.operators.arrays import Indices, Matrix, pick
+from harmoo.kernels.arrays import Indices, Matrix, pick
 
 #: The temperature as a share of the first, at the progress `u`, if it is to end at the share `end`.
 COOLINGS: dict[str, Callable[[float, Any], Any]] = {

@@ -8,8 +8,8 @@ from harmoo.classics.base import beats
 from harmoo.classics.local.neighbours import redrawn
 from harmoo.classics.local.single_point import SinglePoint
 from harmoo.core import ANY_TYPE, Batch, Options, Parameter, checks, option, optional
-from harmoo.operators.arrays import Indices, Matrix, pick
-from harmoo.operators.fronts.ranking import best_first
+from harmoo.kernels.arrays import Indices, Matrix, pick
+from harmoo.kernels.fronts.ranking import best_first
 
 
 class HillClimber(SinglePoint):

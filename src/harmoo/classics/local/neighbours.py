@@ -5,8 +5,8 @@ from numpy.random import Generator
 
 from harmoo.core import Space
 from harmoo.core.points.orderings import Orderings
-from harmoo.operators.arrays import Indices, Matrix, Vector, pick
-from harmoo.operators.orders.edits import change
+from harmoo.kernels.arrays import Indices, Matrix, Vector, pick
+from harmoo.kernels.orders.edits import change
 
 _MOVES = ("inversion", "insertion", "exchange")
 

@@ -4,7 +4,7 @@ from typing import Unpack
 
 from harmoo.classics.local.single_point import SinglePoint
 from harmoo.core import Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix
+from harmoo.kernels.arrays import Indices, Matrix
 
 _FACTOR = 0.817
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import NUMERIC, Batch
-from harmoo.operators.arrays import Matrix, Vector
-from harmoo.operators.compiled import kernel
+from harmoo.kernels.arrays import Matrix, Vector
+from harmoo.kernels.compiled import kernel
 
 
 class SinglePoint(Classic):

@@ -8,8 +8,8 @@ from harmoo.classics.base import Classic, beats
 from harmoo.classics.local.neighbours import redrawn
 from harmoo.core import ANY_TYPE, Batch, Options, Parameter, checks
 from harmoo.core.points.orderings import Orderings
-from harmoo.operators.arrays import Indices, Matrix, pick
-from harmoo.operators.fronts.ranking import best_first
+from harmoo.kernels.arrays import Indices, Matrix, pick
+from harmoo.kernels.fronts.ranking import best_first
 
 
 class TabuSearch(Classic):

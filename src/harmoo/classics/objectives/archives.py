@@ -9,10 +9,10 @@ from pymoo.core.problem import Problem
 from harmoo.classics.base import beats
 from harmoo.core import Batch, Options, Parameter, checks, optional
 from harmoo.core.archiving import Archiving
-from harmoo.operators.arrays import Indices, Matrix, Vector, pick
-from harmoo.operators.fronts.survival import truncate_scaled
-from harmoo.operators.textbook.archives import admitted, crowding, without_crowded
-from harmoo.operators.textbook.breeding import mutant, sbx_offspring
+from harmoo.kernels.arrays import Indices, Matrix, Vector, pick
+from harmoo.kernels.fronts.survival import truncate_scaled
+from harmoo.kernels.textbook.archives import admitted, crowding, without_crowded
+from harmoo.kernels.textbook.breeding import mutant, sbx_offspring
 
 
 class SEMO(Archiving):

@@ -8,10 +8,10 @@ from harmoo.classics.objectives.ga import SPEA
 from harmoo.core import Batch, Options, chance, option
 from harmoo.core.archiving import Archiving
 from harmoo.core.steps.duplicates import Visited, keys_of
-from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.fronts.ranking import pareto_ranks, penalised
-from harmoo.operators.textbook import pareto
-from harmoo.operators.textbook.migration import CURVES, emigration_rates, migrate, reset
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.fronts.ranking import pareto_ranks, penalised
+from harmoo.kernels.textbook import pareto
+from harmoo.kernels.textbook.migration import CURVES, emigration_rates, migrate, reset
 
 _WEEDING = 100
 

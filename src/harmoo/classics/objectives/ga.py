@@ -7,9 +7,9 @@ import numpy as np
 
 from harmoo.core import Batch, Options, Parameter, checks
 from harmoo.core.archiving import Archiving
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.textbook import pareto
-from harmoo.operators.textbook.breeding import sbx_offspring
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.textbook import pareto
+from harmoo.kernels.textbook.breeding import sbx_offspring
 
 
 class ParetoGA(Archiving):

@@ -7,8 +7,8 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.core import ArrayAlgorithm, Batch, Options, Parameter, checks, option, optional
-from harmoo.operators.arrays import Indices, Matrix, Vector, rescale
-from harmoo.operators.fronts.survival import rank_and_truncate
+from harmoo.kernels.arrays import Indices, Matrix, Vector, rescale
+from harmoo.kernels.fronts.survival import rank_and_truncate
 from harmoo.problems.benchmarks.benchmark import simplex
 from harmoo.wrappers.transforming import Transforming, resized
 

@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from harmoo.classics.base import Classic
 from harmoo.core import NUMERIC, Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix
+from harmoo.kernels.arrays import Indices, Matrix
 
 
 class GSA(Classic):

@@ -15,8 +15,8 @@ from scipy.spatial.distance import cdist
 from harmoo.classics.base import Classic, beats, variant
 from harmoo.classics.swarms.topologies import TOPOLOGIES, neighbours_of
 from harmoo.core import NUMERIC, Batch, Options, Parameter, checks, option, optional
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import best_first
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import best_first
 
 #: For each form, the pulls toward the own, the local and the global best.
 PULLS = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from harmoo.classics.base import Classic
 from harmoo.core import NUMERIC, Batch, Options, Parameter, checks, optional
-from harmoo.operators.arrays import Indices, Matrix, pick
+from harmoo.kernels.arrays import Indices, Matrix, pick
 
 
 class TLBO(Classic):

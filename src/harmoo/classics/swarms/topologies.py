@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from harmoo.operators.arrays import Mask, Matrix
+from harmoo.kernels.arrays import Mask, Matrix
 
 TOPOLOGIES = ("nearest", "all", "ring", "wheel", "square", "clusters")
 

@@ -7,10 +7,10 @@ from pymoo.core.problem import Problem
 
 from harmoo.classics.tours.base import TourSearch
 from harmoo.core import Batch, Options, Parameter, checks, option
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import best_first
-from harmoo.operators.orders.ants import deposit, walk
-from harmoo.operators.orders.starts import floored, nearest_neighbour
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import best_first
+from harmoo.kernels.orders.ants import deposit, walk
+from harmoo.kernels.orders.starts import floored, nearest_neighbour
 from harmoo.problems.routes.tour import distances_of
 
 FORMS: dict[str, dict[str, Any]] = {

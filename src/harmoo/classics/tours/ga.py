@@ -8,10 +8,10 @@ from pymoo.core.problem import Problem
 from harmoo.classics.tours.base import TourSearch
 from harmoo.core import Batch, Options, Parameter, checks, option
 from harmoo.core.steps.duplicates import Visited
-from harmoo.operators.arrays import Indices, Matrix, roulette
-from harmoo.operators.fronts.ranking import best_first, penalised
-from harmoo.operators.orders.crossovers import CROSSOVERS, cross
-from harmoo.operators.orders.edits import MUTATIONS, mutate
+from harmoo.kernels.arrays import Indices, Matrix, roulette
+from harmoo.kernels.fronts.ranking import best_first, penalised
+from harmoo.kernels.orders.crossovers import CROSSOVERS, cross
+from harmoo.kernels.orders.edits import MUTATIONS, mutate
 from harmoo.problems.routes.tour import distances_of
 
 

@@ -7,9 +7,9 @@ from pymoo.core.problem import Problem
 
 from harmoo.classics.tours.base import TourSearch
 from harmoo.core import Batch, Options, Parameter, checks
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.fronts.ranking import best_first
-from harmoo.operators.orders.harmony import improvise_tour
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.fronts.ranking import best_first
+from harmoo.kernels.orders.harmony import improvise_tour
 from harmoo.problems.routes.tour import distances_of
 
 

@@ -8,8 +8,8 @@ from pymoo.core.problem import Problem
 from pymoo.core.sampling import Sampling
 
 from harmoo.core import checks
-from harmoo.operators.arrays import Indices
-from harmoo.operators.orders.starts import STARTS
+from harmoo.kernels.arrays import Indices
+from harmoo.kernels.orders.starts import STARTS
 from harmoo.problems.routes.tour import distances_of
 
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from harmoo.core.allowed.rule import Rule, RuleError, first_broken
 from harmoo.core.points.orderings import Orderings
 from harmoo.core.points.space import Space
-from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
+from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
 
 #: The reference points that are wanted, and the most random points to try for them.
 N_REFERENCES, MOST_TRIES = 64, 100_000

@@ -10,7 +10,7 @@ import numpy as np
 
 from harmoo.core.allowed.part import Part
 from harmoo.core.allowed.rule import Rule, first_broken
-from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
+from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
 
 #: The offset of the rays that measure a plane, and how far each is searched.
 OFFSET, REACH = 1e-6, 1e-4

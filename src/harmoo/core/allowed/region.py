@@ -9,7 +9,7 @@ from numpy.random import Generator
 from harmoo.core.allowed.part import BISECTIONS, Part
 from harmoo.core.allowed.rule import Rule
 from harmoo.core.points.space import Space
-from harmoo.operators.arrays import Mask, Matrix
+from harmoo.kernels.arrays import Mask, Matrix
 
 
 class Region:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pymoo.core.individual import Individual, calc_cv, default_config
 
-from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
+from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
 
 _STOCK = default_config()
 

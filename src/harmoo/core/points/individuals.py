@@ -10,7 +10,7 @@ from pymoo.core.problem import Problem
 
 from harmoo.core.points.batch import Batch, violation
 from harmoo.core.points.space import Space
-from harmoo.operators.arrays import Indices, Matrix
+from harmoo.kernels.arrays import Indices, Matrix
 
 #: The attribute of a problem that says how many values each kind of result has.
 DECLARED_BY = {"F": "n_obj", "G": "n_ieq_constr", "H": "n_eq_constr"}

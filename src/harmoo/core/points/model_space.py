@@ -8,8 +8,8 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from harmoo.core.points.space import Space
-from harmoo.operators import simplex
-from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.kernels import simplex
+from harmoo.kernels.arrays import Indices, Matrix, Vector
 
 
 class ModelSpace(Space):

@@ -12,8 +12,8 @@ from pymoo.core.problem import Problem
 
 from harmoo.core.points.model_space import ModelSpace
 from harmoo.core.points.space import Space
-from harmoo.operators.arrays import Indices, Matrix
-from harmoo.operators.orders.edits import MUTATIONS, mutate
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.orders.edits import MUTATIONS, mutate
 
 #: As a problem's or an operator's `vtype`, it declares orderings.
 PERMUTATION: Final = "permutation"

@@ -12,8 +12,8 @@ from pymoo.core.problem import Problem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 from harmoo.core.points.options import is_sorted, own_copy, position_of
-from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.box import Box
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.box import Box
 
 _KINDS = {Real: float, Integer: int, Binary: bool, Choice: object}
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from harmoo.operators import simplex
-from harmoo.operators.arrays import Indices, Mask, Matrix
+from harmoo.kernels import simplex
+from harmoo.kernels.arrays import Indices, Mask, Matrix
 
 
 class Structure:

@@ -10,7 +10,7 @@ from harmoo.core.points.batch import Batch
 from harmoo.core.points.individuals import to_batch, to_population
 from harmoo.core.search import Search
 from harmoo.core.showing.tables import PopulationTable
-from harmoo.operators.fronts.ranking import pareto_ranks
+from harmoo.kernels.fronts.ranking import pareto_ranks
 
 
 class _View:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from harmoo.operators.arrays import Mask, Matrix, Vector
+from harmoo.kernels.arrays import Mask, Matrix, Vector
 
 
 class Visited:

@@ -12,7 +12,7 @@ from harmoo.core.allowed.rule import RuleError, first_broken
 from harmoo.core.points.individuals import unevaluated
 from harmoo.core.points.space import Space
 from harmoo.core.steps.duplicates import Visited
-from harmoo.operators.arrays import Indices, Mask, Matrix
+from harmoo.kernels.arrays import Indices, Mask, Matrix
 
 _ROUNDS = 20
 # Random points to try in vain before the space counts as used up.

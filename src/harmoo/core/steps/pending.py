@@ -11,8 +11,8 @@ import numpy as np
 
 from harmoo.core.points.batch import Batch
 from harmoo.core.steps.duplicates import key_of
-from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.fronts.neighbours import nearest
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.fronts.neighbours import nearest
 
 #: After this many empty asks in a row, the answers that they wait for are not expected any more.
 PATIENCE = 100

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from pymoo.core.problem import Problem
 
-from harmoo.operators.arrays import Matrix, Vector
-from harmoo.operators.fronts.ranking import nondominated
+from harmoo.kernels.arrays import Matrix, Vector
+from harmoo.kernels.fronts.ranking import nondominated
 
 #: The least number of points on a continuous reference front.
 DENSITY = 10_000

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from harmoo.core import checks
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.problems.benchmarks.benchmark import Benchmark
 
 #: The number of functions in each suite.

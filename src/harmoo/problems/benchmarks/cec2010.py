@@ -8,7 +8,7 @@ from numpy import abs, cos, e, exp, pi, sin
 from pymoo.core.problem import Problem
 
 from harmoo.core import checks
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 
 _PIVOT = 483.6106156535
 

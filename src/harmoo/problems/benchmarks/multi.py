@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.problems.multi.zdt import ZDT5
 
 from harmoo.core import checks
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.problems.benchmarks.benchmark import Benchmark, curve, fine_steps
 from harmoo.problems.benchmarks.refine import grid, refine
 

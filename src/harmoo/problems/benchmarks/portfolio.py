@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from harmoo.core import checks
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.problems.benchmarks.benchmark import DENSITY, Benchmark, curve
 from harmoo.problems.benchmarks.refine import refine
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from harmoo.operators.arrays import Matrix, Vector, rescale
-from harmoo.operators.fronts.ranking import nondominated
+from harmoo.kernels.arrays import Matrix, Vector, rescale
+from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems.benchmarks.benchmark import DENSITY
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy import abs, cos, exp, pi, sin, sqrt
 
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.problems.benchmarks.benchmark import Benchmark
 from harmoo.problems.benchmarks.textbook import eggholder
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import abs, cos, exp, hypot, pi, sin, sqrt
 
 from harmoo.core import checks
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.problems.benchmarks.benchmark import Benchmark
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy import cos, pi, sin
 
 from harmoo.core import checks
-from harmoo.operators.arrays import Indices, Matrix, Vector
+from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.problems.benchmarks import benchmark
 from harmoo.problems.benchmarks.benchmark import DENSITY, Benchmark, curve, fine_steps
 

@@ -8,7 +8,7 @@ import numpy as np
 from harmoo.core.allowed.region import Region
 from harmoo.core.allowed.rule import RuleError, first_broken, own_rules
 from harmoo.core.points.orderings import space_of
-from harmoo.operators.arrays import Mask, Vector
+from harmoo.kernels.arrays import Mask, Vector
 
 #: The objectives of a forbidden design, and its violation for each rule that it has yet to pass.
 WORST, VIOLATION = 1e100, 1e9

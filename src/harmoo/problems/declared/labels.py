@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from pymoo.core.problem import Problem
 
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from harmoo.core.checks import number, suggest
 from harmoo.core.points.reals import as_real
-from harmoo.operators.arrays import Vector
+from harmoo.kernels.arrays import Vector
 from harmoo.problems.declared.labels import Labels
 
 #: pymoo takes an equality for met if its `H` is no more than this.

@@ -8,7 +8,7 @@ from pymoo.core.problem import Problem
 from scipy.spatial.distance import cdist
 
 from harmoo.core import checks
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 
 MAX_STOPS = 16
 

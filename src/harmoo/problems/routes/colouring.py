@@ -8,7 +8,7 @@ from pymoo.core.problem import Problem
 
 from harmoo.core import checks
 from harmoo.core.points.orderings import PERMUTATION, as_orderings
-from harmoo.operators.arrays import Indices
+from harmoo.kernels.arrays import Indices
 
 
 class Colouring(Problem):

@@ -11,7 +11,7 @@ from scipy.spatial.distance import cdist
 
 from harmoo.core import checks
 from harmoo.core.points.orderings import PERMUTATION, as_orderings
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 from harmoo.problems.routes.tsplib import read_tsplib
 
 

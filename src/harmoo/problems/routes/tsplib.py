@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from harmoo.core.textfile import read_text
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 
 #: A matrix for this many cities takes 200 MB.
 MAX_CITIES, MAX_MEGABYTES = 5000, 200

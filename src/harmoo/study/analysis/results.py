@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.fronts.ranking import nondominated
+from harmoo.kernels.arrays import Matrix
+from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems.declared.labels import Labels
 from harmoo.study.specification.plan import Layout, has_one_minimum, labels_of
 from harmoo.study.store import Store
-from harmoo.trials.scoring import TITLES, ReferenceFront
-from harmoo.trials.trial import Record
+from harmoo.study.trials.scoring import TITLES, ReferenceFront
+from harmoo.study.trials.trial import Record
 
 _LEADING = ["algorithm", "problem", "seed", "n_eval", "status", "feasible"]
 _TRAILING = ["seconds", "message"]

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 
 _DRAWS = 20_000
 _EXACT_PAIRS = 500

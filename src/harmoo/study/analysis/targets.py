@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from harmoo.operators.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.study.analysis.results import ProblemRuns
 from harmoo.study.specification.plan import Layout, budget
 from harmoo.study.store import Store

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from harmoo.operators.arrays import Vector
+from harmoo.kernels.arrays import Vector
 from harmoo.study.analysis import statistics
-from harmoo.trials.scoring import HIGHER_IS_BETTER, TITLES, worst_score
+from harmoo.study.trials.scoring import HIGHER_IS_BETTER, TITLES, worst_score
 
 BEST, TIED, WORSE, UNTESTED = "best", "tied", "worse", "untested"
 #: The standing of all on a problem where every median is the worst possible score.

@@ -2,7 +2,7 @@
 
 from harmoo.study.analysis import verdicts
 from harmoo.study.analysis.verdicts import BEST, TIED, UNPLACED, UNTESTED, WORSE, Comparison
-from harmoo.trials.scoring import TITLES
+from harmoo.study.trials.scoring import TITLES
 
 
 def answer(comparisons: list[Comparison], ranking: verdicts.Ranking | None) -> list[str]:

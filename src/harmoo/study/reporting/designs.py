@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from harmoo.operators.fronts.ranking import nondominated
-from harmoo.output.designs import designs_table
+from harmoo.files.writing.designs import designs_table
+from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.study.analysis.results import ProblemRuns
 from harmoo.study.store import Store
 

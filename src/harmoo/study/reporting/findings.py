@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from harmoo.output.files import write_file
+from harmoo.files.writing.files import write_file
 
 _NOTE = ".findings.json"
 

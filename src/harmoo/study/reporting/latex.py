@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from harmoo.output.text import in_groups, number
+from harmoo.files.writing.text import in_groups, number
 from harmoo.study.analysis.verdicts import BEST, TIED, WORSE, Comparison, Ranking
 
 # So many algorithms and problems go into one tabular. A page can break between two.

@@ -10,9 +10,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from harmoo.errors import StudyError, describe
-from harmoo.output.files import write_at_or_beside
-from harmoo.output.pages import render
-from harmoo.output.text import as_csv, file_names
+from harmoo.files.writing.files import write_at_or_beside
+from harmoo.files.writing.pages import render
+from harmoo.files.writing.text import as_csv, file_names
 from harmoo.study.analysis import verdicts
 from harmoo.study.analysis.results import ProblemRuns, join, read_runs
 from harmoo.study.analysis.targets import Targets
@@ -28,7 +28,7 @@ from harmoo.study.reporting.figures.targets import targets_reached
 from harmoo.study.reporting.findings import Findings
 from harmoo.study.specification.plan import Layout, budget, labels_of
 from harmoo.study.store import Store
-from harmoo.trials.scoring import HIGHER_IS_BETTER, TITLES
+from harmoo.study.trials.scoring import HIGHER_IS_BETTER, TITLES
 
 _TABULATED = ("igd_plus", "hv_ratio", "gd", "spread", "spacing")
 

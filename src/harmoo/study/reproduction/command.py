@@ -8,8 +8,8 @@ import pandas as pd
 
 from harmoo.core import checks
 from harmoo.errors import as_study_error
-from harmoo.output.files import write_at_or_beside
-from harmoo.output.pages import render
+from harmoo.files.writing.files import write_at_or_beside
+from harmoo.files.writing.pages import render
 from harmoo.study.analysis.results import fronts_of
 from harmoo.study.commands import compare
 from harmoo.study.reproduction import harmony, swarms, textbook

@@ -7,18 +7,18 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from harmoo.catalogue.entries import Entry, read_entries
-from harmoo.catalogue.fingerprint import fingerprint
-from harmoo.catalogue.recipes import Recipe, make_problem
 from harmoo.core.checks import suggest
 from harmoo.errors import StudyError, as_study_error
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 from harmoo.problems.declared.labels import Labels
 from harmoo.problems.moving import Dynamic
 from harmoo.problems.noise import is_noisy
+from harmoo.study.catalogue.entries import Entry, read_entries
+from harmoo.study.catalogue.fingerprint import fingerprint
+from harmoo.study.catalogue.recipes import Recipe, make_problem
 from harmoo.study.specification.settings import settings_of
 from harmoo.study.specification.study import Study
-from harmoo.trials.task import Task, recipe_of, reference_of, revised_key, run_key, set_up
+from harmoo.study.trials.task import Task, recipe_of, reference_of, revised_key, run_key, set_up
 
 MAX_RUNS = 1_000_000
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from harmoo.operators.arrays import Vector
+from harmoo.kernels.arrays import Vector
 from harmoo.wrappers.rules.comparisons import places
 from harmoo.wrappers.rules.penalties import Measured
 from harmoo.wrappers.rules.rule import Candidates, Rule

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from harmoo.operators.arrays import Indices, Mask, Vector, rescale
-from harmoo.operators.compiled import kernel
+from harmoo.kernels.arrays import Indices, Mask, Vector, rescale
+from harmoo.kernels.compiled import kernel
 from harmoo.wrappers.rules.rule import Candidates, Rule, ratio
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from harmoo.core import checks
-from harmoo.operators.arrays import Vector, rescale
+from harmoo.kernels.arrays import Vector, rescale
 from harmoo.wrappers.rules.rule import Candidates, Rule, ratio
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.core import Batch, checks
-from harmoo.operators.arrays import Mask, Matrix, Vector
+from harmoo.kernels.arrays import Mask, Matrix, Vector
 
 MEASURES = ("sum", "max", "share", "rank")
 _TOLERANCE = 1e-4

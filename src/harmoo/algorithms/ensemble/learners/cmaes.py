@@ -12,11 +12,11 @@ import numpy as np
 
 from harmoo.algorithms.ensemble.allocation import Priority
 from harmoo.algorithms.ensemble.learners.learner import Learner
+from harmoo.algorithms.ensemble.methods.cmaes import CMAES, SeparableCMAES, default_lambda
 from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.core import Batch
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.box import reflected
-from harmoo.operators.learning.cmaes import CMAES, SeparableCMAES, default_lambda
+from harmoo.kernels.arrays import Matrix
+from harmoo.kernels.box import reflected
 
 #: The first deviation in the unit cube, and the generations for each variable that it needs.
 SIGMA, GENERATIONS = 0.2, 7

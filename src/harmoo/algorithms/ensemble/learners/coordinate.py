@@ -10,12 +10,12 @@ import numpy as np
 
 from harmoo.algorithms.ensemble.allocation import Priority
 from harmoo.algorithms.ensemble.learners.learner import BLOCK, Learner
+from harmoo.algorithms.ensemble.methods.brent_step import BrentSTEP
+from harmoo.algorithms.ensemble.methods.differences import along_axes
 from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.core import Batch
-from harmoo.operators.arrays import Mask, Matrix, Vector
-from harmoo.operators.fronts.ranking import count_dominators
-from harmoo.operators.learning.brent_step import BrentSTEP
-from harmoo.operators.learning.differences import along_axes
+from harmoo.kernels.arrays import Mask, Matrix, Vector
+from harmoo.kernels.fronts.ranking import count_dominators
 
 #: The error up to which the effects of single probes count as adding up.
 ADDITIVITY_ERROR = 0.05

@@ -4,10 +4,10 @@ import numpy as np
 
 from harmoo.algorithms.ensemble.allocation import Priority
 from harmoo.algorithms.ensemble.learners.learner import Learner
+from harmoo.algorithms.ensemble.methods.srtde import SRTDE
 from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.core import Batch
-from harmoo.operators.arrays import Matrix
-from harmoo.operators.learning.srtde import SRTDE
+from harmoo.kernels.arrays import Matrix
 
 #: The run's evaluations for each variable at which it begins to compete, and has its full weight.
 BUDGETS, WEIGHT = (1000, 3000), 4.0

@@ -9,11 +9,11 @@ from numpy.random import Generator
 
 from harmoo.algorithms.ensemble.allocation import Priority
 from harmoo.algorithms.ensemble.learners.learner import Learner, unordered_share
+from harmoo.algorithms.ensemble.methods.neighbourhood import Neighbourhood, typical_loss
 from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.core import Batch, Space
 from harmoo.core.points.batch import violation
-from harmoo.operators.arrays import Indices, Matrix, Vector
-from harmoo.operators.learning.neighbourhood import Neighbourhood, typical_loss
+from harmoo.kernels.arrays import Indices, Matrix, Vector
 
 #: The points in a request, unless batches are whole generations.
 LAMBDA = 5

@@ -7,12 +7,12 @@ import numpy as np
 
 from harmoo.algorithms.ensemble.allocation import Priority
 from harmoo.algorithms.ensemble.learners.learner import Learner
+from harmoo.algorithms.ensemble.methods.differences import difference_points, jacobian_from
 from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.core import Batch
 from harmoo.core.points.batch import violation
-from harmoo.operators.arrays import NO_ROWS, Indices, Mask, Matrix, Vector
-from harmoo.operators.fronts.ranking import count_dominators
-from harmoo.operators.learning.differences import difference_points, jacobian_from
+from harmoo.kernels.arrays import NO_ROWS, Indices, Mask, Matrix, Vector
+from harmoo.kernels.fronts.ranking import count_dominators
 
 #: The width of differences, in the unit cube.
 WIDTH = 1e-6

@@ -5,12 +5,12 @@ from typing import ClassVar
 import numpy as np
 
 from harmoo.algorithms.ensemble.allocation import Priority
+from harmoo.algorithms.ensemble.methods.scalarisation import Scalarisation
 from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.core import Batch, Space
-from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
-from harmoo.operators.box import Box
-from harmoo.operators.learning.scalarisation import Scalarisation
-from harmoo.operators.moves.differential import probe
+from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
+from harmoo.kernels.box import Box
+from harmoo.kernels.moves.differential import probe
 
 #: The weight of every objective in a Chebyshev scalarisation, against weakly dominated points.
 AUGMENTATION = 0.02

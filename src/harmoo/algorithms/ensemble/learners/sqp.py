@@ -4,19 +4,19 @@ import numpy as np
 
 from harmoo.algorithms.ensemble.allocation import Priority
 from harmoo.algorithms.ensemble.learners.learner import BLOCK, Learner
-from harmoo.algorithms.ensemble.state import SearchState
-from harmoo.core import Batch
-from harmoo.core.allowed.planes import nearby_plane
-from harmoo.core.allowed.region import Region
-from harmoo.operators.arrays import Indices, Mask, Matrix, Vector
-from harmoo.operators.learning.differences import (
+from harmoo.algorithms.ensemble.methods.differences import (
     difference_points,
     jacobian_from,
     least_squares_jacobian,
 )
-from harmoo.operators.learning.limited_memory import LimitedMemoryModel
-from harmoo.operators.learning.line_search import LineSearch
-from harmoo.operators.learning.sqp import SQPModel
+from harmoo.algorithms.ensemble.methods.limited_memory import LimitedMemoryModel
+from harmoo.algorithms.ensemble.methods.line_search import LineSearch
+from harmoo.algorithms.ensemble.methods.sqp import SQPModel
+from harmoo.algorithms.ensemble.state import SearchState
+from harmoo.core import Batch
+from harmoo.core.allowed.planes import nearby_plane
+from harmoo.core.allowed.region import Region
+from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
 
 #: The step of differences in the unit cube: at first, at least, and for results with few digits.
 FIRST_H, LEAST_H, COARSE_H = 1e-7, 1e-10, 1e-3

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from harmoo.operators.arrays import Matrix, rescale
+from harmoo.kernels.arrays import Matrix, rescale
 from harmoo.study.analysis.results import ProblemRuns
 from harmoo.study.analysis.verdicts import Comparison
 from harmoo.study.reporting.figures.style import WIDTH, LineStyle, wrapped

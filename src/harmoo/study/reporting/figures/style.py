@@ -17,7 +17,7 @@ from matplotlib.ft2font import FT2Font
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 
 #: A figure shows at most this many algorithms, the best ones.
 MAX_SHOWN = 16

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from pymoo.core.problem import Problem
 
-from harmoo.operators.arrays import Matrix
+from harmoo.kernels.arrays import Matrix
 from harmoo.problems import get_problem
 from harmoo.study.reproduction.protocol import CLAIM_RULE, Experiment, Finding, claims
 from harmoo.study.specification.study import Study

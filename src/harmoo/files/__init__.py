@@ -1,0 +1,1 @@
+"""Reading users' sheets, and writing tables and pages."""

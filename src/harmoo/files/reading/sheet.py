@@ -1,0 +1,277 @@
+"""A text file as a header and rows of cells, whatever its encoding, separator and preamble."""
+
+import csv
+import itertools
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from harmoo.core.textfile import read_text
+from harmoo.errors import StudyError, as_study_error
+from harmoo.files.reading.cells import NUMBER_LIKE, WHOLE, BadCell, decimal_mark
+from harmoo.files.reading.headings import columns_called
+
+MAX_MEGABYTES, MAX_LINES = 50, 2_000_000
+#: A row's line, its cells, and whether a blank line, a comment or a header stands before it.
+Row = tuple[int, list[str], bool]
+
+_SAMPLE = 1000
+_TIDY = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
+# A spreadsheet's error, such as #DIV/0! or #N/A, is a damaged point and no comment.
+_COMMENT = re.compile(r"\s*(?:%|//|#(?![A-ZÜ/0]{3,}[!?]|N/[AD]\b|NV\b|#+[,;\t]))")
+_NUMBERS_ONLY = re.compile(r"""[-+.,;|\s"eEdD]*\d[-+.,;|\s"eEdD\d]*""")
+_NUMBER = re.compile(r"[-+]?[.,]?\d(?:[\d.,]*\d)?\.?(?:[ed][-+]?\d+)?", re.I)
+_UNIT = re.compile(r"[(\[].*|(?![fxy]_?\d).{0,3}|.*[/°%^].*")
+# In order of evidence: a comma is the separator only where nothing else is.
+_SEPARATORS = {";": ";", "|": r"\|", ",": r',\s|",', "\t": "\t", " ": r'[\d."]\s+["\d.+-]'}
+
+
+class Sheet:
+    """A table in a text file. Its methods raise `BadCell`, as its constructor may.
+
+    Args:
+        path: The file.
+        names: Columns that the header is expected to have, which helps to find it.
+        header: The header's line, or 0 for none. By default it is found.
+        one_column: Whether a comma between digits is more likely a decimal mark than a separator.
+        text: The file's text, if that has been read already.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        names: Sequence[str] = (),
+        header: int | None = None,
+        one_column: bool = False,
+        text: str | None = None,
+    ) -> None:
+        with as_study_error():
+            text = read_text(path, MAX_MEGABYTES, names) if text is None else text
+        text = tidied(text)
+        if text.count("\n") > MAX_LINES:
+            raise StudyError(f"{path} has more than the limit of {MAX_LINES:,} lines")
+        self._lines = text.split("\n")
+        #: The guesses that may be wrong.
+        self.doubts: list[str] = []
+
+        content = (line for line in self._lines[header or 0 :] if not _is_gap(line))
+        sample = list(itertools.islice(content, _SAMPLE))
+        named = self._named_line(names) if header is None else None
+        self.separator = named[1] if named else _separator(sample, one_column)
+        self.header_line = named[0] if named else header or 0
+        self._start = self.header_line
+        head = list(itertools.islice(self._split(strict=False), _SAMPLE))
+        if header is None and not named:
+            head = head[_first_point([_trimmed(cells) for _, cells, _ in head], self.separator) :]
+        if not head:
+            raise StudyError(f"{path} has no line of numbers{' under its header' * bool(named)}")
+        units = []
+        if named and len(head) > 1 and all(map(_is_unit, head[0][1])) and _has_number(head[1][1]):
+            units, head = head[0][1], head[1:]
+        self._start = head[0][0] - 1
+        self.width = _commonest([len(_trimmed(cells)) for _, cells, _ in head])
+        self.header = self._find_header(head, is_settled=header is not None or bool(named))
+        self.header = _with_units(self.header, units)
+        self.width = len(self.header) or self.width
+        #: The titles and comments above the rows.
+        self.preamble = [line for line in self._lines[: self._start] if line.strip()]
+
+    def rows(self, may_be_short: bool = False) -> Iterator[Row]:
+        """The rows under the header, each with at least `width` cells."""
+        width, header, uses_workers = self.width, _trimmed(self.header), False
+        for line, cells, follows_gap in self._split(strict=True):
+            if header and cells[0] == header[0] and _trimmed(cells) == header:
+                uses_workers = True  # Files that were joined.
+                continue
+            if len(cells) != width and (any(cells[width:]) or len(cells) < width):
+                if len(cells) > width or not may_be_short:
+                    count = len(_trimmed(cells))
+                    raise BadCell(line, f"it has {count} values, and other lines have {width}")
+                cells += [""] * (width - len(cells))
+            yield line, cells, follows_gap or uses_workers
+            uses_workers = False
+
+    def decimal_mark(self, columns: Sequence[int]) -> str:
+        """The mark that these columns show."""
+        rows = self.rows(may_be_short=True)
+        found = ((line, cells[column]) for line, cells, _ in rows for column in columns)
+        return decimal_mark(found, points_are_sure=self.separator != ";")
+
+    def _split(self, strict: bool) -> Iterator[Row]:
+        separator, follows_gap = self.separator, False
+        numbered = enumerate(itertools.islice(self._lines, self._start, None), self._start + 1)
+        for number, line in numbered:
+            if not line[:1].isdigit() and _is_gap(line):
+                follows_gap = True
+                continue
+            if '"' not in line:
+                cells = _cells(line, separator)
+            else:
+                try:  # A quoted text may go on over several lines.
+                    rest = (text for _, text in numbered) if strict else ()
+                    cells = _quoted(line, separator, rest, strict)
+                except csv.Error as error:
+                    raise BadCell(number, f"its quotation marks do not pair up ({error})") from None
+            yield number, cells, follows_gap
+            follows_gap = False
+
+    def _named_line(self, names: Sequence[str]) -> tuple[int, str] | None:
+        """The first line that has the most of these names, if that is half, and its separator."""
+        best, most = None, (len(names) - 1) // 2
+        for number, line in enumerate(self._lines[: 100 * bool(names)], 1):
+            for separator in ",;\t| " * (not _is_gap(line)):
+                cells = _cells(line, separator)
+                count = sum(bool(columns_called(name, cells)) for name in names)
+                # With one name, a title that holds it would do.
+                if count > most and (len(names) > 1 or separator != " "):
+                    best, most = (number, separator), count
+        return best
+
+    def _find_header(self, head: list[Row], is_settled: bool) -> list[str]:
+        if is_settled:
+            header = self._as_header(self.header_line, head) if self.header_line else []
+            if self.header_line and not header:
+                count = len(_trimmed(_cells(self._lines[self.header_line - 1], self.separator)))
+                why = f"the header has {count} columns, and the rows have {self.width}"
+                raise BadCell(self.header_line, why)
+            return header
+        # The nearest line above the rows that fits them, or the one before if that one has units.
+        above = range(self._start, max(self._start - 20, 0), -1)
+        for number in sorted(above, key=lambda number: _is_gap(self._lines[number - 1])):
+            if header := self._as_header(number, head):
+                names = number > 1 and not _is_gap(self._lines[number - 2])
+                upper = self._as_header(number - 1, head) if names else []
+                is_units = upper and all(upper[1:]) and all(map(_is_unit, header))
+                self.header_line = number - bool(is_units)
+                return _with_units(upper, header) if is_units else header
+        return self._numeric_header(head)
+
+    def _as_header(self, number: int, head: list[Row]) -> list[str]:
+        """A line's cells, if they fit the rows."""
+        line = self._lines[number - 1].strip(" ")
+        if is_comment := bool(_COMMENT.match(line)):
+            line = "" if re.search(r"[=:]", line) else line.lstrip("#%/").strip()
+        ways = [_cells(line, self.separator)]
+        if is_comment or self.separator == " ":
+            ways += [re.split(r"\s*[,;\t]\s*|\s{2,}", line), re.split(r"\s+(?![(\[↑↓])", line)]
+        widest = math.inf if number == self.header_line else max(len(row[1]) for row in head)
+        # R leaves out the heading of its row names, which it quotes.
+        has_row_names = bool(re.match(r'"\d+"\s*.[-\d]', self._lines[head[0][0] - 1]))
+        for cells in map(_trimmed, ways):
+            if self.width <= len(cells) <= widest:
+                return cells
+            if len(ways[0]) == len(cells) + 1 == self.width > 2:  # The last has no heading.
+                return ways[0]
+            if has_row_names and len(cells) + 1 == self.width:
+                return ["", *cells]
+        return []
+
+    def _numeric_header(self, head: list[Row]) -> list[str]:
+        """pandas heads unnamed columns with their positions, which can pass for a point."""
+        line, first = head[0][0], _trimmed(head[0][1])
+        rest = [cell for _, cells, _ in head[1:] for cell in _trimmed(cells)]
+        if not (rest and all(map(WHOLE.fullmatch, first))):
+            return []
+        is_counting = first == [str(k) for k in range(self.width)]
+        wholes = sum(map(bool, map(WHOLE.fullmatch, rest)))
+        text = f"line {line}, {self._lines[line - 1].strip()[:40]!r},"
+        if is_counting and not wholes and self.separator != " ":
+            self.doubts.append(f"{text} was taken for a header; if it is a point, give --header 0")
+            self._start = self.header_line = line
+            return first
+        if not wholes or (is_counting and wholes == len(rest) and self.separator != " "):
+            self.doubts.append(
+                f"{text} was taken for a point; if it is a header, give --header {line}"
+            )
+        return []
+
+
+def tidied(text: str) -> str:
+    """With plain minus signs and spaces, and without invisible characters."""
+    for odd, plain in _TIDY.items():
+        text = text.replace(odd, plain)
+    return text
+
+
+def _is_gap(line: str) -> bool:
+    return not line.strip().strip(' \t,;|"') or bool(_COMMENT.match(line))
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(map(_NUMBER.fullmatch, cells))
+
+
+def _is_unit(cell: str) -> bool:
+    return not re.match(r"(?!1/)[-+.]?\d|#|(?i:n/?a|inf)", cell) and bool(_UNIT.fullmatch(cell))
+
+
+def _with_units(header: list[str], units: list[str]) -> list[str]:
+    bare = [unit.strip("()[]").strip("-") for unit in units] + [""] * len(header)
+    return [f"{name} [{unit}]" if unit else name for name, unit in zip(header, bare, strict=False)]
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if '"' in line:
+        return _quoted(line, separator, (), strict=False)
+    return line.split() if separator == " " else [cell.strip() for cell in line.split(separator)]
+
+
+def _quoted(line: str, separator: str, rest: Iterator[str] | tuple[()], strict: bool) -> list[str]:
+    line = " ".join(line.split()) if separator == " " else line
+    lines = (text + "\n" for text in itertools.chain([line], rest, ["\0"] * strict))
+    cells = next(csv.reader(lines, delimiter=separator, skipinitialspace=True))
+    if strict and any("\0" in cell for cell in cells):
+        raise csv.Error("the file ends inside them")
+    return [cell.strip() for cell in cells]
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    end = len(cells)
+    while end and not cells[end - 1]:
+        end -= 1
+    return cells[:end]
+
+
+def _commonest(values: list[int]) -> int:
+    return Counter(values).most_common(1)[0][0]
+
+
+def _separator(sample: list[str], one_column: bool) -> str:
+    plain = [line.strip(" \t;,") for line in sample if _NUMBERS_ONLY.fullmatch(line)]
+    if not plain or 4 * len(plain) < len(sample) - 4:
+        # With text in the rows, it is what sets the most numbers free.
+        freed = {
+            mark: sum(bool(_NUMBER.fullmatch(cell)) for x in sample for cell in _cells(x, mark))
+            for mark in ";|\t, "
+        }
+        # Spaces also free the numbers in a date or a sentence.
+        return max(freed, key=lambda mark: freed[mark] * (0.51 if mark == " " else 1))
+    if one_column and all(re.fullmatch(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?", x) for x in plain):
+        return ";"
+    votes = Counter(
+        next((mark for mark, sign in _SEPARATORS.items() if re.search(sign, line)), ",")
+        for line in plain
+    )
+    return votes.most_common(1)[0][0]
+
+
+def _first_point(rows: list[list[str]], separator: str) -> int:
+    """Where the titles and headers end. A damaged first point must not pass for one of them."""
+    width = len(rows[-1]) if rows else 0
+    for start, cells in enumerate(rows):
+        if cells == ["", *map(str, range(width - 1))]:  # pandas' header, with its index.
+            continue
+        filled = [cell for cell in cells if cell]
+        numbers = [cell for cell in filled if NUMBER_LIKE.fullmatch(cell)]
+        if re.fullmatch(r"[-+.,;\s\deE]*\d[.,]\d[-+.,;\s\deE]*", " ".join(filled)[:200]):
+            return start
+        if not numbers:
+            continue
+        # Split at its spaces, a title such as "Run 3" can be as wide as a point.
+        is_prose = separator == " " and filled[0] not in numbers and "".join(numbers).isdecimal()
+        starts_well = filled[0] in numbers and separator != " " and len(numbers) > 1
+        if numbers == filled or starts_well or (len(cells) == width and not is_prose):
+            return start
+    return len(rows)

@@ -1,0 +1,1 @@
+"""Evaluating one point: of a pymoo problem or a DEAP function, here or in a worker."""

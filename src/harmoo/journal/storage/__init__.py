@@ -1,0 +1,1 @@
+"""SQLite files: a journal's log, and what a study's store shares with it."""

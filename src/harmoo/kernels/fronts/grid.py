@@ -1,0 +1,81 @@
+"""MOPSO's adaptive grid (Coello, Pulido and Lechuga, 2004), for its archive and MOIPO's."""
+
+import numpy as np
+from numpy.random import Generator
+
+from harmoo.kernels.arrays import Indices, Matrix, Vector, rescale, roulette
+from harmoo.kernels.compiled import kernel
+from harmoo.kernels.fronts.ranking import nondominated
+
+PADDING = 0.1
+
+
+def grid_cells(F: Matrix, divisions: int) -> Indices:
+    """A number for each point's cell, on a grid over the points' extent padded on both sides."""
+    # A failed point is infinite, and is only ever alone in an archive.
+    position = (np.minimum(rescale(F), 1.0) + PADDING) / (1 + 2 * PADDING)
+    return _numbered((position * divisions).astype(np.intp))
+
+
+@kernel
+def _numbered(corners: Indices) -> Indices:
+    """Equal rows get equal numbers, in the order in which they first appear."""
+    n, n_obj = corners.shape
+    cells, table, count = np.empty(n, np.intp), np.full(4 * n + 1, -1, np.intp), 0
+    for i in range(n):
+        slot, is_same = 0, False
+        for k in range(n_obj):
+            slot = (slot * 131 + corners[i, k]) & 0xFFFFFFFF
+        while not is_same:  # A hash table of the first rows, with linear probing.
+            slot = (slot + 1) % len(table)
+            if table[slot] < 0:
+                table[slot], cells[i], count = i, count, count + 1
+            is_same = True
+            for k in range(n_obj):
+                is_same &= corners[i, k] == corners[table[slot], k]
+        cells[i] = cells[table[slot]]
+    return cells
+
+
+def grid_archive(
+    F: Matrix,
+    CV: Vector,
+    capacity: int,
+    divisions: int,
+    pressure: float,
+    rng: Generator,
+    n_old: int = 0,
+) -> Indices:
+    """The `nondominated` points, cut to `capacity` by dropping members of crowded cells.
+
+    Each drop picks a cell in proportion to `count ** pressure`, then one of its members. At the
+    published pressure of 1 that makes every member equally likely, whatever its cell.
+    """
+    front = nondominated(F, CV, n_old)
+    if len(front) <= capacity:
+        return front
+    front = rng.permutation(front)
+    if pressure == 1:
+        return np.sort(front[:capacity])
+    kept = _drop(grid_cells(F[front], divisions), rng.random(len(front) - capacity), pressure)
+    return np.sort(front[kept])
+
+
+def _drop(cells: Indices, draws: Vector, pressure: float) -> Indices:
+    counts = np.bincount(cells)
+    starts = np.cumsum(counts) - counts
+    for draw in draws[:, None]:
+        counts[roulette((counts > 0) * (counts / counts.max()) ** pressure, draw)] -= 1
+    order = np.argsort(cells, kind="stable")
+    place_in_cell = np.arange(len(cells)) - starts[cells[order]]
+    kept: Indices = order[place_in_cell < counts[cells[order]]]
+    return kept
+
+
+def sparse_leaders(
+    F: Matrix, count: int, divisions: int, pressure: float, rng: Generator
+) -> Indices:
+    """Draw archive members: a cell in proportion to `1 / count ** pressure`, then a member."""
+    cells = grid_cells(F, divisions)
+    crowding = np.bincount(cells)[cells].astype(np.float64)
+    return roulette(crowding ** -(pressure + 1), rng.random(count))

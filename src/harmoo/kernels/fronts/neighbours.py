@@ -1,0 +1,61 @@
+"""Nearest neighbours within a population.
+
+At a hundred points this is ten times quicker than building SciPy's tree each generation.
+"""
+
+import numpy as np
+
+from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.compiled import inlined, kernel
+
+
+def nearest(points: Matrix, among: Matrix, count: int = 1) -> tuple[Indices, Matrix]:
+    """Each point's `count` nearest rows of `among`, nearest first, and the squared distances.
+
+    A point that is not finite gets some row, at an infinite distance.
+    """
+    order = among[:, 0].argsort(kind="stable")
+    among = among.take(order, axis=0)
+    found, squares = np.zeros((len(points), count), np.intp), np.full((len(points), count), np.inf)
+    if points.shape[1] > 3 and count > 2:  # The first column would then rule out few.
+        _compare_all(points, among.T.copy(), found, squares)
+    else:
+        _scan(points, among, among[:, 0].searchsorted(points[:, 0]), found, squares)
+    return order[found], squares
+
+
+@kernel
+def _scan(points: Matrix, among: Matrix, starts: Indices, found: Indices, squares: Matrix) -> None:
+    for i in range(len(points)):
+        # Outward along the first column, until that alone is further than what has been found.
+        for step in (1, -1):
+            j = starts[i] + min(step, 0)
+            while 0 <= j < len(among) and (among[j, 0] - points[i, 0]) ** 2 < squares[i, -1]:
+                square = 0.0
+                for k in range(points.shape[1]):
+                    square += (among[j, k] - points[i, k]) ** 2
+                if square < squares[i, -1]:
+                    _insert(found, squares, i, j, square)
+                j += step
+
+
+@kernel
+def _compare_all(points: Matrix, columns: Matrix, found: Indices, squares: Matrix) -> None:
+    own = np.empty(columns.shape[1])
+    for i in range(len(points)):
+        for k in range(len(columns)):
+            value = points[i, k]
+            for j in range(len(own)):
+                own[j] = (own[j] if k else 0.0) + (columns[k, j] - value) ** 2
+        for j in range(len(own)):
+            if own[j] < squares[i, -1]:
+                _insert(found, squares, i, j, own[j])
+
+
+@inlined
+def _insert(found: Indices, squares: Matrix, i: int, j: int, square: float) -> None:
+    at = found.shape[1] - 1
+    while at and squares[i, at - 1] > square:
+        found[i, at], squares[i, at] = found[i, at - 1], squares[i, at - 1]
+        at -= 1
+    found[i, at], squares[i, at] = j, square

@@ -1,1 +1,0 @@
-"""The mathematics of `Ensemble`'s learners, in the unit cube."""

@@ -1,0 +1,1 @@
+"""One problem and one folder: `harmoo run`, `ask` and `tell`."""

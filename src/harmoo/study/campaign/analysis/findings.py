@@ -1,0 +1,184 @@
+"""What should I know? A few plain findings, each with its next step."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from harmoo.core.points.options import is_sorted
+from harmoo.files.writing.text import number
+from harmoo.kernels.arrays import Mask
+from harmoo.problems.declared.variables import Variable
+from harmoo.study.campaign.analysis.failures import cluster_of
+from harmoo.study.campaign.analysis.limits import limit_text, nearest_of
+from harmoo.study.campaign.analysis.noise import differ_nearby
+from harmoo.study.campaign.analysis.results import Results
+from harmoo.study.campaign.analysis.surrogates import Surrogates
+
+#: Progress is judged over this last share of the evaluations, once there are so many.
+RECENT, FEWEST = 0.25, 20
+#: A gain counts if it is this share of all gains, or of the value itself.
+LEAST_GAIN = 0.01
+#: A design is on a bound within this share of the range, and at a limit within this of its size.
+ON_BOUND, AT_LIMIT = 0.005, 0.02
+#: The share of a front that must be on a bound, and at a limit.
+FRONT_ON_BOUND, FRONT_AT_LIMIT = 0.6, 0.25
+#: A variable with less importance in every output ends on a bound by chance.
+NO_EFFECT = 0.001
+MOST_NAMED = 4
+
+
+class Finding(NamedTuple):
+    """Two sentences."""
+
+    fact: str
+    next_step: str
+
+
+def findings_of(
+    results: Results, progress: pd.DataFrame, surrogates: Surrogates | None
+) -> list[Finding]:
+    """The most pressing first."""
+    if results.has_failed.all():
+        step = "See their messages below." if len(results.table) else "Tell some, or run it."
+        return [Finding("No evaluation has given a result yet.", step)]
+    if len(results.front) == 0:
+        return [*_nothing_feasible(results), *_failures(results), *_noise(results, surrogates)]
+    return [
+        _progress(results, progress),
+        *_bounds(results, surrogates),
+        *_limits(results),
+        *_failures(results),
+        *_noise(results, surrogates),
+    ]
+
+
+def _nothing_feasible(results: Results) -> Iterator[Finding]:
+    nearest, step = nearest_of(results), "Relax that limit, widen the bounds, or go on."
+    never = []
+    for name, (low, high) in results.limits.items():
+        values = results.values(name)
+        if low != high and not (np.clip(values, low, high) == values).any():
+            never.append(name)
+    fact = "No design is feasible" + (
+        f", and none meets the limit on {_listed(never)}" * bool(never)
+    )
+    if not never and len(results.limits) > 1:
+        step = "Some design meets each inequality, and none all limits. Go on, or relax one."
+    yield Finding(
+        f"{fact}. In the nearest, {nearest.iloc[0, 0]}." if len(nearest) else f"{fact}.", step
+    )
+
+
+def _progress(results: Results, progress: pd.DataFrame) -> Finding:
+    count, values = len(results.table), progress.iloc[:, 0]
+    if count < FEWEST:
+        return Finding(f"There are only {count} results.", "Go on before you judge them.")
+    before = values[values.index <= (1 - RECENT) * count]
+    is_spent = results.n_spent >= (results.notes.get("budget") or np.inf)
+    go_on, name = f"Go on{', with a larger --evals' * is_spent}.", progress.columns[0]
+    if len(before) == 0:
+        return Finding("It is still improving: the first feasible design came lately.", go_on)
+    span = f"the last {count - int((1 - RECENT) * count):,} evaluations"
+    last, gain = values.iloc[-1], abs(values.iloc[-1] - before.iloc[-1])
+    total = abs(last - values.iloc[0])
+    if results.batch.F.shape[1] > 1:
+        change, is_gain = f"{span} added {gain:.1%} of the hypervolume", gain > LEAST_GAIN
+    else:
+        change = f"{span} took {name} from {number(before.iloc[-1])} to {number(last)}"
+        if number(before.iloc[-1]) == number(last):
+            change = f"{name} has stayed at {number(last)} over {span}"
+        is_gain = gain > max(LEAST_GAIN * min(total, abs(last)), 1e-6 * total)
+    if is_gain:
+        return Finding(f"It is still improving: {change}.", go_on)
+    return Finding(f"It has stalled: {change}.", "Stop here, or try another seed or wider bounds.")
+
+
+def _bounds(results: Results, surrogates: Surrogates | None) -> Iterator[Finding]:
+    (variables, X), rows = results.coded, results.front_rows
+    active, found = _active(results)[rows], []
+    indices = surrogates.indices if surrogates else {}
+    deciding = [indices.get(name, {}) for name in (*results.labels.objectives, *results.limits)]
+    for j, one in enumerate(variables):
+        low, high = one.code_bounds
+        if _has_bounds(one) and max(own.get(one.name, 1.0) for own in deciding) >= NO_EFFECT:
+            for side, code in (("lower", low), ("upper", high)):
+                is_on = active[:, j] & (np.abs(X[rows, j] - code) <= ON_BOUND * (high - low))
+                if is_on.mean() >= FRONT_ON_BOUND and not (one.mixture and code in (0, 1)):
+                    found.append(f"the {side} bound of {one.name} ({number(one.from_code(code))})")
+    if found:
+        subject = "The best design sits" if len(rows) == 1 else "Most of the best designs sit"
+        step = "If you can, widen the range, and start a new folder from this evaluations.csv."
+        yield Finding(f"{subject} on {_listed(found)}.", step)
+
+
+def _has_bounds(one: Variable) -> bool:
+    """Whether it is a quantity, with values between its ends."""
+    low, high = one.code_bounds
+    is_quantity = one.kind != "choice" or is_sorted(one.options)
+    return is_quantity and high - low > one.is_discrete
+
+
+def _limits(results: Results) -> Iterator[Finding]:
+    found = []
+    for name, limit in results.limits.items():
+        values = results.values(name)
+        known = values[np.isfinite(values)]
+        for end, side in zip(limit, (-1, 1), strict=True):
+            if end is None or limit.low == limit.high or not (side * (known - end) > 0).any():
+                continue
+            spread = float(np.median(np.abs(known - end)))
+            near = AT_LIMIT * (abs(end) or max(spread, float(np.std(known)) / 10))
+            if (np.abs(values[results.front_rows] - end) <= near).mean() >= FRONT_AT_LIMIT:
+                found.append(f"{name} ({limit_text(limit)})")
+    if found:
+        fact = (
+            f"The limit on {_listed(found)} binds"
+            if len(found) == 1
+            else f"The limits on {_listed(found)} bind"
+        )
+        yield Finding(f"{fact}.", "A looser limit would allow better designs.")
+
+
+def _failures(results: Results) -> Iterator[Finding]:
+    (variables, X), failed = results.coded, results.has_failed
+    if cluster := cluster_of(variables, X, _active(results), failed):
+        one = variables[cluster.column]
+        value = one.shown(one.from_code(cluster.code))
+        value = number(value) if isinstance(value, float) else value
+        where = f"{one.name} is {cluster.relation.removesuffix('is')} {value}"
+        counts = "{:,} of {:,} designs fail there, and {:,} of {:,} elsewhere".format(
+            *cluster.inside, *cluster.outside
+        )
+        step = "Mend the model there, or rule it out with a bound or allowed=."
+        yield Finding(f"Failures gather where {' '.join(where.split())}: {counts}.", step)
+    elif failed.mean() >= 0.1:
+        fact = f"{failed.mean():.0%} of the evaluations failed, and no one variable tells which."
+        yield Finding(fact, "See their messages below. --retry-failed tries them again.")
+
+
+def _noise(results: Results, surrogates: Surrogates | None) -> Iterator[Finding]:
+    emulators, noisy = surrogates.emulators if surrogates else {}, []
+    estimated = list(surrogates.denoisers) if surrogates else []
+    for name in dict.fromkeys([*results.labels.objectives, *results.limits]):
+        verdict = name in estimated or differ_nearby(results, name)
+        if verdict or (verdict is None and name in emulators and emulators[name].looks_noisy):
+            noisy.append(name)
+    if noisy:
+        yield Finding(
+            f"The results for {_listed(noisy)} look noisy, or rough on a fine scale.",
+            f"The best may be lucky, so {'go by the estimates, or ' * bool(estimated)}evaluate "
+            "them again before you choose.",
+        )
+
+
+def _active(results: Results) -> Mask:
+    X, structure = results.coded[1], results.schema.structure
+    return structure.active(X) if structure and X.size else np.ones(X.shape, bool)
+
+
+def _listed(words: list[str]) -> str:
+    if len(words) > MOST_NAMED:
+        words = [*words[: MOST_NAMED - 1], f"{len(words) - MOST_NAMED + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]])) if words else ""

@@ -1,0 +1,148 @@
+"""A journal's evaluations, in the forms that all the questions need."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from harmoo.core.points.options import labels_of
+from harmoo.core.samples import SampleStatistics
+from harmoo.journal import contents
+from harmoo.journal.storage.log import Log
+from harmoo.journal.storage.schema import NAMED, Key, Schema
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.fronts.ranking import most_balanced, nondominated
+from harmoo.problems.declared.labels import Labels
+from harmoo.problems.declared.variables import Variable
+
+
+class Limit(NamedTuple):
+    """An output's least and greatest allowed value, with None for an open side."""
+
+    low: float | None
+    high: float | None
+
+
+class Results:
+    """A row is a place in `table`, whose last columns are those of `Journal.table`."""
+
+    def __init__(self, log: Log, schema: Schema) -> None:
+        self.schema, self.labels, self.notes = schema, schema.labels, log.notes
+        self.entries, self.table = contents.in_order(log), contents.table_of(log, schema)
+        self.batch = contents.judged(self.entries, log, schema)
+        self.has_samples = any(entry.sample for entry in self.entries)
+        #: The table with one row for each design, and the front with its objectives first.
+        self.designs, self.front = (
+            self._means() if self.has_samples else (self.table, front_of(self.table, self.labels))
+        )
+        self.front_rows = self.rows_of(self.front)
+        self.has_failed = np.array([bool(entry.error) for entry in self.entries], bool)
+        self.n_pending, self.n_spent = len(log.pending), contents.spent(log)
+
+    def rows_of(self, part: pd.DataFrame) -> Indices:
+        """Those of some of the table."""
+        return np.asarray(self.table.index.get_indexer(part.index))
+
+    @cached_property
+    def limits(self) -> dict[str, Limit]:
+        """By the name of each limited output. A pymoo problem's are `g1`, `h1` and so on."""
+        if self.schema.is_model:
+            return {name: Limit(*pair) for name, pair in self.labels.limits.items()}
+        kinds = ("g", self.schema.n_ieq, None), ("h", self.schema.n_eq, 0.0)
+        return {f"{x}{k + 1}": Limit(low, 0.0) for x, count, low in kinds for k in range(count)}
+
+    @cached_property
+    def outputs(self) -> list[str]:
+        """The columns of results that are numbers: objectives, limited ones, and then others."""
+        names = self.table.columns[len(self.table.attrs["variables"]) : -4]
+        numbers = [name for name in names if self.table[name].dtype.kind in "fi"]
+        return list(dict.fromkeys([*self.labels.objectives, *self.limits, *numbers]))
+
+    def values(self, name: str) -> Vector:
+        """An output of each row, with NaN for what is not known."""
+        values = pd.to_numeric(self.table[name], errors="coerce").to_numpy(float)
+        return np.where(self.has_failed | ~np.isfinite(values), np.nan, values)
+
+    @cached_property
+    def coded(self) -> tuple[list[Variable], Matrix]:
+        """The variables, and each row's codes. There are none for orderings, or text as genes."""
+        schema, table = self.schema, self.table[self.table.attrs["variables"]]
+        none: tuple[list[Variable], Matrix] = [], np.empty((len(table), 0))
+        if schema.is_ordering or len(table) == 0:
+            return none
+        if all(entry.form == NAMED for entry in self.entries):
+            keys = b"".join(e.key for e in self.entries if isinstance(e.key, bytes))
+            X = np.frombuffer(keys, "<f8").reshape(len(table), -1)
+        elif all(dtype.kind in "fiub" for dtype in table.dtypes) and table.notna().all(axis=None):
+            X = table.to_numpy(float)
+        else:
+            return none
+        declared = schema.variables or [Variable(name, "real") for name in table]  # As in DEAP.
+        return [_bounded(one, x) for one, x in zip(declared, X.T, strict=True)], X
+
+    @cached_property
+    def balanced(self) -> int | None:
+        """The row of the front's most balanced design."""
+        F = self.labels.signed(self.front[self.labels.objectives].to_numpy(float))
+        return int(self.front_rows[most_balanced(F)]) if len(F) else None
+
+    def _means(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """A row of means for each design, and their front.
+
+        A mean of few samples counts as worse than it looks, so the front holds no lucky draw.
+        """
+        schema, table, rows = self.schema, self.table, dict[Key, int]()
+        objectives, batch = schema.labels.objectives, self.batch[np.arange(len(table))]
+        batch.X = np.array(
+            [[rows.setdefault(e.key, row)] for row, e in enumerate(self.entries)], float
+        )
+        statistics, firsts = SampleStatistics(batch, schema.n_ieq), np.array(list(rows.values()))
+        statistics.add(batch)
+        averaged, means = statistics.averaged(batch[firsts]), table.iloc[firsts].copy()
+        means[objectives] = schema.labels.signed(averaged.F)
+        means.isetitem(table.shape[1] - 4, averaged.CV <= 0)
+        count = "n_samples of the means" if "n_samples" in table else "n_samples"
+        means.insert(table.shape[1] - 4, count, statistics.counts(averaged.X))
+        # The luckiest of so many draws is about this many deviations better than it deserves.
+        best = statistics.confident_front(
+            batch, len(batch), extra=math.sqrt(2 * math.log(len(means)))
+        )
+        best = best[np.flatnonzero(best.CV <= 0)[best.F[best.CV <= 0, 0].argsort()]]
+        results = means.iloc[:, :-4].loc[table.index[best.X[:, 0].astype(int)]]
+        return means, results[[*objectives, *results.columns.drop(objectives)]]
+
+
+def front_of(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
+    """The feasible, non-dominated rows of a journal's table, with the objectives first."""
+    results, feasible = table.iloc[:, :-4], table.iloc[:, -4]
+    sound = results[feasible]
+    F = labels.signed(sound[labels.objectives].to_numpy(float))
+    best = nondominated(F)
+    columns = [*labels.objectives, *results.columns.drop(labels.objectives)]
+    return sound.iloc[best[np.argsort(F[best, 0], kind="stable")]][columns]
+
+
+def labelled(table: pd.DataFrame, schema: Schema) -> pd.DataFrame:
+    """A copy in which each option that would not read back as itself has its label."""
+    table = table.copy(deep=False)
+    for one in schema.variables:
+        if one.name in table and any(labels := labels_of(one.options)):
+            places = {id(x): k for k, x in enumerate(one.options)}
+            cells = [
+                x  # It does not apply.
+                if one.conditions and isinstance(x, float) and math.isnan(x)
+                else labels[places[id(x)] if id(x) in places else int(one.to_code(x))] or x
+                for x in table[one.name]
+            ]
+            table[one.name] = pd.Series(cells, table.index, dtype=object)
+    return table
+
+
+def _bounded(variable: Variable, values: Vector) -> Variable:
+    """One without bounds gets those of its values, and is then not said to be on one."""
+    if math.isfinite(variable.high - variable.low):
+        return variable
+    margin = 0.02 * np.ptp(values)
+    return Variable(variable.name, "real", values.min() - margin, values.max() + margin)

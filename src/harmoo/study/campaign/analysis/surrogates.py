@@ -1,0 +1,146 @@
+"""What matters, what if I change this, and can I trust that? All three ask the same surrogates."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+
+from harmoo.algorithms.frugal.surrogates.noise import Denoiser
+from harmoo.core import Space
+from harmoo.core.points.model_space import ModelSpace
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.problems.declared.variables import Variable
+from harmoo.study.campaign.analysis.results import Results
+from harmoo.study.campaign.sensitivity.emulator import FEWEST_POINTS, Emulator
+from harmoo.study.campaign.sensitivity.sobol import total_indices
+
+#: Further outputs are left out, and with more variables there are no surrogates.
+MOST_OUTPUTS, MOST_VARIABLES = 12, 60
+#: The points in each of the two samples of a Sobol index; half as many with over a dozen variables.
+N_SAMPLES = 1024
+#: The points of a slice, and the deviations of its band, which then holds 90%.
+N_STEPS, DEVIATIONS = 41, 1.645
+
+
+class Surrogates:
+    """An `Emulator` for each output that varies, by its name, and a `Denoiser` for noisy ones."""
+
+    def __init__(self, results: Results, emulates: bool = True) -> None:
+        self.variables, X = results.coded
+        self.emulators: dict[str, Emulator] = {}
+        #: Why there are none, if that is so.
+        self.lack = ""
+        #: For each output that is predicted well, the total Sobol index of each variable.
+        self.indices: dict[str, dict[str, float]] = {}
+        self.trusted: dict[str, Emulator] = {}
+        #: For each objective that is noisy. Means of samples need none.
+        self.denoisers: dict[str, Denoiser] = {}
+        #: Those of the evaluations that there were.
+        self.numbers = results.table.index.to_numpy()
+        if not 0 < len(self.variables) <= MOST_VARIABLES:
+            self.lack = (
+                f"Surrogates take up to {MOST_VARIABLES} numbers or choices, and no ordering."
+            )
+            return
+        self.space = _space_of(self.variables, results)
+        for name, sign in zip(results.labels.objectives, results.labels.signs, strict=True):
+            y, best = sign * results.values(name), X[results.front_rows]
+            if not results.has_samples and (denoiser := Denoiser.of(self.space, X, y, best)):
+                self.denoisers[name] = denoiser
+        for name in results.outputs if emulates else ():
+            if emulator := Emulator.of(self.space, X, results.values(name)):
+                self.emulators[name] = emulator
+            if len(self.emulators) == MOST_OUTPUTS:
+                break
+        if not self.emulators:
+            self.lack = f"A surrogate needs {FEWEST_POINTS} results or more, which must differ."
+        self.trusted = {name: one for name, one in self.emulators.items() if one.is_trusted}
+        self.indices = {name: self._indices(one) for name, one in self.trusted.items()}
+
+    def estimates(self, results: Results, rows: Indices) -> dict[str, tuple[Vector, Vector]]:
+        """For each noisy objective: these designs' estimated true values, and standard errors."""
+        found, signs = {}, dict(zip(results.labels.objectives, results.labels.signs, strict=True))
+        for name, denoiser in self.denoisers.items():
+            blank = np.where(np.isnan(results.values(name)[rows]), np.nan, 1.0)
+            values, errors = denoiser.estimates(results.coded[1][rows])
+            found[name] = signs[name] * values * blank, errors * blank
+        return found
+
+    @property
+    def importance(self) -> pd.DataFrame:
+        """With the most important variable of each output first."""
+        rows = [
+            (output, name, own[name])
+            for output, own in self.indices.items()
+            for name in sorted(own, key=own.__getitem__, reverse=True)
+        ]
+        table = pd.DataFrame(rows, columns=["output", "variable", "importance"])
+        return table.astype({"importance": float})
+
+    @property
+    def validation(self) -> pd.DataFrame:
+        """For each output: its leave-one-out `q2`, its points, and whether it is `trusted`."""
+        rows = [(k, one.q2, len(one.y), one.is_trusted) for k, one in self.emulators.items()]
+        return pd.DataFrame(rows, columns=["output", "q2", "points", "trusted"])
+
+    def grid(self, j: int) -> Vector:
+        """The codes that a slice gives a variable."""
+        one = self.variables[j]
+        count = len(one.options) if one.kind == "choice" else N_STEPS
+        return np.unique([one.nearest_code(x) for x in np.linspace(*one.code_bounds, count)])
+
+    def along(self, x: Vector, j: int) -> Matrix:
+        """The point with each code of one variable, and none if that does not apply there.
+
+        The other shares of a mixture keep their proportions, which is Cox's direction.
+        """
+        space, structure, codes = self.space, self.space.structure, self.grid(j)
+        X = np.tile(x, (len(codes), 1))
+        X[:, j] = codes
+        if not structure:
+            return X
+        for others in (shares[shares != j] for shares in structure.mixtures if j in shares):
+            parts = x[others] if x[others].sum() > 0 else np.ones(len(others))
+            X[:, others] = np.outer(1 - codes, parts / parts.sum())
+        active = structure.active(X)
+        is_inside = ((space.lower - 1e-9 <= X) & (X <= space.upper + 1e-9)).all(axis=1)
+        return np.asarray(np.where(active, X, structure.inactive_codes)[is_inside & active[:, j]])
+
+    def slices(self, x: Vector) -> pd.DataFrame:
+        """Each trusted output's prediction and its band, along each variable from a point."""
+        rows = []
+        for j in self.space.free.tolist() if self.indices else ():
+            one, X = self.variables[j], self.along(x, j)
+            values = [one.shown(one.from_code(code)) for code in X[:, j].tolist()]
+            for name, emulator in self.trusted.items() if len(X) else ():
+                bands = zip(values, *emulator.interval(X, DEVIATIONS), strict=True)
+                rows += [(name, one.name, *band) for band in bands]
+        return pd.DataFrame(
+            rows, columns=["output", "variable", "value", "predicted", "low", "high"]
+        )
+
+    def _indices(self, emulator: Emulator) -> dict[str, float]:
+        from scipy.stats import qmc
+
+        space, d = self.space, self.space.n_var
+        names = [one.mixture or one.name for one in self.variables]
+        groups: dict[str, Indices] = {x: np.flatnonzero(np.array(names) == x) for x in names}
+        draws = qmc.Sobol(2 * d, rng=0).random(N_SAMPLES // (1 + (d > 12)))
+        A, B, predict = space.place(draws[:, :d]), space.place(draws[:, d:]), emulator.function()
+
+        def f(X: Matrix) -> Vector:
+            return predict(space.structure.conform(X) if space.structure else X)
+
+        indices = np.minimum(total_indices(f, A, B, list(groups.values())), 1.0)
+        return dict(zip(groups, indices.tolist(), strict=True))
+
+
+def _space_of(variables: list[Variable], results: Results) -> Space:
+    declared = {
+        one.name: (replace(one, kind="whole") if one.kind == "bit" else one).for_pymoo()
+        for one in variables
+    }
+    return ModelSpace.of_model(
+        SimpleNamespace(vars=declared, variables=variables, structure=results.schema.structure)
+    )

@@ -1,0 +1,107 @@
+"""The designs that a page shows, as columns of plain values."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from harmoo.kernels.arrays import Indices
+from harmoo.study.campaign.analysis.figures import is_logarithmic, suits_log
+from harmoo.study.campaign.analysis.limits import limit_text, nearest_of, why_infeasible
+from harmoo.study.campaign.analysis.results import Results, labelled
+from harmoo.study.campaign.analysis.surrogates import Surrogates
+
+#: The page has as many designs as make this many values, with at most so many off the front.
+MOST_VALUES, MOST_OTHERS = 150_000, 5000
+
+
+def shown_rows(results: Results) -> tuple[Indices, int]:
+    """The front's, then the nearest and a sample of the others; and how many of the front."""
+    front, room = results.front_rows, max(MOST_VALUES // results.table.shape[1], 100)
+    if len(front) > room:
+        front = np.union1d(
+            front[np.linspace(0, len(front) - 1, room).astype(np.intp)], [results.balanced or 0]
+        )
+    others = np.setdiff1d(results.rows_of(results.designs), results.front_rows)
+    sample = others[:: max(-(-len(others) // min(room, MOST_OTHERS)), 1)]
+    nearest = results.rows_of(nearest_of(results))
+    return np.concatenate([front, np.union1d(sample, nearest)]), len(front)
+
+
+def designs_data(results: Results, rows: Indices, surrogates: Surrogates | None) -> dict[str, Any]:
+    """A design is a place in each list."""
+    schema, variables = results.schema, results.table.attrs["variables"]
+    shown = labelled(results.designs.loc[results.table.index[rows]], schema)
+    is_feasible, messages, failed = (
+        shown.iloc[:, -4].tolist(),
+        shown.iloc[:, -2].tolist(),
+        results.has_failed[rows],
+    )
+    states = [
+        "failed" if a else "feasible" if b else "infeasible"
+        for a, b in zip(failed, is_feasible, strict=True)
+    ]
+    limited = shown[list(results.limits)].to_dict("records") or [{}] * len(shown)
+    remarks = [
+        why_infeasible(results, outputs) if state == "infeasible" else message[:500]
+        for state, message, outputs in zip(states, messages, limited, strict=True)
+    ]
+    names = list(dict.fromkeys([*results.labels.objectives, *shown.columns[:-4]]))
+    orders = shown[variables].astype(str).to_numpy().tolist() if schema.is_ordering else None
+    # An ordering's places mean nothing one by one.
+    names = [name for name in names if not (schema.is_ordering and name in variables)]
+    CV, columns = results.batch.CV[rows], [_column(shown[name], results) for name in names]
+    n_obj, estimates = (
+        len(results.labels.objectives),
+        surrogates and surrogates.estimates(results, rows),
+    )
+    columns[n_obj:n_obj] = [
+        _column(pd.Series(values, name=f"{name}, {what}"), results) | {"role": "estimate"}
+        for name, both in (estimates or {}).items()
+        for what, values in zip(("estimated", "standard error"), both, strict=True)
+    ]
+    return {
+        "columns": columns,
+        "numbers": shown.index.tolist(),
+        "ids": [results.entries[row].number for row in rows.tolist()],
+        "states": states,
+        "remarks": remarks,
+        "violations": np.where(np.isfinite(CV), CV, 1e300).tolist(),
+        "hasFolder": [results.entries[row].seconds is not None for row in rows.tolist()],
+        "orders": orders,
+        "map": (results.notes.get("page") or {}).get("map") if orders else None,
+    }
+
+
+def _column(values: pd.Series, results: Results) -> dict[str, Any]:
+    labels, values = results.labels, values.infer_objects()
+    name, is_number = str(values.name), values.dtype.kind in "fiu"
+    variable = next((one for one in results.schema.variables if one.name == name), None)
+    is_variable = name in results.table.attrs["variables"]
+    role = "objective" if name in labels.objectives else "variable" if is_variable else "other"
+    has_bounds = (
+        variable and variable.kind != "choice" and math.isfinite(variable.high - variable.low)
+    )
+    is_log = bool(variable and is_logarithmic(variable)) or (
+        is_number and not has_bounds and suits_log(values)
+    )
+    limit = results.limits.get(name)
+    return {
+        "name": name,
+        "title": labels.title(name),
+        "role": role,
+        "sign": labels.signs[labels.objectives.index(name)] if role == "objective" else 0,
+        "isNumber": is_number,
+        "isLog": is_number and is_log,
+        "bounds": [variable.low, variable.high] if variable and has_bounds and is_number else [],
+        "limits": [end for end in limit or () if end is not None],
+        "limitText": limit_text(limit) if limit else "",
+        "values": [_cell(x, is_number) for x in values.tolist()],
+    }
+
+
+def _cell(value: Any, is_number: bool) -> Any:
+    if is_number:
+        return value if math.isfinite(value) else None
+    return "" if isinstance(value, float) and math.isnan(value) else str(value)[:200]

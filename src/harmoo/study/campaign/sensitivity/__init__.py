@@ -1,0 +1,1 @@
+"""Which variables matter to a result: a surrogate of it, and Sobol's indices."""

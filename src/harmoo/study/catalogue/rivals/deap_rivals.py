@@ -1,0 +1,103 @@
+"""NSGA-II and SPEA2 built from DEAP's own tools, as rivals in a study."""
+
+import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Unpack
+
+import numpy as np
+from deap import base, tools
+from pymoo.core.problem import Problem
+
+from harmoo.core import ArrayAlgorithm, Batch, Options
+from harmoo.kernels.arrays import NO_ROWS, Indices, Matrix
+from harmoo.kernels.fronts.ranking import penalised
+
+
+class _Fitness(base.Fitness):
+    def __init__(self, values: list[float]) -> None:
+        self.weights = (-1.0,) * len(values)
+        super().__init__(values)
+
+
+class _Member:
+    def __init__(self, row: int, values: list[float]) -> None:
+        self.row, self.fitness = row, _Fitness(values)
+
+
+class _DeapGA(ArrayAlgorithm):
+    """The settings of DEAP's NSGA-II example: SBX at 0.9, mutation at 1/n, both indices 20."""
+
+    def __init__(self, pop_size: int = 100, **options: Unpack[Options]) -> None:
+        super().__init__(pop_size, **options)
+        self.crossover_prob, self.crossover_eta, self.mutation_eta = 0.9, 20.0, 20.0
+
+    def select(self, members: list[_Member]) -> list[_Member]:
+        """The survivors."""
+        raise NotImplementedError
+
+    def parents(self, count: int) -> list[_Member]:
+        """Winners of binary tournaments among `chosen`."""
+        raise NotImplementedError
+
+    def prepare(self, problem: Problem) -> None:
+        super().prepare(problem)
+        if self.space.has_discrete or not self.space.span.all():
+            raise ValueError("it takes real variables with room to move only; use nsga2 or spea2")
+
+    def start(self) -> None:
+        self.absorb(self.empty, NO_ROWS)
+
+    def propose(self) -> Matrix:
+        low, up = self.space.lower.tolist(), self.space.upper.tolist()
+        with self._seeded():
+            children = [self.members.X[one.row].tolist() for one in self.parents(self.pop_size)]
+            for pair in zip(children[::2], children[1::2], strict=False):
+                if random.random() <= self.crossover_prob:
+                    tools.cxSimulatedBinaryBounded(*pair, self.crossover_eta, low, up)
+            for child in children:
+                tools.mutPolynomialBounded(child, self.mutation_eta, low, up, 1 / len(child))
+        return np.array(children)
+
+    def absorb(self, batch: Batch, rows: Indices) -> None:
+        merged = self.members + batch
+        # DEAP's selections know no constraints, so infeasible points get dominated values.
+        F = penalised(merged.F, merged.CV) if merged.CV.any() else merged.F
+        with self._seeded():
+            self.chosen = self.select([_Member(*member) for member in enumerate(F.tolist())])
+        self.members = merged[np.array([member.row for member in self.chosen])]
+        for row, member in enumerate(self.chosen):
+            member.row = row
+
+    @contextmanager
+    def _seeded(self) -> Iterator[None]:
+        """DEAP draws from the global generator; lend it the run's, and put it back."""
+        state = random.getstate()
+        random.seed(int(self.random_state.integers(2**63)))
+        try:
+            yield
+        finally:
+            random.setstate(state)
+
+
+class DeapNSGA2(_DeapGA):
+    """`selNSGA2` and `selTournamentDCD`."""
+
+    def select(self, members: list[_Member]) -> Any:
+        return tools.selNSGA2(members, self.pop_size)
+
+    def parents(self, count: int) -> Any:
+        # It works in fours, so the pool is padded with repeats.
+        pool = (self.chosen * 4)[: -(-count // 4) * 4]
+        return tools.selTournamentDCD(pool, len(pool))[:count]
+
+
+class DeapSPEA2(_DeapGA):
+    """`selSPEA2`, and tournaments by dominance."""
+
+    def select(self, members: list[_Member]) -> Any:
+        return tools.selSPEA2(members, self.pop_size)
+
+    def parents(self, count: int) -> list[_Member]:
+        pairs = (random.sample(self.chosen, 2) for _ in range(count))
+        return [b if b.fitness.dominates(a.fitness) else a for a, b in pairs]

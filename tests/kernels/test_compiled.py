@@ -1,0 +1,80 @@
+"""Kernels run whatever state numba and its cache are in."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from study_support import exhaustive
+
+from harmoo.kernels.compiled import COMPILING
+from harmoo.kernels.moves.harmony import variances
+
+# `igd_plus_gains` uses another kernel.
+ONE_KERNEL = (
+    "import numpy as np; from harmoo.kernels.fronts.hypervolume import igd_plus_gains\n"
+    "print(igd_plus_gains(np.array([[4.0, 4.0], [1.0, 0.0]]), np.arange(2), 1))"
+)
+
+
+def python(script, stderr=None, **variables):
+    environment = {**os.environ, **{name: str(value) for name, value in variables.items()}}
+    return subprocess.check_output(
+        [sys.executable, "-W", "error::RuntimeWarning", "-c", script],
+        env=environment,
+        cwd=Path(__file__).parents[1],
+        stderr=stderr,
+        text=True,
+    ).strip()
+
+
+@pytest.mark.exhaustive
+def test_every_algorithm_runs_without_the_compiler():
+    script = (
+        "from support import *\n"
+        "for cls in ALGORITHMS:\n"
+        "    assert_sound_front(solve(bowls_for(cls, n_ieq_constr=1), cls(12), 40))\n"
+        "    print(cls.__name__)"
+    )
+    assert "SAMOHS" in python(script, NUMBA_DISABLE_JIT=1)
+
+
+@pytest.mark.parametrize(
+    ("ending", "content"), [exhaustive("nbi", b""), ("nbi", b"junk"), exhaustive("nbc", b"")]
+)
+def test_a_damaged_cache_is_replaced(tmp_path, ending, content):
+    assert python(ONE_KERNEL, subprocess.STDOUT, NUMBA_CACHE_DIR=tmp_path) == "[5.]"  # No notice
+    [file] = tmp_path.rglob(f"*.{ending}")
+    file.write_bytes(content)
+    assert python(ONE_KERNEL, NUMBA_CACHE_DIR=tmp_path) == "[5.]"
+    assert len(file.read_bytes()) > 100
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs resource limits")
+def test_a_cache_that_cannot_be_written(tmp_path):
+    no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))\n"
+    script = no_room + ONE_KERNEL
+    assert python(script, NUMBA_CACHE_DIR=tmp_path, PYTHONDONTWRITEBYTECODE=1) == "[5.]"
+    assert not list(tmp_path.rglob("*.nbc"))
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_is_told_once_that_kernels_are_compiled(tmp_path):
+    ours, terminal = os.openpty()
+    script = f"{ONE_KERNEL}; import sys; print('end', file=sys.stderr)"
+    for _ in range(2):
+        python(script, stderr=terminal, NUMBA_CACHE_DIR=tmp_path)
+    os.write(terminal, b".")
+    shown = b""
+    while not shown.endswith(b"end\r\n."):
+        shown += os.read(ours, 1000)
+    os.close(ours), os.close(terminal)
+    assert shown.decode().splitlines() == [COMPILING, "end", "end", "."]
+
+
+def test_a_kernels_own_error_reaches_the_caller():
+    with pytest.raises(Exception, match="Failed in nopython"):
+        variances(np.zeros(3))
+    assert variances(np.array([[0.0], [2.0]])) == 1

@@ -56,3 +56,9 @@ class SimulatedEvaluator(Evaluator):
         super().__init__()
         self.workers = SimulatedWorkers(problem, size, seed)
         self.step = AsynchronousRun(self.workers).step
+
+    def attach(self, algorithm):
+        pass
+
+    def stored_for(self, algorithm):
+        return ()

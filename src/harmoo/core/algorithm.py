@@ -18,6 +18,7 @@ from pymoo.util.misc import termination_from_tuple
 
 from harmoo.core import budget
 from harmoo.core.evaluation import evaluate, guarded, is_stock
+from harmoo.core.journaling import journal_of
 from harmoo.core.keywords import check_keywords, check_problem, check_wrappers
 from harmoo.core.parameters import Parameter
 from harmoo.core.points.batch import Batch
@@ -71,8 +72,8 @@ class ArrayAlgorithm(Viewed):
             super().setup(problem, **kwargs)
             self.termination = termination_from_tuple(self.termination)
             budget.check(self.termination)
-            if hasattr(self.evaluator, "attach"):  # A journal counts each run from zero.
-                self.evaluator.attach(self)
+            if journal := journal_of(self.evaluator):
+                journal.attach(self)
             self.prepare(problem)
             # Only now is the size of a batch certain.
             if is_default:
@@ -105,8 +106,8 @@ class ArrayAlgorithm(Viewed):
     def next(self) -> None:
         """Propose, evaluate and absorb one batch."""
         self._begin_step()
-        if getattr(self.evaluator, "is_asynchronous", False):
-            self.evaluator.step(self)
+        if (journal := journal_of(self.evaluator)) and journal.is_asynchronous:
+            journal.step(self)
             return
         if not self.started and self.pending.asks:  # Given points that were asked for come again.
             self._take(self.empty)

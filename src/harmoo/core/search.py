@@ -13,6 +13,7 @@ from pymoo.core.problem import Problem
 from harmoo.core import budget, checks, keywords
 from harmoo.core.allowed.region import Region
 from harmoo.core.allowed.rule import own_rules
+from harmoo.core.journaling import journal_of
 from harmoo.core.keywords import Options
 from harmoo.core.memory import check_memory
 from harmoo.core.parameters import Parameter
@@ -156,7 +157,8 @@ class Search(Algorithm):
     @property
     def avoids_repeats(self) -> bool:
         """Whether it eliminates duplicates without being told to."""
-        return bool(getattr(self.evaluator, "wants_new_points", False))
+        journal = journal_of(self.evaluator)
+        return journal is not None and journal.wants_new_points
 
     @property
     def n_missing(self) -> int:
@@ -198,8 +200,8 @@ class Search(Algorithm):
         check_memory(max(self.first_size, self.batch_size), width)
         self.space, known, waiting = self.first_points(problem)
         check_types(name, self.variable_types, self.space)
-        if hasattr(self.evaluator, "stored_for"):  # A journal may extend what it holds.
-            known, waiting = with_stored(self, self.evaluator.stored_for(self), known, waiting)
+        if journal := journal_of(self.evaluator):
+            known, waiting = with_stored(self, journal.stored_for(self), known, waiting)
         rules = [*own_rules(problem), *(self.allowed or ())]
         if region := Region.of(self.space, rules, self.random_state):
             known, waiting = only_allowed(self, region, known, waiting)

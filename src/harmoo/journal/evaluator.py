@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from pymoo.core.evaluator import Evaluator
 from pymoo.core.population import Population
 from pymoo.core.problem import LoopedElementwiseEvaluation, Problem
 from pymoo.problems.dyn import DynamicProblem
@@ -23,8 +22,9 @@ from harmoo.journal import contents
 from harmoo.journal.evaluation.executor import Executor, Terms
 from harmoo.journal.evaluation.point import PointEvaluator
 from harmoo.journal.evaluation.toolbox import ToolboxEvaluator, ToolboxProblem
-from harmoo.journal.serving.answering import answer, asynchronous_run
-from harmoo.journal.serving.asynchronous import AsynchronousRun, check_algorithm
+from harmoo.journal.serving.answering import answer
+from harmoo.journal.serving.asynchronous import check_algorithm
+from harmoo.journal.serving.base import SessionEvaluator
 from harmoo.journal.serving.mapping import Mapper, results_for
 from harmoo.journal.serving.notices import Notices
 from harmoo.journal.sessions import open_sessions
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Journal(Evaluator):
+class Journal(SessionEvaluator):
     """A pymoo evaluator that keeps every evaluation in a file, and makes none twice.
 
     A stored point counts toward the budget as a new one does. So a script with a seed that is run
@@ -68,7 +68,6 @@ class Journal(Evaluator):
     _toolbox: ToolboxProblem | None = None
     _mapper: Mapper | None = None
     _notices: Notices | None = None
-    _run: tuple[Session, AsynchronousRun] | None = None
 
     def __init__(
         self,
@@ -148,26 +147,6 @@ class Journal(Evaluator):
             self.close()
             self.n_eval, self._checked, self._notices = 0, None, None
         self._algorithm = weakref.ref(algorithm)
-
-    @property
-    def is_asynchronous(self) -> bool:
-        """Whether harmoo's algorithms are to leave their steps to `step`."""
-        return self.terms.asynchronous
-
-    @property
-    def wants_new_points(self) -> bool:
-        """Whether they are to propose no point twice, which would leave budget unused."""
-        return self.terms.asynchronous and self.terms.reuse
-
-    def step(self, algorithm: ArrayAlgorithm) -> None:
-        """One generation of an asynchronous run."""
-        self.attach(algorithm)
-        with self._session(algorithm.problem, algorithm) as session:
-            if self._run is None or self._run[0] is not session:
-                self._run = session, asynchronous_run(session, algorithm, self.evaluate_values_of)
-            self._run[1].step(algorithm)
-        if not algorithm.has_next():
-            self.close()
 
     def stored_for(self, algorithm: Any) -> Sequence[Any]:
         """With `extend`: the individuals that one of harmoo's algorithms is to start from."""

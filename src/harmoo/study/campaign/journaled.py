@@ -3,12 +3,12 @@
 import contextlib
 import warnings
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from pymoo.core.algorithm import Algorithm
-from pymoo.core.evaluator import Evaluator
 from pymoo.core.individual import Individual
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -17,8 +17,8 @@ from harmoo.core import ArrayAlgorithm
 from harmoo.errors import StudyError
 from harmoo.journal import contents
 from harmoo.journal.evaluation.point import PointEvaluator, seeded
-from harmoo.journal.serving.answering import answer, asynchronous_run
-from harmoo.journal.serving.asynchronous import AsynchronousRun
+from harmoo.journal.serving.answering import answer
+from harmoo.journal.serving.base import SessionEvaluator
 from harmoo.journal.sessions.checking import still_allowed
 from harmoo.journal.sessions.session import Session
 from harmoo.journal.storage.log import Entry
@@ -123,29 +123,26 @@ class _Spent(Exception):
     """The budget ran out within a batch."""
 
 
-class _Strict(Evaluator):
+class _Strict(SessionEvaluator):
     """It stops at the budget, which pymoo's algorithms would overstep."""
 
     def __init__(self, session: Session, budget: int) -> None:
         super().__init__()
-        self._session, self._budget = session, budget
-        self.is_asynchronous = self.wants_new_points = session.executor.terms.asynchronous
-        self._run: AsynchronousRun | None = None
-
-    def step(self, algorithm: ArrayAlgorithm) -> None:
-        self._run = self._run or asynchronous_run(self._session, algorithm, ())
-        self._run.step(algorithm)
+        self._open, self._budget, self.terms = session, budget, session.executor.terms
 
     def close(self) -> None:
         if self._run:
-            self._run.workers.close()
+            self._run[1].workers.close()
+
+    def _session(self, problem: Problem, algorithm: Any) -> AbstractContextManager[Session]:
+        return contextlib.nullcontext(self._open)
 
     def _eval(
         self, problem: Problem, pop: Population, evaluate_values_of: Any, **kwargs: Any
     ) -> None:
         costs = np.cumsum(~forbidden(problem, pop.get("X")))
         if len(within := pop[costs <= self._budget - self.n_eval]):
-            self.n_eval -= answer(self._session, within, evaluate_values_of, self.n_eval, **kwargs)
+            self.n_eval -= answer(self._open, within, evaluate_values_of, self.n_eval, **kwargs)
         if len(within) < len(pop):
             raise _Spent
 

@@ -57,5 +57,5 @@ class Command(TyperCommand):
 
     def format_epilog(self, ctx: Any, formatter: Any) -> None:
         examples = EXAMPLES[str(self.name)]
-        with formatter.section("Example" + "s" * (len(examples) > 1)):
+        with formatter.section("Examples" if len(examples) > 1 else "Example"):
             formatter.write("".join(f"  harmoo {example}\n" for example in examples))

@@ -84,7 +84,8 @@ def best_designs(front: "pd.DataFrame", file: Path | None) -> None:
         picks[f"best {name}"] = int(F[:, k].argmin())
     if "simulations" in front.attrs["files"]:
         folder = front.attrs["files"]["simulations"] / str(front.attrs["evaluations"][middle])
-        say(*[f"Its files: {folder}"] * folder.is_dir())
+        if folder.is_dir():
+            say(f"Its files: {folder}")
     if front.attrs["is_ordering"]:
         _best_orderings(front, picks)
         return

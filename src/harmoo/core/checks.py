@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -16,6 +16,11 @@ def suggest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     by_lower = {name.lower(): name for name in known}
     close = difflib.get_close_matches(word.lower(), by_lower, n=1, cutoff=cutoff)
     return f"; did you mean {by_lower[close[0]]!r}?" if close else ""
+
+
+def abridged(words: Sequence[str], most: int = 12) -> str:
+    """The first words of a list, for a message."""
+    return ", ".join([*words[:most], "..."] if len(words) > most else words)
 
 
 def number(name: str, value: Any, least: float = 0.0, most: float = math.inf) -> float:

@@ -38,7 +38,7 @@ class Options(TypedDict, total=False):
 
 def check_keywords(algorithm: type, keywords: Iterable[str], in_setup: bool = False) -> None:
     """Refuse unknown keywords. `setup` makes attributes of them, so there only mistakes are."""
-    name, shared = algorithm.__name__, [*Options.__annotations__, *_FOR_SETUP * in_setup]
+    name, shared = algorithm.__name__, [*Options.__annotations__, *(_FOR_SETUP if in_setup else ())]
     for keyword in set(keywords).difference(shared):
         own = inspect.signature(algorithm).parameters.keys() - {"options"}
         hint = checks.suggest(keyword, [*own, *shared], cutoff=0.8 if in_setup else 0.6)

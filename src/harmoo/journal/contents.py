@@ -4,7 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from pymoo.core.individual import Individual
@@ -23,6 +23,20 @@ from harmoo.problems.declared.variables import Variable
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class Outcome(NamedTuple):
+    """The names of a table's last columns. One that the user has taken gets an underscore."""
+
+    feasible: str
+    status: str
+    message: str
+    seconds: str
+
+    @classmethod
+    def of(cls, table: "pd.DataFrame") -> "Outcome":
+        """Those of a table that `table_of` made."""
+        return cls(*table.columns[-len(cls._fields) :])
 
 
 def in_order(log: Log) -> list[Entry]:
@@ -93,8 +107,8 @@ def table_of(log: Log, schema: Schema) -> "pd.DataFrame":
 
     if log.answers:
         requests = [log.answers.get(entry.number, np.nan) for entry in entries]
-        table["request" + "_" * ("request" in table)] = pd.Series(requests, dtype=object)
-    course = {
+        table[_unused("request", table)] = pd.Series(requests, dtype=object)
+    outcome = {
         "feasible": judged(entries, log, schema).CV <= 0,
         "status": [
             "failed" if e.error else "given" if e.seconds is None else "ok" for e in entries
@@ -102,8 +116,8 @@ def table_of(log: Log, schema: Schema) -> "pd.DataFrame":
         "message": [entry.error or "" for entry in entries],
         "seconds": np.array([entry.seconds for entry in entries], float),
     }
-    for name, column in course.items():
-        table[name + "_" * (name in table)] = column
+    for name, column in outcome.items():
+        table[_unused(name, table)] = column
     # A folder's number must not change when an earlier evaluation is withdrawn.
     numbers = (
         [e.number for e in entries] if log.notes.get("has folders") else range(1, len(table) + 1)
@@ -115,6 +129,10 @@ def table_of(log: Log, schema: Schema) -> "pd.DataFrame":
         "objectives": labels.objectives,
     }
     return table
+
+
+def _unused(name: str, table: "pd.DataFrame") -> str:
+    return _unused(f"{name}_", table) if name in table else name
 
 
 def designs_of(keys: Sequence[Key], form: str, schema: Schema) -> "pd.DataFrame":

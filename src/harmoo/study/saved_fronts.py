@@ -175,7 +175,8 @@ def _runs(front: Front, F: Matrix, split: bool | None) -> dict[Any, Indices]:
     starts, is_sure = (front.gaps, True) if split else run_starts(F, front.gaps)
     stray = len(front.gaps) - len(starts)
     verdict = f"{len(starts) + 1:,} runs" if starts else "one front"
-    verdict += f", with {counted(stray, 'stray blank row')}" * bool(stray)
+    if stray:
+        verdict += f", with {counted(stray, 'stray blank row')}"
     front.reading += f"; {verdict}"
     if not is_sure:
         front.doubts.append(

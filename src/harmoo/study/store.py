@@ -72,7 +72,8 @@ class Store:
     def digest(self) -> str:
         """Changes whenever anything that a report shows does, by damage too."""
         checksum = 0
-        for table in ("study", "reference_fronts", "runs", *["improvements"] * (self._format > 2)):
+        newer = ["improvements"] if self._format > 2 else []
+        for table in ("study", "reference_fronts", "runs", *newer):
             for row in self._database.execute(f"SELECT * FROM {table}"):
                 for value in row:
                     content = value if isinstance(value, bytes) else str(value).encode()

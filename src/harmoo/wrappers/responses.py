@@ -93,7 +93,7 @@ class Prediction(Response):
         error = np.sqrt(((centre - self.forecast) ** 2).mean())
         step, self.last = centre - self.last, centre
         self.forecast = centre + step
-        U = self.some_of(U, math.ceil(self.size / 5) * bool(error or step.any())) + step
+        U = self.some_of(U, math.ceil(self.size / 5) if error or step.any() else 0) + step
         return self.box.from_unit(U + error * self.rng.standard_normal(U.shape))
 
 

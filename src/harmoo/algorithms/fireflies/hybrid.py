@@ -28,7 +28,8 @@ class Hybrid(Guided):
     @property
     def cycle(self) -> list[str]:
         """The turns of one cycle."""
-        return ["swarm"] * self.sweeps + ["ga"] * self.generations + ["search"] * (self.probes > 0)
+        turns = ["swarm"] * self.sweeps + ["ga"] * self.generations
+        return [*turns, "search"] if self.probes > 0 else turns
 
     @property
     def probers(self) -> Indices | None:

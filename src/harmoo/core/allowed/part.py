@@ -69,8 +69,8 @@ class Part:
             earlier = " and ".join(rule.label for rule in self.rules[:deepest])
             raise RuleError(
                 f"none of {tries:,} random designs meets the rule {self.rules[deepest].label}"
-                f"{f' together with {earlier}' * bool(earlier)}. Check it against the bounds. If "
-                "so little is allowed, narrow the bounds, or give one allowed design to start from"
+                f"{f' together with {earlier}' if earlier else ''}. Check it against the bounds. "
+                "If so little is allowed, narrow the bounds, or give one allowed design to start from"
             )
         if missing := N_REFERENCES - len(found):
             anchors = found[self.rng.integers(len(found), size=missing)]
@@ -95,7 +95,7 @@ class Part:
         order = self._distances(X).argsort(axis=1, kind="stable")
         anchors, chosen = X.copy(), order[:, 0].copy()
         anchors[:, self.columns] = self.references[chosen][:, self.columns]
-        rows = np.arange(len(X) * bool(len(self.real) and len(self.discrete)))
+        rows = np.arange(len(X) if len(self.real) and len(self.discrete) else 0)
         for nearest in order.T[:STEPS]:
             if len(rows) == 0:
                 break

@@ -39,7 +39,7 @@ class Rule:
             has_none = isinstance(point, Mapping) and any(
                 x is None for x in (named or point).values()
             )
-            hint = ". A variable that does not apply is None" * has_none
+            hint = ". A variable that does not apply is None" if has_none else ""
             raise RuleError(
                 f"the rule {self.label} raised {type(error).__name__}: {error}, for "
                 f"{named or point!r:.200}{hint}"

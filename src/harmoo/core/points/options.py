@@ -89,7 +89,7 @@ def _text(option: Any) -> str:
     if type(option) is list:
         return f"[{', '.join(map(_text, option))}]"
     if type(option) is tuple:
-        return f"({', '.join(map(_text, option))}{',' * (len(option) == 1)})"
+        return f"({', '.join(map(_text, option))}{',' if len(option) == 1 else ''})"
     text = repr(option)
     if is_plain(option) or not re.search(r" at 0x[0-9a-fA-F]+", text):
         return text

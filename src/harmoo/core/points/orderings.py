@@ -10,6 +10,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from pymoo.core.problem import Problem
 
+from harmoo.core.checks import abridged
 from harmoo.core.points.model_space import ModelSpace
 from harmoo.core.points.space import Space
 from harmoo.kernels.arrays import Indices, Matrix
@@ -191,5 +192,4 @@ def _plain(point: Any) -> list[Any]:
 
 
 def _brief(items: Any) -> str:
-    items = _plain(items)
-    return f"[{', '.join(map(repr, items[:12]))}{', ...' * (len(items) > 12)}]"
+    return f"[{abridged([repr(item) for item in _plain(items)])}]"

@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from harmoo.core.checks import suggest
+from harmoo.core.checks import abridged, suggest
 from harmoo.files.reading.cells import NUMBER_LIKE
 from harmoo.files.reading.headings import Heading, columns_called
 from harmoo.files.reading.sheet import Sheet
@@ -72,9 +72,7 @@ def guess_columns(sheet: Sheet, n_obj: int | None) -> list[int]:
     if left := [
         sheet.header[column] for column in (others if numbered else used) if column not in chosen
     ]:
-        _doubt(
-            sheet, f"{', '.join(left[:8])}{', ...' * (len(left) > 8)} were taken for no objectives"
-        )
+        _doubt(sheet, f"{abridged(left, 8)} were taken for no objectives")
     elif marked and n_obj is None and len(chosen) > len(marked):
         _doubt(sheet, "the columns without (min) or (max) were taken for objectives to minimise")
     return chosen

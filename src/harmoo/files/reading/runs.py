@@ -39,7 +39,8 @@ def run_starts(F: Matrix, gaps: list[int]) -> tuple[list[int], bool]:
         else:  # Whole populations, of which only the sizes tell.
             is_new = len(before) + len(after) > usual if is_regular else len(before) == len(after)
             is_sure &= count == len(blocks) > 2
-        starts += [gap] * is_new
+        if is_new:
+            starts.append(gap)
     return starts, is_sure
 
 

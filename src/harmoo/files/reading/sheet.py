@@ -66,7 +66,8 @@ class Sheet:
         if header is None and not named:
             head = head[_first_point([_trimmed(cells) for _, cells, _ in head], self.separator) :]
         if not head:
-            raise StudyError(f"{path} has no line of numbers{' under its header' * bool(named)}")
+            where = " under its header" if named else ""
+            raise StudyError(f"{path} has no line of numbers{where}")
         units = []
         if named and len(head) > 1 and all(map(_is_unit, head[0][1])) and _has_number(head[1][1]):
             units, head = head[0][1], head[1:]
@@ -120,8 +121,10 @@ class Sheet:
     def _named_line(self, names: Sequence[str]) -> tuple[int, str] | None:
         """The first line that has the most of these names, if that is half, and its separator."""
         best, most = None, (len(names) - 1) // 2
-        for number, line in enumerate(self._lines[: 100 * bool(names)], 1):
-            for separator in ",;\t| " * (not _is_gap(line)):
+        for number, line in enumerate(self._lines[:100] if names else [], 1):
+            if _is_gap(line):
+                continue
+            for separator in ",;\t| ":
                 cells = _cells(line, separator)
                 count = sum(bool(columns_called(name, cells)) for name in names)
                 # With one name, a title that holds it would do.

@@ -40,14 +40,14 @@ class ProgressLine:
             return
         self._shown, done = now, min(done, self._total)
         left = (now - self._started) / max(done - self._first, 1) * (self._total - done)
-        line = f"{done:,}/{self._total:,} evaluations{f', {failed:,} failed' * bool(failed)}"
+        line = f"{done:,}/{self._total:,} evaluations{f', {failed:,} failed' if failed else ''}"
         line = f"{line}, {timedelta(seconds=round(left))} left"
         line += f"; {status()}" if status else ""
         # A line that wraps cannot be rewritten, and a model's message may hold control characters.
         room = shutil.get_terminal_size().columns - 1 if self._is_terminal else 300
         line = "".join(x if x.isprintable() else " " for x in line[:room]).ljust(self._width)
         print(line, end="\r" if self._is_terminal else "\n", file=sys.stderr, flush=True)
-        self._width = len(line) * self._is_terminal
+        self._width = len(line) if self._is_terminal else 0
 
     def close(self) -> None:
         """Clear the line."""

@@ -44,7 +44,7 @@ def answer(
     is_dynamic, repeats = isinstance(problem, DynamicProblem), getattr(algorithm, "reevaluates", 0)
     if repeats and not is_dynamic:  # A new journal on a resumed run has counted nothing.
         spent = max(spent, pop[0].get("ticket") or 0)
-    first = (spent + 1) * _has_samples(session, algorithm)
+    first = spent + 1 if _has_samples(session, algorithm) else 0
     wanted = _further(asked)
     keys, form = session.schema.keys(pop.get("X"))
     if notices:

@@ -103,7 +103,7 @@ class Dispatcher:
             self._thread.join()
 
     def _evaluate_here(self, queued: _Queued) -> None:
-        sample = (self.session.log.last_number + 1) * self._has_samples
+        sample = self.session.log.last_number + 1 if self._has_samples else 0
         [entry] = self.session.results([queued.key], queued.form, self._wanted, sample)
         self._answer([queued.individual], entry)
 
@@ -145,7 +145,7 @@ class Dispatcher:
 
     def _next_request(self, number: int) -> Request | None:
         """For the next queued point that is neither stored nor being evaluated."""
-        session, sample = self.session, number * self._has_samples
+        session, sample = self.session, number if self._has_samples else 0
         while True:
             try:
                 individual, key, form = self._queued.popleft()

@@ -171,7 +171,7 @@ def _range(variable: Variable) -> str:
     when = "".join(f", for the codes {codes} of {name}" for name, codes in variable.conditions)
     if variable.kind == "choice":
         return f"one of {list(variable.options)}{when}"
-    steps = f" in steps of {variable.step}" * (variable.step != 1)
+    steps = f" in steps of {variable.step}" if variable.step != 1 else ""
     return f"{variable.kind} from {variable.low:.15g} to {variable.high:.15g}{steps}{when}"
 
 

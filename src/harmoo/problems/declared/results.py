@@ -106,6 +106,7 @@ def results_of(outputs: Mapping[str, Any], labels: Labels, source: str) -> dict[
         for bound, side in ((low, -1), (high, 1)):
             if bound is not None:
                 G.append(side * (value(name) - bound) / (abs(bound) or 1))
-    G += [0.0] * labels.has_rules
+    if labels.has_rules:
+        G.append(0.0)
     F = np.array(list(map(value, labels.objectives))) * labels.signs
     return {key: np.array(row) for key, row in {"F": F, "G": G, "H": H}.items() if len(row)}

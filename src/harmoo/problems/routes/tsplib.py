@@ -155,7 +155,7 @@ class _File:
         if word != "COMMENT" and word in self.fields.keys() | self.sections.keys():
             self.fail(self.last, f"{word} is given twice")
         if word in _SECTIONS:
-            self.sections[word] = self.last, [(self.last, rest)] * bool(rest)
+            self.sections[word] = self.last, [(self.last, rest)] if rest else []
             return self.sections[word][1]
         self.fields[word] = self.last, " ".join(rest.split())
         if word == "DIMENSION":

@@ -116,7 +116,9 @@ def run(
             )
     if evals is None and folder is not None:
         evals = _last_budget(Path(folder))
-    demands = [check_algorithm] * asynchronous + [check_takes_related] * (related is not None)
+    demands = [check_algorithm] if asynchronous else []
+    if related is not None:
+        demands.append(check_takes_related)
     task, label, labels, reference = target_of(algorithm, problem, evals, seed, demands)
     evaluator = journaled.RecipeEvaluator(task.problem, task.seed)
     if (folder, workers, scheduler, timeout, start, related) == (None,) * 6 and not (

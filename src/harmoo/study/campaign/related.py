@@ -72,7 +72,7 @@ def read_related(
     if len(individuals) < FEWEST_RELATED:
         raise StudyError(
             f"{path} has {len(individuals)} designs with results, and related results need "
-            f"{FEWEST_RELATED} or more{'. ' * bool(remark)}{remark}"
+            f"{FEWEST_RELATED} or more{f'. {remark}' if remark else ''}"
         )
     if remark:
         warnings.warn(remark, stacklevel=2)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from harmoo.core import checks
+from harmoo.core.checks import abridged
 from harmoo.core.points.orderings import space_of
 from harmoo.errors import StudyError
 from harmoo.journal import contents
@@ -124,7 +125,7 @@ def _kept(designs: dict[bytes, list[Row]], others: list[str]) -> list[str]:
     if repeated := sum(len(rows) > 1 for rows in designs.values()):
         notes.append(f"{repeated:,} have different results in several rows, which are averaged.")
     if others and (known or failed):
-        listed = f"{', '.join(others[:12])}{', ...' * (len(others) > 12)}"
+        listed = abridged(others)
         notes.append(
             f"These columns are kept as other outputs: {listed}. If one was a variable, "
             "--assume NAME=VALUE takes only the rows with the value that it has now."

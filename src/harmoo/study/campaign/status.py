@@ -41,4 +41,6 @@ class Status:
         if self._F.shape[1] > 1 and len(kept):
             recent = min(max(int(RECENT * self._count), FEWEST), self._count)
             text += f", {(self._born >= self._count - recent).sum():,} from the last {recent:,}"
-        return text + f"; last failure: {' '.join(self._failure.split())}" * bool(self._failure)
+        if self._failure:
+            text += f"; last failure: {' '.join(self._failure.split())}"
+        return text

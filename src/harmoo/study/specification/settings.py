@@ -8,6 +8,8 @@ import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.variable import Variable
 
+from harmoo.core.checks import abridged
+
 # What drives or shows a run, and what pymoo's operators hold that nobody sets.
 _NO_SETTINGS = {
     *vars(Algorithm()),
@@ -50,8 +52,7 @@ def _text(value: Any, depth: int) -> str:
     if isinstance(value, np.ndarray) and value.size > 12:
         return f"{' by '.join(map(str, value.shape))} values"
     if isinstance(value, list | tuple | np.ndarray) and np.iterable(value):
-        items = [_text(item, depth - 1) for item in value[:12]] + ["..."] * (len(value) > 12)
-        return f"[{', '.join(items)}]"
+        return f"[{abridged([_text(item, depth - 1) for item in value[:13]])}]"
     if isinstance(value, dict):
         return f"{{{', '.join(f'{_text(k, 0)}: {_text(v, depth)}' for k, v in value.items())}}}"[
             :400

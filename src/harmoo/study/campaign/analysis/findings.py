@@ -61,9 +61,9 @@ def _nothing_feasible(results: Results) -> Iterator[Finding]:
         values = results.values(name)
         if low != high and not (np.clip(values, low, high) == values).any():
             never.append(name)
-    fact = "No design is feasible" + (
-        f", and none meets the limit on {_listed(never)}" * bool(never)
-    )
+    fact = "No design is feasible"
+    if never:
+        fact += f", and none meets the limit on {_listed(never)}"
     if not never and len(results.limits) > 1:
         step = "Some design meets each inequality, and none all limits. Go on, or relax one."
     yield Finding(
@@ -77,7 +77,7 @@ def _progress(results: Results, progress: pd.DataFrame) -> Finding:
         return Finding(f"There are only {count} results.", "Go on before you judge them.")
     before = values[values.index <= (1 - RECENT) * count]
     is_spent = results.n_spent >= (results.notes.get("budget") or np.inf)
-    go_on, name = f"Go on{', with a larger --evals' * is_spent}.", progress.columns[0]
+    go_on, name = "Go on, with a larger --evals." if is_spent else "Go on.", progress.columns[0]
     if len(before) == 0:
         return Finding("It is still improving: the first feasible design came lately.", go_on)
     span = f"the last {count - int((1 - RECENT) * count):,} evaluations"
@@ -168,7 +168,7 @@ def _noise(results: Results, surrogates: Surrogates | None) -> Iterator[Finding]
     if noisy:
         yield Finding(
             f"The results for {_listed(noisy)} look noisy, or rough on a fine scale.",
-            f"The best may be lucky, so {'go by the estimates, or ' * bool(estimated)}evaluate "
+            f"The best may be lucky, so {'go by the estimates, or ' if estimated else ''}evaluate "
             "them again before you choose.",
         )
 

@@ -21,8 +21,9 @@ def broken_limits(results: Results, outputs: Mapping[str, Any]) -> dict[str, str
         value = outputs[name]
         if not isinstance(value, int | float) or math.isnan(value):
             continue
-        is_equality = low is not None and low == high
-        slack = (labels.tolerances or {}).get(name, EQUAL_WITHIN * abs(low or 1)) * is_equality
+        slack = 0.0
+        if low is not None and low == high:
+            slack = (labels.tolerances or {}).get(name, EQUAL_WITHIN * abs(low or 1))
         for limit, side, word in ((low, -1, "under"), (high, 1, "over")):
             if limit is not None and (miss := side * (value - limit)) > slack:
                 unit = f" {labels.units[name]}" if name in labels.units else ""
@@ -38,10 +39,10 @@ def why_infeasible(results: Results, outputs: Mapping[str, Any]) -> str:
 
 def nearest_of(results: Results) -> pd.DataFrame:
     """The infeasible designs with the least violation, each with what it `breaks`."""
-    designs = results.designs
-    CV = np.where(designs.iloc[:, -4], np.inf, results.batch.CV[results.rows_of(designs)])
+    designs, outcome = results.designs, results.outcome
+    CV = np.where(designs[outcome.feasible], np.inf, results.batch.CV[results.rows_of(designs)])
     rows = np.argsort(CV, kind="stable")[: min(N_NEAREST, np.isfinite(CV).sum())]
-    nearest = designs.iloc[rows, :-4]
+    nearest = designs.iloc[rows].drop(columns=list(outcome))
     breaks = [why_infeasible(results, one) for one in nearest.to_dict("records")]
     nearest.insert(0, "breaks", breaks, allow_duplicates=True)
     return nearest

@@ -27,9 +27,8 @@ def progress_of(results: Results) -> pd.DataFrame:
         rows = np.flatnonzero(is_new & np.isfinite(best))
         name, ends, values = labels.objectives[0], rows + 1, best[rows] * labels.signs[0]
     else:
-        ends = np.unique(np.linspace(1, count, STEPS).round().astype(int))[
-            : STEPS * bool(is_feasible.any())
-        ]
+        steps = STEPS if is_feasible.any() else 0
+        ends = np.unique(np.linspace(1, count, steps).round().astype(int))
         name, values = "hypervolume", _hypervolumes(F, is_feasible, ends)
     return pd.DataFrame({name: values}, index=pd.Index(ends, name="evaluations"))
 

@@ -31,6 +31,7 @@ class Results:
     def __init__(self, log: Log, schema: Schema) -> None:
         self.schema, self.labels, self.notes = schema, schema.labels, log.notes
         self.entries, self.table = contents.in_order(log), contents.table_of(log, schema)
+        self.outcome = contents.Outcome.of(self.table)
         self.batch = contents.judged(self.entries, log, schema)
         self.has_samples = any(entry.sample for entry in self.entries)
         #: The table with one row for each design, and the front with its objectives first.
@@ -56,7 +57,7 @@ class Results:
     @cached_property
     def outputs(self) -> list[str]:
         """The columns of results that are numbers: objectives, limited ones, and then others."""
-        names = self.table.columns[len(self.table.attrs["variables"]) : -4]
+        names = self.table.columns.drop(list(self.outcome))[len(self.table.attrs["variables"]) :]
         numbers = [name for name in names if self.table[name].dtype.kind in "fi"]
         return list(dict.fromkeys([*self.labels.objectives, *self.limits, *numbers]))
 
@@ -102,25 +103,26 @@ class Results:
         statistics.add(batch)
         averaged, means = statistics.averaged(batch[firsts]), table.iloc[firsts].copy()
         means[objectives] = schema.labels.signed(averaged.F)
-        means.isetitem(table.shape[1] - 4, averaged.CV <= 0)
+        means[self.outcome.feasible] = averaged.CV <= 0
         count = "n_samples of the means" if "n_samples" in table else "n_samples"
-        means.insert(table.shape[1] - 4, count, statistics.counts(averaged.X))
+        place = table.columns.get_loc(self.outcome.feasible)
+        means.insert(place, count, statistics.counts(averaged.X))
         # The luckiest of so many draws is about this many deviations better than it deserves.
         best = statistics.confident_front(
             batch, len(batch), extra=math.sqrt(2 * math.log(len(means)))
         )
         best = best[np.flatnonzero(best.CV <= 0)[best.F[best.CV <= 0, 0].argsort()]]
-        results = means.iloc[:, :-4].loc[table.index[best.X[:, 0].astype(int)]]
+        results = means.drop(columns=list(self.outcome)).loc[table.index[best.X[:, 0].astype(int)]]
         return means, results[[*objectives, *results.columns.drop(objectives)]]
 
 
 def front_of(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
     """The feasible, non-dominated rows of a journal's table, with the objectives first."""
-    results, feasible = table.iloc[:, :-4], table.iloc[:, -4]
-    sound = results[feasible]
+    outcome = contents.Outcome.of(table)
+    sound = table[table[outcome.feasible]].drop(columns=list(outcome))
     F = labels.signed(sound[labels.objectives].to_numpy(float))
     best = nondominated(F)
-    columns = [*labels.objectives, *results.columns.drop(labels.objectives)]
+    columns = [*labels.objectives, *sound.columns.drop(labels.objectives)]
     return sound.iloc[best[np.argsort(F[best, 0], kind="stable")]][columns]
 
 

@@ -58,7 +58,7 @@ def ask(
         count = checks.whole("count", count, least=0)
         if decimal is not None:
             checks.one_of("decimal", decimal, (".", ","))
-    demands = [_check_algorithm] + [check_takes_related] * (related is not None)
+    demands = [_check_algorithm] if related is None else [_check_algorithm, check_takes_related]
     task, label, *_ = target_of(algorithm, problem, None, seed, demands)
     evaluator = RecipeEvaluator(task.problem, task.seed)
     schema, home = evaluator.schema, Path(folder).absolute()

@@ -63,7 +63,7 @@ class Columns:
         """The error for a variable without a column."""
         hint = checks.suggest(name, self.others).replace("did you mean", "is it")
         names = [one.name for one in self.schema.variables]
-        needs = f"; the header must name {', '.join(names[:12])}{', ...' * (len(names) > 12)}."
+        needs = f"; the header must name {checks.abridged(names)}."
         return BadCell(self.line, f"no column is called {name!r}{hint or needs}{way_out}")
 
     def _unused(self, columns: Collection[int]) -> list[int]:

@@ -111,7 +111,8 @@ class DesignFile:
         with as_study_error():
             if is_workbook(path):
                 text, title = workbook_text(path, names + optunas[:50], decimal or ".")
-                self.notes += [f"Of the workbook's sheets, {title!r} is read."] * bool(title)
+                if title:
+                    self.notes.append(f"Of the workbook's sheets, {title!r} is read.")
             else:
                 options = [
                     x for v in variables for x in (*map(str, v.options), *written(v.options))
@@ -140,8 +141,8 @@ class DesignFile:
         self.has_some_results = 0 < len(self.lacking) < len(result_names(self.schema))
 
     def _no_column(self, name: str) -> BadCell:
-        way_out = f" If it is new, say what it was, with --assume {name}=VALUE" * self._may_assume
-        return self.columns.missing(name, way_out)
+        way_out = f" If it is new, say what it was, with --assume {name}=VALUE"
+        return self.columns.missing(name, way_out if self._may_assume else "")
 
     def _row(self, line: int, cells: list[str]) -> Row:
         course = {name: cells[column] for name, column in self.columns.course.items()}

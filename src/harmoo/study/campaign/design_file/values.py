@@ -88,7 +88,7 @@ class Values:
         if (variable.is_discrete and code % 1) or (variable.kind == "whole log" and value % 1):
             kind = "values" if variable.kind == "stepped" else "whole numbers"
             has_steps = variable.step != 1 or variable.kind == "stepped"
-            steps = f" in steps of {variable.step} from {variable.low}" * has_steps
+            steps = f" in steps of {variable.step} from {variable.low}" if has_steps else ""
             raise Outside(line, name, f"{name} is {cell}, and takes {kind}{steps}")
         return code
 

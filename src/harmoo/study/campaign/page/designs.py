@@ -33,11 +33,8 @@ def designs_data(results: Results, rows: Indices, surrogates: Surrogates | None)
     """A design is a place in each list."""
     schema, variables = results.schema, results.table.attrs["variables"]
     shown = labelled(results.designs.loc[results.table.index[rows]], schema)
-    is_feasible, messages, failed = (
-        shown.iloc[:, -4].tolist(),
-        shown.iloc[:, -2].tolist(),
-        results.has_failed[rows],
-    )
+    outcome, failed = results.outcome, results.has_failed[rows]
+    is_feasible, messages = shown[outcome.feasible].tolist(), shown[outcome.message].tolist()
     states = [
         "failed" if a else "feasible" if b else "infeasible"
         for a, b in zip(failed, is_feasible, strict=True)
@@ -47,7 +44,7 @@ def designs_data(results: Results, rows: Indices, surrogates: Surrogates | None)
         why_infeasible(results, outputs) if state == "infeasible" else message[:500]
         for state, message, outputs in zip(states, messages, limited, strict=True)
     ]
-    names = list(dict.fromkeys([*results.labels.objectives, *shown.columns[:-4]]))
+    names = list(dict.fromkeys([*results.labels.objectives, *shown.columns.drop(list(outcome))]))
     orders = shown[variables].astype(str).to_numpy().tolist() if schema.is_ordering else None
     # An ordering's places mean nothing one by one.
     names = [name for name in names if not (schema.is_ordering and name in variables)]

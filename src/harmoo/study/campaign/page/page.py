@@ -72,7 +72,8 @@ def update_of(data: dict[str, Any]) -> str:
 
 def _summary(results: Results, n_shown: int) -> str:
     count, n_failed, n_front = len(results.table), int(results.has_failed.sum()), len(results.front)
-    parts = [f"{counted(count, 'evaluation')}{f', of which {n_failed:,} failed' * bool(n_failed)}."]
+    failures = f", of which {n_failed:,} failed" if n_failed else ""
+    parts = [f"{counted(count, 'evaluation')}{failures}."]
     if (left := (results.notes.get("budget") or 0) - results.n_spent) > 0:
         parts.append(f"The budget has {left:,} more.")
     if results.n_pending:
@@ -90,7 +91,7 @@ def _doubts(surrogates: Surrogates | None, count: int) -> list[str]:
     """Why some predictions are not given, or are out of date."""
     if surrogates is None:
         return ["The surrogates have not been fitted yet. `harmoo report` fits them now."]
-    doubts = [surrogates.lack] * bool(surrogates.lack)
+    doubts = [surrogates.lack] if surrogates.lack else []
     for name, one in surrogates.emulators.items():
         if len(one.y) < one.needs:
             doubts.append(

@@ -74,7 +74,9 @@ def _check(name: str, cls: type, problem: Problem, params: dict[str, Any]) -> No
     if name in _MANY_OBJECTIVES and problem.n_obj == 1:
         raise ValueError("it needs several objectives, and the problem has one; use ga, de or pso")
     # pymoo swallows misspelt keywords.
-    known = {"pop_size", *(_KNOBS if name in _GENETIC else ()), *(("CR", "F") * (name == "de"))}
+    known = {"pop_size", *(_KNOBS if name in _GENETIC else ())}
+    if name == "de":
+        known |= {"CR", "F"}
     for base in cls.__mro__[:-1]:
         known |= inspect.signature(base).parameters.keys() - {"kwargs", "args"}
     for key in params.keys() - known:

@@ -36,7 +36,7 @@ def fronts(runs: ProblemRuns, comparison: Comparison, styles: dict[str, LineStyl
         style = {"projection": "3d"} if n_obj == 3 else {"sharex": first, "sharey": first}
         axes: Any = figure.add_subplot(rows, columns, place, **style)
         first = first or axes
-        axes.set_title(wrapped(label + " (no front)" * (len(F) == 0), int(11 * width)))
+        axes.set_title(wrapped(label if len(F) else f"{label} (no front)", int(11 * width)))
         if n_obj == 2:
             axes.plot(*reference.T, ".", color=_GREY, markersize=2)
             axes.plot(*F.T, "o", color=styles[label].color, markersize=2.5, markeredgewidth=0)
@@ -53,7 +53,7 @@ def fronts(runs: ProblemRuns, comparison: Comparison, styles: dict[str, LineStyl
                 axes.plot(ticks, scaled, color=colour, linewidth=0.5, alpha=0.6)
             step, is_long = -(-n_obj // 12), labels.are_named or n_obj > 8
             names = [wrapped(name, 12) for name in labels.objectives[::step]]
-            axes.set_xticks(ticks[::step], names, rotation=90 * is_long)
+            axes.set_xticks(ticks[::step], names, rotation=90 if is_long else 0)
             axes.set_yticks([0, 1], ["least", "most"])
     return figure
 

@@ -24,7 +24,7 @@ def runs_in_detail(
     upper, lower = parts
 
     _boxes(upper.add_subplot(), comparison, styles, legend.names)
-    panels = [_convergence] + [_attainment] * (runs.problem["n_obj"] == 2)
+    panels = [_convergence, _attainment] if runs.problem["n_obj"] == 2 else [_convergence]
     for place, panel in enumerate(panels, start=1):
         panel(lower.add_subplot(1, len(panels), place), runs, styles)
     legend.add_to(lower)

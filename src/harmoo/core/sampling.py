@@ -22,6 +22,7 @@ from harmoo.core.points.orderings import is_for_orderings, space_of
 from harmoo.core.points.space import Space
 from harmoo.core.steps.duplicates import Visited
 from harmoo.kernels.arrays import Matrix
+from harmoo.kernels.fronts.neighbours import farthest_points
 from harmoo.kernels.moves.chaos import MAPS, MapName, Orbits
 
 
@@ -120,15 +121,12 @@ def affordable(search: Any, waiting: Matrix) -> Matrix:
     room = budget.evaluation_limit(search.termination) - search.evaluator.n_eval
     if len(waiting) <= max(room / 2, search.first_size):
         return waiting
-    U, rows = search.space.to_unit(waiting), [0]
-    gaps = np.full(len(U), np.inf)
-    while len(rows) < max(room // 3, search.first_size):
-        gaps = np.minimum(gaps, np.linalg.norm(U - U[rows[-1]], axis=1))
-        rows.append(int(gaps.argmax()))
+    count = int(max(room // 3, search.first_size))
+    rows = farthest_points(search.space.to_unit(waiting), np.ones(len(waiting)), count)
     warnings.warn(
         f"sampling has {len(waiting):,} points without results, and the budget is {room:,}. "
         f"{type(search).__name__} evaluates {len(rows):,} of them that lie far apart, and keeps "
         "the rest of the budget for its models; to have all evaluated, give twice their number",
         stacklevel=2,
     )
-    return waiting[sorted(rows)]
+    return waiting[rows]

@@ -70,7 +70,8 @@ class Part:
             raise RuleError(
                 f"none of {tries:,} random designs meets the rule {self.rules[deepest].label}"
                 f"{f' together with {earlier}' if earlier else ''}. Check it against the bounds. "
-                "If so little is allowed, narrow the bounds, or give one allowed design to start from"
+                "If so little is allowed, narrow the bounds, or give one allowed design to start "
+                "from"
             )
         if missing := N_REFERENCES - len(found):
             anchors = found[self.rng.integers(len(found), size=missing)]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from harmoo.core import checks
 from harmoo.kernels.arrays import Vector
 
 NUMBER_LIKE = re.compile(r"[-+]?(?:[.,]?\d[\d.,' ]*(?:[ed][-+]?\d+)?|nan|inf(?:inity)?)", re.I)
@@ -20,6 +21,12 @@ class BadCell(ValueError):
     def __init__(self, line: int, why: str) -> None:
         super().__init__(f"line {line}: {why}")
         self.why = why
+
+
+def check_decimal(decimal: str | None) -> None:
+    """Refuse a user's decimal mark that is neither of the two."""
+    if decimal is not None:
+        checks.one_of("decimal", decimal, (".", ","))
 
 
 def decimal_mark(cells: Iterable[tuple[int, str]], points_are_sure: bool) -> str:

@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from harmoo.core import checks
 from harmoo.errors import StudyError
 from harmoo.files.reading import objectives
-from harmoo.files.reading.cells import BLANK, BadCell, numbers
+from harmoo.files.reading.cells import BLANK, BadCell, check_decimal, numbers
 from harmoo.files.reading.headings import Heading, columns_called
 from harmoo.files.reading.objectives import Columns
 from harmoo.files.reading.sheet import Sheet
@@ -79,8 +78,7 @@ def read_front(
     Raises:
         StudyError: With the line, if the file is malformed or can be read in two ways.
     """
-    if decimal is not None:
-        checks.one_of("decimal", decimal, (".", ","))
+    check_decimal(decimal)
     names = [str(name) for name in columns or preferred if not str(name).isdecimal()]
     try:
         sheet = Sheet(path, names, header, one_column=n_obj == 1)

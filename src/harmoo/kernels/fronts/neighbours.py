@@ -5,7 +5,7 @@ At a hundred points this is ten times quicker than building SciPy's tree each ge
 
 import numpy as np
 
-from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.kernels.compiled import inlined, kernel
 
 
@@ -59,3 +59,17 @@ def _insert(found: Indices, squares: Matrix, i: int, j: int, square: float) -> N
         found[i, at], squares[i, at] = found[i, at - 1], squares[i, at - 1]
         at -= 1
     found[i, at], squares[i, at] = j, square
+
+
+def farthest_points(U: Matrix, weights: Vector, count: int, least: float = 0.0) -> Indices:
+    """The first point, then again and again the one with the most weight times squared distance.
+
+    It ends early if that is under `least`. A variable adds at most 1, as a choice does.
+    """
+    chosen, squares = [0], np.full(len(U), np.inf)
+    for _ in range(count - 1):
+        squares = np.minimum(squares, np.minimum((U[chosen[-1]] - U) ** 2, 1.0).sum(axis=1))
+        if (scores := weights * squares).max() < least:
+            break
+        chosen.append(int(scores.argmax()))
+    return np.unique(chosen)

@@ -11,9 +11,9 @@ from typing import Any
 
 import pandas as pd
 
-from harmoo.core import checks
 from harmoo.core.allowed.rule import RuleError
 from harmoo.errors import RunFailed, StudyError, as_study_error
+from harmoo.files.reading.cells import check_decimal
 from harmoo.files.writing.designs import designs_table
 from harmoo.files.writing.progress import ProgressLine
 from harmoo.files.writing.text import counted
@@ -108,8 +108,7 @@ def run(
             rerun=rerun,
             asynchronous=asynchronous,
         ).checked()
-        if decimal is not None:
-            checks.one_of("decimal", decimal, (".", ","))
+        check_decimal(decimal)
         if assume and not ((start or related) and isinstance(assume, Mapping)):
             raise ValueError(
                 'assume needs a start file or a related one, and values by name, as in {"ribs": 4}'

@@ -17,6 +17,7 @@ from harmoo.core import Batch, Space
 from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.kernels.box import Box
 from harmoo.kernels.fronts.hypervolume import distinct_ranks
+from harmoo.kernels.fronts.neighbours import farthest_points
 
 #: The most points that one model learns from, and the most among which they are chosen.
 MOST_POINTS, MOST_CONSIDERED = 120, 2000
@@ -131,17 +132,3 @@ def best_apart(U: Matrix, results: Batch, count: int, rng: Generator) -> Indices
     order = np.lexsort((rng.random(len(ranks)), ranks))
     rows = order[np.unique(np.geomspace(1, len(order), MOST_CONSIDERED).astype(np.intp)) - 1]
     return rows[farthest_points(U[rows], 1 / (ranks[rows] + 1), count)]
-
-
-def farthest_points(U: Matrix, weights: Vector, count: int, least: float = 0.0) -> Indices:
-    """The first point, then again and again the one with the most weight times squared distance.
-
-    It ends early if that is under `least`.
-    """
-    chosen, squares = [0], np.full(len(U), np.inf)
-    for _ in range(count - 1):
-        squares = np.minimum(squares, squared_differences(U[chosen[-1:]], U)[0].sum(axis=1))
-        if (scores := weights * squares).max() < least:
-            break
-        chosen.append(int(scores.argmax()))
-    return np.unique(chosen)

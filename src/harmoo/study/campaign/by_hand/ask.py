@@ -13,6 +13,7 @@ from pymoo.core.problem import Problem
 
 from harmoo.core import ArrayAlgorithm, checks
 from harmoo.errors import as_study_error
+from harmoo.files.reading.cells import check_decimal
 from harmoo.journal import contents
 from harmoo.journal.evaluation.point import seeded
 from harmoo.journal.storage.log import Log, writing
@@ -56,8 +57,7 @@ def ask(
     """
     with as_study_error():
         count = checks.whole("count", count, least=0)
-        if decimal is not None:
-            checks.one_of("decimal", decimal, (".", ","))
+        check_decimal(decimal)
     demands = [_check_algorithm] if related is None else [_check_algorithm, check_takes_related]
     task, label, *_ = target_of(algorithm, problem, None, seed, demands)
     evaluator = RecipeEvaluator(task.problem, task.seed)

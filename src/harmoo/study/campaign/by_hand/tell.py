@@ -10,7 +10,7 @@ import pandas as pd
 
 from harmoo.core import checks
 from harmoo.errors import StudyError, as_study_error
-from harmoo.files.reading.cells import BadCell
+from harmoo.files.reading.cells import BadCell, check_decimal
 from harmoo.files.writing.files import write_file
 from harmoo.journal.storage.log import writing
 from harmoo.journal.storage.schema import Schema
@@ -49,8 +49,7 @@ def tell(
             f"{folder} has no journal.db; give the folder of `harmoo ask` or `harmoo run`"
         )
     with as_study_error(), writing(path) as log, ExitStack() as stack:
-        if decimal is not None:
-            checks.one_of("decimal", decimal, (".", ","))
+        check_decimal(decimal)
         if (schema := log.schema) is None:
             raise ValueError(f"{path} knows no problem yet; start with `harmoo ask`")
         if isinstance(results, pd.DataFrame):

@@ -8,11 +8,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from harmoo.algorithms.frugal.surrogates.builder import farthest_points, scale_of
+from harmoo.algorithms.frugal.surrogates.builder import scale_of
 from harmoo.algorithms.frugal.surrogates.gp import squared_differences
 from harmoo.algorithms.frugal.surrogates.outputs import penalties_in
 from harmoo.core import Space
 from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.fronts.neighbours import farthest_points
 from harmoo.study.campaign.sensitivity.anova import AnovaProcess
 
 #: The most points to choose among, to learn from, and to fit to, unless the variables need more.

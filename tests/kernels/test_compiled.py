@@ -1,5 +1,6 @@
 """Kernels run whatever state numba and its cache are in."""
 
+import importlib
 import os
 import subprocess
 import sys
@@ -72,6 +73,35 @@ def test_a_terminal_is_told_once_that_kernels_are_compiled(tmp_path):
         shown += os.read(ours, 1000)
     os.close(ours), os.close(terminal)
     assert shown.decode().splitlines() == [COMPILING, "end", "end", "."]
+
+
+def test_an_upgrade_does_not_run_the_old_machine_code(tmp_path, monkeypatch):
+    """The caller's file stays as it is, with its cache, while a file that it uses changes."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "caller.py").write_text(
+        "from harmoo.kernels.compiled import kernel\n"
+        "from callee import OFFSET, piece\n"
+        "@kernel\n"
+        "def whole(x): return piece(x) + OFFSET\n"
+    )
+
+    def answer(factor, offset):
+        (tmp_path / "callee.py").write_text(
+            "from harmoo.kernels.compiled import inlined\n"
+            f"OFFSET = {offset}\n"
+            "@inlined\n"
+            f"def piece(x): return {factor} * x\n"
+        )
+        for name in ("callee", "caller"):
+            monkeypatch.delitem(sys.modules, name, raising=False)
+        whole = importlib.import_module("caller").whole
+        return whole(10), whole.kernel.cached.stats.cache_hits.total()
+
+    assert answer(2, 1) == (21, 0)
+    assert answer(2, 1) == (21, 1)
+    assert answer(3, 1) == (31, 0)
+    assert answer(3, 2) == (32, 0)
 
 
 def test_a_kernels_own_error_reaches_the_caller():

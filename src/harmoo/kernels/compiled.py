@@ -1,10 +1,11 @@
 """Kernels that numba compiles on first use, so that importing harmoo stays cheap."""
 
 import contextlib
+import hashlib
 import sys
 from collections.abc import Callable
 from functools import cache, cached_property
-from types import FunctionType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -93,6 +94,12 @@ class _Kernel:
         """What other kernels call."""
         return self._compile(cache=False)
 
+    @cached_property
+    def digest(self) -> str:
+        """Of its code, the constants that it reads, and the kernels that it calls."""
+        outline = self.options, _outline(self.function.__code__, self.function.__globals__)
+        return hashlib.sha256(repr(outline).encode()).hexdigest()[:12]
+
     def _compile(self, cache: bool) -> Any:
         import numba
 
@@ -103,6 +110,24 @@ class _Kernel:
             if isinstance(scope.get(name), FunctionType) and hasattr(scope[name], "kernel"):
                 scope[name] = scope[name].kernel.uncached
         function = FunctionType(code, scope)
+        if cache:
+            # numba notices a change in the kernel's own file only, but names its cache by this.
+            function.__qualname__ += f"_{self.digest}"
         compiled = numba.njit(cache=cache, error_model="numpy", **self.options)(function)
         # Under NUMBA_DISABLE_JIT it stays Python, and should be as quiet about inf as machine code.
         return np.errstate(all="ignore")(function) if compiled is function else compiled
+
+
+def _outline(value: Any, scope: dict[str, Any], names: tuple[str, ...] = ()) -> Any:
+    """Plain values that change when this does. `names` are those that the code around it uses."""
+    match value:
+        case CodeType(co_names=names):
+            used = [*value.co_consts, *(scope[name] for name in names if name in scope)]
+            return value.co_code, names, [_outline(one, scope, names) for one in used]
+        case FunctionType(kernel=_Kernel() as called):
+            return called.digest
+        case ModuleType() if value.__name__.startswith("harmoo."):
+            return [_outline(vars(value).get(name), scope) for name in names]
+        case np.ndarray():
+            return value.tolist()
+    return value if isinstance(value, int | float | str | tuple | np.generic) else None

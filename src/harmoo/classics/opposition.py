@@ -1,6 +1,7 @@
 """Opposition (Simon, sections 16.1 to 16.5) and dual learning (16.6), around any population."""
 
 import math
+from dataclasses import KW_ONLY
 from typing import Any, Unpack
 
 import numpy as np
@@ -14,10 +15,11 @@ from harmoo.core import (
     ArrayAlgorithm,
     Batch,
     Options,
-    Parameter,
     chance,
     checks,
+    generate_init,
     option,
+    parameter,
 )
 from harmoo.core.points.orderings import Orderings
 from harmoo.kernels.arrays import Indices, Matrix
@@ -71,6 +73,7 @@ class Jumping(Wrapper):
                 self.due, self.since = self.how_many(), 0
 
 
+@generate_init
 class Opposed(Jumping):
     """Any algorithm with generation jumping: the best of its members and their opposites go on.
 
@@ -84,21 +87,12 @@ class Opposed(Jumping):
         share: Of the members, the worst part that is opposed.
     """
 
-    kind, jumping_rate, at_start = option(KINDS), chance(), Parameter(checks.flag)
-    share = Parameter(checks.fraction, tune=(0.1, 1.0))
-
-    def __init__(
-        self,
-        algorithm: ArrayAlgorithm,
-        *,
-        kind: str = "opposite",
-        jumping_rate: float = 0.3,
-        at_start: bool = True,
-        share: float = 1.0,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(algorithm, **options)
-        self.set(kind=kind, jumping_rate=jumping_rate, at_start=at_start, share=share)
+    algorithm: ArrayAlgorithm
+    _: KW_ONLY
+    kind: str = option(KINDS, default="opposite")
+    jumping_rate: float = chance(default=0.3)
+    at_start: bool = parameter(checks.flag, default=True)
+    share: float = parameter(checks.fraction, default=1.0, tune=(0.1, 1.0))
 
     def start(self) -> None:
         super().start()

@@ -1,8 +1,9 @@
 """Algorithm parameters that are checked when set, and that pymoo can tune."""
 
+import inspect
 from collections.abc import Callable, Collection
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 from pymoo.core.variable import Integer, Real, Variable
@@ -10,6 +11,7 @@ from pymoo.core.variable import Integer, Real, Variable
 from harmoo.core import checks
 
 T = TypeVar("T")
+_REQUIRED: Any = inspect.Parameter.empty
 
 
 class Parameter(Generic[T]):
@@ -18,6 +20,9 @@ class Parameter(Generic[T]):
     pymoo's tuning looks for its `Variable` objects in an algorithm's `__dict__`, and sets their
     values. A parameter with a `tune` range keeps one there.
     """
+
+    #: What a generated constructor gives it.
+    default: Any = _REQUIRED
 
     def __init__(
         self, check: Callable[..., T], tune: tuple[float, float] | None = None, **limits: float
@@ -52,12 +57,25 @@ def optional(check: Callable[..., T]) -> Callable[..., T | None]:
     return lambda name, value, **limits: None if value is None else check(name, value, **limits)
 
 
-def option(*words: str | Collection[str]) -> Parameter[str]:
+def parameter(
+    check: Callable[..., object],
+    *,
+    default: T = _REQUIRED,
+    tune: tuple[float, float] | None = None,
+    **limits: float,
+) -> T:
+    """A `Parameter` for an attribute that is annotated with the type of its values."""
+    declared: Any = Parameter(check, tune, **limits)
+    declared.default = default
+    return cast(T, declared)
+
+
+def option(*words: str | Collection[str], default: str = _REQUIRED) -> Any:
     """A parameter that is one of some words."""
     options = [x for word in words for x in ([word] if isinstance(word, str) else word)]
-    return Parameter(partial(checks.one_of, options=options))
+    return parameter(partial(checks.one_of, options=options), default=default)
 
 
-def chance() -> Parameter[float]:
+def chance(*, default: float = _REQUIRED) -> float:
     """A parameter that is a probability."""
-    return Parameter(checks.probability, tune=(0.0, 1.0))
+    return parameter(checks.probability, default=default, tune=(0.0, 1.0))

@@ -7,7 +7,6 @@ from typing import Any, ClassVar, Unpack
 
 import numpy as np
 from numpy.random import Generator
-from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from harmoo.core import budget, checks, keywords
@@ -16,7 +15,7 @@ from harmoo.core.allowed.rule import own_rules
 from harmoo.core.journaling import journal_of
 from harmoo.core.keywords import Options
 from harmoo.core.memory import check_memory
-from harmoo.core.parameters import Parameter
+from harmoo.core.parameters import Parameter, parameter
 from harmoo.core.points.batch import Batch
 from harmoo.core.points.space import Space
 from harmoo.core.points.variable_types import MIXED, check_types
@@ -24,6 +23,7 @@ from harmoo.core.sampling import affordable, first_points, only_allowed, with_st
 from harmoo.core.steps.duplicates import Visited
 from harmoo.core.steps.gate import Gate
 from harmoo.core.steps.pending import PendingPoints
+from harmoo.core.typed import Algorithm
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.ranking import new_best, nondominated, pareto_ranks
 from harmoo.kernels.fronts.survival import rank_and_truncate
@@ -55,8 +55,7 @@ class Search(Algorithm):
     reevaluates: ClassVar[bool] = False
     #: Whether it has a use for the objectives of infeasible points.
     weighs_violations = False
-
-    pop_size = Parameter(checks.whole, tune=(20, 200), least=2)
+    pop_size: int = parameter(checks.whole, tune=(20, 200), least=2)
     sampling = Parameter(keywords.sampling)
     repair = Parameter(keywords.repair)
     eliminate_duplicates = Parameter(keywords.duplicates)
@@ -66,7 +65,8 @@ class Search(Algorithm):
     termination: Any
     archive: Any
     output: Any
-    verbose: bool
+    callback: Any
+    seed: Any
     random_state: Generator
 
     space: Space

@@ -124,8 +124,8 @@ def _outline(value: Any, scope: dict[str, Any], names: tuple[str, ...] = ()) -> 
         case CodeType(co_names=names):
             used = [*value.co_consts, *(scope[name] for name in names if name in scope)]
             return value.co_code, names, [_outline(one, scope, names) for one in used]
-        case FunctionType(kernel=_Kernel() as called):
-            return called.digest
+        case FunctionType() if hasattr(value, "kernel"):
+            return value.kernel.digest
         case ModuleType() if value.__name__.startswith("harmoo."):
             return [_outline(vars(value).get(name), scope) for name in names]
         case np.ndarray():

@@ -1,11 +1,21 @@
 """Dynamic optimisation: detecting a change by markers, and responding (Simon, section 21.2)."""
 
 import math
-from typing import Unpack
+from dataclasses import KW_ONLY
+from typing import cast
 
 import numpy as np
 
-from harmoo.core import MIXED, ArrayAlgorithm, Batch, Options, Parameter, budget, checks, option
+from harmoo.core import (
+    MIXED,
+    ArrayAlgorithm,
+    Batch,
+    budget,
+    checks,
+    generate_init,
+    option,
+    parameter,
+)
 from harmoo.kernels.arrays import Indices, Mask, Matrix
 from harmoo.kernels.fronts.ranking import pareto_ranks
 from harmoo.kernels.textbook.migration import reset
@@ -20,6 +30,7 @@ _MOST_PROGRESS = 0.9
 _LEAST_CHECKS, _LEAST_INTERVAL = 5, 15
 
 
+@generate_init
 class Tracking(Wrapper):
     """Any algorithm on a problem that changes. The result is the best since the last change.
 
@@ -37,26 +48,20 @@ class Tracking(Wrapper):
     revision = 1
     variable_types, reevaluates = MIXED, True
     proposal_state = ("tickets", "parts", "markers", "is_renewal")
-    response, always = option(RESPONSES), Parameter(checks.flag)
-    tolerance = Parameter(checks.number)
     #: How many changes it has seen.
     n_changes = 0
     #: The evaluations at the last change, and between the last two.
     _changed_at = _period = 0
     #: The point of the result that the last evaluation checks, once that has been asked for.
-    _final: Batch | None = None
+    _final = cast(Batch | None, None)
 
-    def __init__(
-        self,
-        algorithm: ArrayAlgorithm,
-        response: str = "immigrants",
-        *,
-        always: bool = False,
-        tolerance: float = 0.0,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(algorithm, **options)
-        self.set(response=response, always=always, tolerance=tolerance)
+    algorithm: ArrayAlgorithm
+    response: str = option(RESPONSES, default="immigrants")
+    _: KW_ONLY
+    always: bool = parameter(checks.flag, default=False)
+    tolerance: float = parameter(checks.number, default=0.0)
+
+    def __post_init__(self) -> None:
         self.check()
 
     def check(self) -> None:

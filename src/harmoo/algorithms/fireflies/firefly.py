@@ -1,21 +1,24 @@
 """The firefly algorithm, as in Salimi Sartakhti and Goli Bidgoli, in the unit cube."""
 
 from collections.abc import Sequence
-from typing import Unpack
+from dataclasses import KW_ONLY
 
-from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Options, Parameter, checks
+from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.moves.firefly import firefly_move, geometric_decay
 
 
+@generate_init
 class FireflySwarm(ArrayAlgorithm):
     """A swarm whose members fly toward those that dominate them."""
 
     variable_types = NUMERIC
-    alpha = Parameter(checks.fraction, tune=(0.01, 0.5))
-    alpha_end = Parameter(checks.fraction)
-    beta0 = Parameter(checks.number, tune=(0.1, 2.0), most=2)
-    gamma = Parameter(checks.number, tune=(0.0, 10.0))
+    pop_size: int = 100
+    _: KW_ONLY
+    alpha: float = parameter(checks.fraction, default=0.25, tune=(0.01, 0.5))
+    alpha_end: float = parameter(checks.fraction, default=0.0001)
+    beta0: float = parameter(checks.number, default=1.0, tune=(0.1, 2.0), most=2)
+    gamma: float = parameter(checks.number, default=1.0, tune=(0.0, 10.0))
 
     def sweep(self, guides: Sequence[Matrix] = ()) -> Matrix:
         """Every firefly's next position."""
@@ -40,19 +43,6 @@ class Firefly(FireflySwarm):
     """
 
     one_objective = True
-
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        alpha: float = 0.25,
-        alpha_end: float = 0.0001,
-        beta0: float = 1.0,
-        gamma: float = 1.0,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.alpha, self.alpha_end, self.beta0, self.gamma = alpha, alpha_end, beta0, gamma
 
     def propose(self) -> Matrix:
         return self.sweep()

@@ -3,15 +3,16 @@
 The lengths of the stages are ours.
 """
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 from harmoo.algorithms.fireflies.firefly import FireflySwarm
 from harmoo.algorithms.fireflies.hybrid import Hybrid
-from harmoo.core import Options, Parameter, checks
+from harmoo.core import checks, generate_init, parameter
 from harmoo.kernels.arrays import Matrix
 from harmoo.kernels.moves.particles import pso_move
 
 
+@generate_init
 class FireflyGA(Hybrid, FireflySwarm):
     """A cycle of `MOFA`, a random-weight genetic algorithm and a pattern search.
 
@@ -34,34 +35,26 @@ class FireflyGA(Hybrid, FireflySwarm):
     >>> result = minimize(get_problem("kursawe"), FireflyGA(), ("n_eval", 5000), seed=1)
     """
 
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        sweeps: int = 5,
-        generations: int = 5,
-        probes: float = 1.0,
-        alpha: float = 0.25,
-        alpha_end: float = 0.0001,
-        beta0: float = 1.0,
-        gamma: float = 1.0,
-        b: float = 1.0,
-        step: float = 0.1,
-        k_max: int = 5,
-        retries: int = 3,
-        archive_size: int | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set_cycle(sweeps, generations, probes)
-        self.alpha, self.alpha_end, self.beta0, self.gamma = alpha, alpha_end, beta0, gamma
-        self.b, self.step, self.k_max = b, step, k_max
-        self.retries, self.archive_size = retries, archive_size
+    pop_size: int = 100
+    _: KW_ONLY
+    sweeps: int = 5
+    generations: int = 5
+    probes: float = 1.0
+    alpha: float = 0.25
+    alpha_end: float = 0.0001
+    beta0: float = 1.0
+    gamma: float = 1.0
+    b: float = 1.0
+    step: float = 0.1
+    k_max: int = 5
+    retries: int = 3
+    archive_size: int | None = None
 
     def swarm(self) -> Matrix:
         return self.sweep(self.guides())
 
 
+@generate_init
 class PSOGA(Hybrid):
     """`FireflyGA` with a particle swarm, led by the same two guides, as its first stage.
 
@@ -76,30 +69,18 @@ class PSOGA(Hybrid):
     >>> result = minimize(get_problem("kursawe"), PSOGA(), ("n_eval", 5000), seed=1)
     """
 
-    inertia = Parameter(checks.fraction, tune=(0.1, 0.9))
-    pull = Parameter(checks.number, tune=(0.5, 3.0))
-
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        sweeps: int = 5,
-        generations: int = 5,
-        probes: float = 1.0,
-        inertia: float = 0.4,
-        pull: float = 1.0,
-        b: float = 1.0,
-        step: float = 0.1,
-        k_max: int = 5,
-        retries: int = 3,
-        archive_size: int | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set_cycle(sweeps, generations, probes)
-        self.inertia, self.pull = inertia, pull
-        self.b, self.step, self.k_max = b, step, k_max
-        self.retries, self.archive_size = retries, archive_size
+    pop_size: int = 100
+    _: KW_ONLY
+    sweeps: int = 5
+    generations: int = 5
+    probes: float = 1.0
+    inertia: float = parameter(checks.fraction, default=0.4, tune=(0.1, 0.9))
+    pull: float = parameter(checks.number, default=1.0, tune=(0.5, 3.0))
+    b: float = 1.0
+    step: float = 0.1
+    k_max: int = 5
+    retries: int = 3
+    archive_size: int | None = None
 
     def start(self) -> None:
         super().start()

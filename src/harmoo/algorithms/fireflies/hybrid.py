@@ -21,6 +21,9 @@ class Hybrid(Guided):
     step = Parameter(checks.fraction, tune=(0.01, 0.5))
     k_max = Parameter(checks.whole, least=0)
 
+    def __post_init__(self) -> None:
+        self.check()
+
     def swarm(self) -> Matrix:
         """Every member's next position in the first stage."""
         raise NotImplementedError
@@ -40,11 +43,6 @@ class Hybrid(Guided):
     def probers(self, owners: Indices | None) -> None:
         if self.search is not None and owners is not None:
             self.search.owners = owners
-
-    def set_cycle(self, sweeps: int, generations: int, probes: float) -> None:
-        """Set the lengths of the stages."""
-        self.sweeps, self.generations, self.probes = sweeps, generations, probes
-        self.check()
 
     def check(self) -> None:
         if not self.cycle:

@@ -1,13 +1,14 @@
 """MOFA, the multi-objective firefly algorithm of Salimi Sartakhti and Goli Bidgoli."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 from harmoo.algorithms.fireflies.firefly import FireflySwarm
 from harmoo.algorithms.fireflies.guided import Guided
-from harmoo.core import Options
+from harmoo.core import generate_init
 from harmoo.kernels.arrays import Matrix
 
 
+@generate_init
 class MOFA(Guided, FireflySwarm):
     """Fireflies that move toward those that dominate them, and toward two nearby guides.
 
@@ -23,21 +24,9 @@ class MOFA(Guided, FireflySwarm):
     >>> result = minimize(get_problem("kursawe"), MOFA(), ("n_eval", 5000), seed=1)
     """
 
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        alpha: float = 0.25,
-        alpha_end: float = 0.0001,
-        beta0: float = 1.0,
-        gamma: float = 1.0,
-        retries: int = 3,
-        archive_size: int | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.alpha, self.alpha_end, self.beta0, self.gamma = alpha, alpha_end, beta0, gamma
-        self.retries, self.archive_size = retries, archive_size
+    _: KW_ONLY
+    retries: int = 3
+    archive_size: int | None = None
 
     def explore(self) -> Matrix:
         return self.sweep(self.guides())

@@ -1,11 +1,10 @@
 """What the harmony searches share."""
 
 from functools import lru_cache
-from typing import Unpack
 
 from numpy.random import Generator
 
-from harmoo.core import ArrayAlgorithm, Options, Parameter, Space, checks, optional
+from harmoo.core import ArrayAlgorithm, Parameter, Space, checks, optional
 from harmoo.core.points.orderings import Orderings
 from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.kernels.moves.harmony import improvise, rates_table, variances
@@ -41,10 +40,6 @@ class Harmony(ArrayAlgorithm):
     """A search that improvises `n_offsprings` harmonies a step from its memory, the population."""
 
     n_offsprings = Parameter(optional(checks.whole))
-
-    def __init__(self, pop_size: int, n_offsprings: int | None, **options: Unpack[Options]) -> None:
-        super().__init__(pop_size, **options)
-        self.n_offsprings = n_offsprings
 
     @property
     def batch_size(self) -> int:

@@ -1,11 +1,12 @@
 """Harmony search for one objective, and three variants of it (Pourgharavi, 2017)."""
 
-from typing import Literal, Unpack
+from dataclasses import KW_ONLY
+from typing import Literal
 
 import numpy as np
 
 from harmoo.algorithms.harmonies.harmony import FixedHarmony, Harmony
-from harmoo.core import Batch, Options, Parameter, checks, option, optional
+from harmoo.core import Batch, checks, generate_init, option, optional, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.ranking import displaced, pareto_ranks
 from harmoo.kernels.moves.firefly import geometric_decay
@@ -29,6 +30,7 @@ class ReplaceWorst(Harmony):
         return displaced(self.members.F, self.members.CV, batch.F, batch.CV, row)
 
 
+@generate_init
 class HS(ReplaceWorst, FixedHarmony):
     """Harmony search.
 
@@ -48,28 +50,18 @@ class HS(ReplaceWorst, FixedHarmony):
     >>> result = minimize(get_problem("sphere"), HS(), ("n_eval", 2000), seed=1)
     """
 
-    pitch = option("uniform", "non-uniform")
-    b = Parameter(checks.number)
-    n_initial = Parameter(optional(checks.whole))
-    pareto_violations = Parameter(checks.flag)
+    pop_size: int = 20
+    _: KW_ONLY
+    hmcr: float = 0.95
+    par: float = 0.3
+    bandwidth: float = 0.01
+    pitch: Literal["uniform", "non-uniform"] = option("uniform", "non-uniform", default="uniform")
+    b: float = parameter(checks.number, default=5.0)
+    n_initial: int | None = parameter(optional(checks.whole), default=None)
+    pareto_violations: bool = parameter(checks.flag, default=False)
+    n_offsprings: int = 1
 
-    def __init__(
-        self,
-        pop_size: int = 20,
-        *,
-        hmcr: float = 0.95,
-        par: float = 0.3,
-        bandwidth: float = 0.01,
-        pitch: Literal["uniform", "non-uniform"] = "uniform",
-        b: float = 5.0,
-        n_initial: int | None = None,
-        pareto_violations: bool = False,
-        n_offsprings: int = 1,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, n_offsprings, **options)
-        self.hmcr, self.par, self.bandwidth, self.pitch, self.b = hmcr, par, bandwidth, pitch, b
-        self.n_initial, self.pareto_violations = n_initial, pareto_violations
+    def __post_init__(self) -> None:
         self.check()
 
     def check(self) -> None:
@@ -100,6 +92,7 @@ class HS(ReplaceWorst, FixedHarmony):
         return worst if worst < len(self.members) else -1
 
 
+@generate_init
 class IHS(ReplaceWorst):
     """Improved harmony search: `par` rises linearly over the run, and the bandwidth decays.
 
@@ -115,27 +108,14 @@ class IHS(ReplaceWorst):
     >>> result = minimize(get_problem("sphere"), IHS(), ("n_eval", 2000), seed=1)
     """
 
-    hmcr = Parameter(checks.probability, tune=(0.7, 1.0))
-    par_min = Parameter(checks.probability, tune=(0.0, 0.5))
-    par_max = Parameter(checks.probability, tune=(0.5, 1.0))
-    bw_max = Parameter(checks.fraction, tune=(0.01, 0.5))
-    bw_min = Parameter(checks.fraction)
-
-    def __init__(
-        self,
-        pop_size: int = 20,
-        *,
-        hmcr: float = 0.95,
-        par_min: float = 0.35,
-        par_max: float = 0.99,
-        bw_max: float = 0.05,
-        bw_min: float = 1e-6,
-        n_offsprings: int = 1,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, n_offsprings, **options)
-        self.hmcr, self.par_min, self.par_max = hmcr, par_min, par_max
-        self.bw_max, self.bw_min = bw_max, bw_min
+    pop_size: int = 20
+    _: KW_ONLY
+    hmcr: float = parameter(checks.probability, default=0.95, tune=(0.7, 1.0))
+    par_min: float = parameter(checks.probability, default=0.35, tune=(0.0, 0.5))
+    par_max: float = parameter(checks.probability, default=0.99, tune=(0.5, 1.0))
+    bw_max: float = parameter(checks.fraction, default=0.05, tune=(0.01, 0.5))
+    bw_min: float = parameter(checks.fraction, default=1e-6)
+    n_offsprings: int = 1
 
     def propose(self) -> Matrix:
         u = self.progress
@@ -146,6 +126,7 @@ class IHS(ReplaceWorst):
         return improvise(self.members.X, self.batch_size, self.space, rates, self.random_state)
 
 
+@generate_init
 class SocialHS(ReplaceWorst):
     """Social harmony search: the pitch step is normal, and as wide as the memory is spread.
 
@@ -159,22 +140,12 @@ class SocialHS(ReplaceWorst):
     >>> result = minimize(get_problem("sphere"), SocialHS(), ("n_eval", 2000), seed=1)
     """
 
-    hmcr = Parameter(checks.probability, tune=(0.7, 1.0))
-    par = Parameter(checks.probability, tune=(0.0, 1.0))
-    xi = Parameter(checks.number, tune=(1.0, 3.0))
-
-    def __init__(
-        self,
-        pop_size: int = 20,
-        *,
-        hmcr: float = 0.99,
-        par: float = 1.0,
-        xi: float = 1.0,
-        n_offsprings: int = 1,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, n_offsprings, **options)
-        self.hmcr, self.par, self.xi = hmcr, par, xi
+    pop_size: int = 20
+    _: KW_ONLY
+    hmcr: float = parameter(checks.probability, default=0.99, tune=(0.7, 1.0))
+    par: float = parameter(checks.probability, default=1.0, tune=(0.0, 1.0))
+    xi: float = parameter(checks.number, default=1.0, tune=(1.0, 3.0))
+    n_offsprings: int = 1
 
     def propose(self) -> Matrix:
         memory, rng = self.members.X, self.random_state
@@ -182,6 +153,7 @@ class SocialHS(ReplaceWorst):
         return np.where(due, social_pitch(X, memory, self.space, self.xi, rng), X)
 
 
+@generate_init
 class NichingHS(ReplaceWorst, FixedHarmony):
     """Harmony search that keeps several optima, by refusing harmonies where the memory is crowded.
 
@@ -198,24 +170,14 @@ class NichingHS(ReplaceWorst, FixedHarmony):
     >>> result = minimize(get_problem("himmelblau"), NichingHS(), ("n_eval", 2000), seed=1)
     """
 
-    radius = Parameter(checks.fraction, tune=(0.001, 0.2))
-    max_neighbours = Parameter(optional(checks.whole))
-
-    def __init__(
-        self,
-        pop_size: int = 20,
-        *,
-        hmcr: float = 0.95,
-        par: float = 0.3,
-        bandwidth: float = 0.01,
-        radius: float = 0.01,
-        max_neighbours: int | None = None,
-        n_offsprings: int = 1,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, n_offsprings, **options)
-        self.hmcr, self.par, self.bandwidth = hmcr, par, bandwidth
-        self.radius, self.max_neighbours = radius, max_neighbours
+    pop_size: int = 20
+    _: KW_ONLY
+    hmcr: float = 0.95
+    par: float = 0.3
+    bandwidth: float = 0.01
+    radius: float = parameter(checks.fraction, default=0.01, tune=(0.001, 0.2))
+    max_neighbours: int | None = parameter(optional(checks.whole), default=None)
+    n_offsprings: int = 1
 
     def loser(self, batch: Batch, row: int) -> int:
         memory = self.members

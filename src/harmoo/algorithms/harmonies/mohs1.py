@@ -3,14 +3,15 @@
 The members' ranks count the newcomer, on which the source is silent.
 """
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 from harmoo.algorithms.harmonies.harmony import FixedHarmony
-from harmoo.core import ANY_TYPE, Batch, Options
+from harmoo.core import ANY_TYPE, Batch, generate_init
 from harmoo.kernels.arrays import NO_ROWS, Indices
 from harmoo.kernels.fronts.ranking import fonseca_fleming_ranks, insert_ranked
 
 
+@generate_init
 class MOHS1(FixedHarmony):
     """Harmony search in which a new harmony replaces a member of the worst Fonseca-Fleming rank.
 
@@ -27,19 +28,12 @@ class MOHS1(FixedHarmony):
     """
 
     variable_types = ANY_TYPE
-
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        hmcr: float = 0.95,
-        par: float = 0.1,
-        bandwidth: float = 0.01,
-        n_offsprings: int = 1,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, n_offsprings, **options)
-        self.hmcr, self.par, self.bandwidth = hmcr, par, bandwidth
+    pop_size: int = 100
+    _: KW_ONLY
+    hmcr: float = 0.95
+    par: float = 0.1
+    bandwidth: float = 0.01
+    n_offsprings: int = 1
 
     def start(self) -> None:
         self.ranks = fonseca_fleming_ranks(self.members.F, self.members.CV)

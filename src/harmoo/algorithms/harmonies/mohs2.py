@@ -1,13 +1,14 @@
 """MOHS2, the generational harmony search of Ricart et al. (in Pourgharavi, 2017)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 from harmoo.algorithms.harmonies.harmony import FixedHarmony
-from harmoo.core import ANY_TYPE, Batch, Options, Parameter, checks
+from harmoo.core import ANY_TYPE, Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices
 from harmoo.kernels.fronts.survival import count_and_truncate
 
 
+@generate_init
 class MOHS2(FixedHarmony):
     """Generational harmony search with Fonseca-Fleming ranks and SPEA2's truncation.
 
@@ -24,21 +25,13 @@ class MOHS2(FixedHarmony):
     """
 
     variable_types = ANY_TYPE
-    normalize = Parameter(checks.flag)
-
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        hmcr: float = 0.95,
-        par: float = 0.1,
-        bandwidth: float = 0.01,
-        normalize: bool = False,
-        n_offsprings: int | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, n_offsprings, **options)
-        self.hmcr, self.par, self.bandwidth, self.normalize = hmcr, par, bandwidth, normalize
+    pop_size: int = 100
+    _: KW_ONLY
+    hmcr: float = 0.95
+    par: float = 0.1
+    bandwidth: float = 0.01
+    normalize: bool = parameter(checks.flag, default=False)
+    n_offsprings: int | None = None
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
         merged = self.members + batch

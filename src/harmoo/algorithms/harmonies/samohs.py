@@ -1,14 +1,15 @@
 """SAMOHS, the self-adaptive multi-objective harmony search (Dai et al., 2015)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 from harmoo.algorithms.harmonies.harmony import Harmony, improvise_in, variances_in
-from harmoo.core import ANY_TYPE, Batch, Options, Parameter, checks
+from harmoo.core import ANY_TYPE, Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.survival import rank_and_truncate
 from harmoo.kernels.moves.harmony import Adaptation
 
 
+@generate_init
 class SAMOHS(Harmony):
     """Harmony search in which each variable's rates follow its variance in the memory.
 
@@ -22,18 +23,10 @@ class SAMOHS(Harmony):
     """
 
     variable_types, stays_in_bounds = ANY_TYPE, True
-    normalize = Parameter(checks.flag)
-
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        normalize: bool = False,
-        n_offsprings: int | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, n_offsprings, **options)
-        self.normalize = normalize
+    pop_size: int = 100
+    _: KW_ONLY
+    normalize: bool = parameter(checks.flag, default=False)
+    n_offsprings: int | None = None
 
     def start(self) -> None:
         self.adaptation = Adaptation(variances_in(self.space, self.members.X), self.random_state)

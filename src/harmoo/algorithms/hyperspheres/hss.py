@@ -1,16 +1,18 @@
 """Hyper-spherical search (Karami, Sanjari and Gharehpetian, 2014), and its chaotic form."""
 
-from typing import ClassVar, Unpack
+from dataclasses import KW_ONLY
+from typing import ClassVar
 
 import numpy as np
 
-from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Options, Parameter, checks, optional
+from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, checks, generate_init, optional, parameter
 from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.kernels.fronts.ranking import best_first, penalised
 from harmoo.kernels.moves.chaos import Orbits
 from harmoo.kernels.moves.hypersphere import Spheres, hypersphere_move
 
 
+@generate_init
 class HSS(ArrayAlgorithm):
     """Hyper-spherical search: particles circle the best points, and the spheres compete for them.
 
@@ -32,27 +34,16 @@ class HSS(ArrayAlgorithm):
     one_objective = is_sequential = True
     variable_types = NUMERIC
     proposal_state: ClassVar[tuple[str, ...]] = ("moving", "leaving")
-    pop_size = Parameter(checks.whole, tune=(100, 2000), least=2)
-    n_centres = Parameter(optional(checks.whole))
-    p_angle = Parameter(checks.probability, tune=(0.1, 1.0))
-    r_min = Parameter(checks.fraction)
-    n_new = Parameter(optional(checks.whole), least=0)
-    handover = Parameter(checks.fraction, tune=(0.0, 1.0))
 
-    def __init__(
-        self,
-        pop_size: int = 1000,
-        *,
-        n_centres: int | None = None,
-        p_angle: float = 0.75,
-        r_min: float = 0.0,
-        n_new: int | None = None,
-        handover: float = 1.0,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.n_centres, self.p_angle, self.r_min = n_centres, p_angle, r_min
-        self.n_new, self.handover = n_new, handover
+    pop_size: int = parameter(checks.whole, default=1000, tune=(100, 2000), least=2)
+    _: KW_ONLY
+    n_centres: int | None = parameter(optional(checks.whole), default=None)
+    p_angle: float = parameter(checks.probability, default=0.75, tune=(0.1, 1.0))
+    r_min: float = parameter(checks.fraction, default=0.0)
+    n_new: int | None = parameter(optional(checks.whole), default=None, least=0)
+    handover: float = parameter(checks.fraction, default=1.0, tune=(0.0, 1.0))
+
+    def __post_init__(self) -> None:
         self.check()
 
     def check(self) -> None:

@@ -3,25 +3,28 @@
 Coordinates and heights are scaled, so one set of constants serves every problem.
 """
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 from harmoo.algorithms.planes.gridded import Gridded
-from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Options, Parameter, checks
+from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.moves.inclined import heights_of, ipo_move, logistic
 
 
+@generate_init
 class Inclined(ArrayAlgorithm):
     """Balls that roll toward lower balls, less and less, and toward a leader, more and more."""
 
     variable_types = NUMERIC
-    c1 = Parameter(checks.number, tune=(0.0, 1.0))
-    c2 = Parameter(checks.number, tune=(1.0, 3.0))
-    shift1 = Parameter(checks.number, tune=(0.0, 1.0), least=-10)
-    shift2 = Parameter(checks.number, tune=(0.0, 1.0), least=-10)
-    scale1 = Parameter(checks.number, tune=(1.0, 30.0))
-    scale2 = Parameter(checks.number, tune=(1.0, 30.0))
-    straight = Parameter(checks.flag)
+    pop_size: int = 100
+    _: KW_ONLY
+    c1: float = parameter(checks.number, default=0.3, tune=(0.0, 1.0))
+    c2: float = parameter(checks.number, default=2.0, tune=(1.0, 3.0))
+    shift1: float = parameter(checks.number, default=0.2, tune=(0.0, 1.0), least=-10)
+    shift2: float = parameter(checks.number, default=0.1, tune=(0.0, 1.0), least=-10)
+    scale1: float = parameter(checks.number, default=10.0, tune=(1.0, 30.0))
+    scale2: float = parameter(checks.number, default=10.0, tune=(1.0, 30.0))
+    straight: bool = parameter(checks.flag, default=False)
 
     def leaders(self) -> Matrix:
         """Each ball's leader, or one for all."""
@@ -60,25 +63,8 @@ class IPO(Inclined):
 
     one_objective = True
 
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        c1: float = 0.3,
-        c2: float = 2.0,
-        shift1: float = 0.2,
-        shift2: float = 0.1,
-        scale1: float = 10.0,
-        scale2: float = 10.0,
-        straight: bool = False,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.c1, self.shift1, self.scale1 = c1, shift1, scale1
-        self.c2, self.shift2, self.scale2 = c2, shift2, scale2
-        self.straight = straight
 
-
+@generate_init
 class MOIPO(Gridded, Inclined):
     """Multi-objective inclined planes optimisation.
 
@@ -105,26 +91,9 @@ class MOIPO(Gridded, Inclined):
     >>> result = minimize(get_problem("kursawe"), MOIPO(), ("n_eval", 5000), seed=1)
     """
 
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        c1: float = 0.3,
-        c2: float = 2.0,
-        shift1: float = 0.2,
-        shift2: float = 0.1,
-        scale1: float = 10.0,
-        scale2: float = 10.0,
-        archive_size: int | None = None,
-        divisions: int = 30,
-        leader_pressure: float = 3.0,
-        drop_pressure: float = 1.0,
-        straight: bool = False,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.c1, self.shift1, self.scale1 = c1, shift1, scale1
-        self.c2, self.shift2, self.scale2 = c2, shift2, scale2
-        self.straight = straight
-        self.archive_size, self.divisions = archive_size, divisions
-        self.leader_pressure, self.drop_pressure = leader_pressure, drop_pressure
+    _: KW_ONLY
+    archive_size: int | None = None
+    divisions: int = 30
+    leader_pressure: float = 3.0
+    drop_pressure: float = 1.0
+    straight: bool = False

@@ -1,16 +1,17 @@
 """MOPSO, the multi-objective particle swarm (Coello, Pulido and Lechuga, 2004)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.algorithms.planes.gridded import Gridded
-from harmoo.core import Batch, Options, Parameter, checks
+from harmoo.core import Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.ranking import dominates
 from harmoo.kernels.moves.particles import fading_mutation, pso_move
 
 
+@generate_init
 class MOPSO(Gridded):
     """A particle swarm on MOIPO's grid archive; the rival in two of the sources.
 
@@ -29,25 +30,14 @@ class MOPSO(Gridded):
     >>> result = minimize(get_problem("kursawe"), MOPSO(), ("n_eval", 5000), seed=1)
     """
 
-    inertia = Parameter(checks.fraction, tune=(0.1, 0.9))
-    mutation_rate = Parameter(checks.fraction, tune=(0.0, 1.0))
-
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        inertia: float = 0.4,
-        mutation_rate: float = 0.5,
-        archive_size: int | None = None,
-        divisions: int = 30,
-        leader_pressure: float = 1.0,
-        drop_pressure: float = 1.0,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.inertia, self.mutation_rate = inertia, mutation_rate
-        self.archive_size, self.divisions = archive_size, divisions
-        self.leader_pressure, self.drop_pressure = leader_pressure, drop_pressure
+    pop_size: int = 100
+    _: KW_ONLY
+    inertia: float = parameter(checks.fraction, default=0.4, tune=(0.1, 0.9))
+    mutation_rate: float = parameter(checks.fraction, default=0.5, tune=(0.0, 1.0))
+    archive_size: int | None = None
+    divisions: int = 30
+    leader_pressure: float = 1.0
+    drop_pressure: float = 1.0
 
     def start(self) -> None:
         self.velocity = np.zeros_like(self.members.X)

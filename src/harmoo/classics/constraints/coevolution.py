@@ -1,11 +1,11 @@
 """Coevolutionary penalties (Simon, section 19.2.4)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 from pymoo.core.problem import Problem
 
-from harmoo.core import ArrayAlgorithm, Batch, Options, Parameter, checks
+from harmoo.core import ArrayAlgorithm, Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Matrix, Vector, tournament
 from harmoo.kernels.box import Box
 from harmoo.kernels.textbook.breeding import sbx_offspring
@@ -15,6 +15,7 @@ from harmoo.wrappers.transforming import Transforming, resized
 _WEIGHTS = Box(np.ones(2), np.full(2, 999.0), np.zeros(2, bool))
 
 
+@generate_init
 class Coevolved(Transforming):
     """A genetic algorithm on two weights of a penalty. Each pair gets a fresh run of the algorithm.
 
@@ -26,18 +27,10 @@ class Coevolved(Transforming):
     """
 
     weighs_violations = True
-    pairs, generations = Parameter(checks.whole, least=2), Parameter(checks.whole)
-
-    def __init__(
-        self,
-        algorithm: ArrayAlgorithm,
-        *,
-        pairs: int = 30,
-        generations: int = 25,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(algorithm, **options)
-        self.set(pairs=pairs, generations=generations)
+    algorithm: ArrayAlgorithm
+    _: KW_ONLY
+    pairs: int = parameter(checks.whole, default=30, least=2)
+    generations: int = parameter(checks.whole, default=25)
 
     def inner_problem(self, problem: Problem) -> Problem:
         return resized(super().inner_problem(problem), n_ieq_constr=0, n_eq_constr=0)

@@ -1,11 +1,9 @@
 """Genocop I and II: moves that keep linear constraints (Simon, section 19.3)."""
 
-from typing import Unpack
-
 import numpy as np
 
 from harmoo.classics.base import Classic
-from harmoo.core import NUMERIC, Batch, Options
+from harmoo.core import NUMERIC, Batch, generate_init
 from harmoo.kernels.arrays import Indices, Matrix, pick, tournament
 from harmoo.kernels.textbook.polytope import Polytope, affine_fits
 from harmoo.wrappers.rules.rule import violations
@@ -13,6 +11,7 @@ from harmoo.wrappers.rules.rule import violations
 _STAGES, _TO_THE_FACE = 7, 0.1
 
 
+@generate_init
 class GenocopII(Classic):
     """A genetic algorithm inside the linear constraints, with a rising penalty on the others.
 
@@ -20,9 +19,7 @@ class GenocopII(Classic):
     """
 
     variable_types, weighs_violations = NUMERIC, True
-
-    def __init__(self, pop_size: int = 70, **options: Unpack[Options]) -> None:
-        super().__init__(pop_size, **options)
+    pop_size: int = 70
 
     @property
     def first_size(self) -> int:

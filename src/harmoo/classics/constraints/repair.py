@@ -1,11 +1,11 @@
 """Genocop III's repair and the decoder of convex regions (Simon, section 19.3)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import beats
-from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Options, Parameter, chance, checks
+from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Parameter, chance, checks, generate_init
 from harmoo.kernels.arrays import NO_ROWS, Indices, Matrix, pick
 from harmoo.kernels.fronts.survival import rank_and_truncate
 from harmoo.wrappers.transforming import Transforming
@@ -51,6 +51,7 @@ class Repairing(Transforming):
             self.tell_inner(told, answered, self.tickets)
 
 
+@generate_init
 class GenocopIII(Repairing):
     """Any algorithm, whose infeasible points take the values of feasible ones toward references.
 
@@ -59,18 +60,11 @@ class GenocopIII(Repairing):
         tries: The most for one point. After them, it takes a reference's value.
     """
 
-    proposal_state, rho = ("tickets", "guides"), chance()
-
-    def __init__(
-        self,
-        algorithm: ArrayAlgorithm,
-        *,
-        rho: float = 0.2,
-        tries: int = 10,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(algorithm, **options)
-        self.set(rho=rho, tries=tries)
+    proposal_state = ("tickets", "guides")
+    algorithm: ArrayAlgorithm
+    _: KW_ONLY
+    rho: float = chance(default=0.2)
+    tries: int = 10
 
     def start(self) -> None:
         super().start()
@@ -104,6 +98,7 @@ class GenocopIII(Repairing):
         return left[:0]
 
 
+@generate_init
 class Decoder(Repairing):
     """Any algorithm on codes, each of which stands for a point of a convex feasible region.
 
@@ -114,11 +109,9 @@ class Decoder(Repairing):
         tries: The halvings that find where that way ends. Each is an evaluation.
     """
 
-    def __init__(
-        self, algorithm: ArrayAlgorithm, *, tries: int = 8, **options: Unpack[Options]
-    ) -> None:
-        super().__init__(algorithm, **options)
-        self.tries = tries
+    algorithm: ArrayAlgorithm
+    _: KW_ONLY
+    tries: int = 8
 
     def start(self) -> None:
         super().start()

@@ -1,17 +1,18 @@
 """The ant system for variables of any type (Simon, sections 10.3 and 10.4)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import Classic
-from harmoo.core import Batch, Options, Parameter, chance, checks, optional
+from harmoo.core import Batch, chance, checks, generate_init, optional, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.textbook.migration import reset
 
 _Q, _TAU0 = 20.0, 1e-6
 
 
+@generate_init
 class AntSystem(Classic):
     """Each variable is cut into bins, and an ant picks one by its pheromone.
 
@@ -28,30 +29,17 @@ class AntSystem(Classic):
         elites: The best ants that replace the worst new ones.
     """
 
-    bins, depositors = Parameter(checks.whole, tune=(5, 100)), Parameter(optional(checks.whole))
-    limits, elites = Parameter(checks.flag), Parameter(checks.whole, least=0)
-    q0, phi, mutation_rate = chance(), chance(), chance()
-    alpha = Parameter(checks.number, tune=(0.5, 2.0), most=20)
-    rho = Parameter(checks.number, tune=(0.1, 0.99), least=1e-6, most=1)
-
-    def __init__(
-        self,
-        pop_size: int = 40,
-        *,
-        bins: int = 20,
-        depositors: int | None = None,
-        limits: bool = False,
-        q0: float = 0.0,
-        phi: float = 0.0,
-        alpha: float = 1.0,
-        rho: float = 0.9,
-        mutation_rate: float = 0.01,
-        elites: int = 2,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(bins=bins, depositors=depositors, limits=limits, q0=q0, phi=phi, alpha=alpha)
-        self.set(rho=rho, mutation_rate=mutation_rate, elites=elites)
+    pop_size: int = 40
+    _: KW_ONLY
+    bins: int = parameter(checks.whole, default=20, tune=(5, 100))
+    depositors: int | None = parameter(optional(checks.whole), default=None)
+    limits: bool = parameter(checks.flag, default=False)
+    q0: float = chance(default=0.0)
+    phi: float = chance(default=0.0)
+    alpha: float = parameter(checks.number, default=1.0, tune=(0.5, 2.0), most=20)
+    rho: float = parameter(checks.number, default=0.9, tune=(0.1, 0.99), least=1e-6, most=1)
+    mutation_rate: float = chance(default=0.01)
+    elites: int = parameter(checks.whole, default=2, least=0)
 
     def start(self) -> None:
         self.tau = np.full((self.space.n_var, self.bins), _TAU0)

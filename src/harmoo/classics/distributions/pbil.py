@@ -1,11 +1,12 @@
 """PBIL and the compact genetic algorithm (Simon, sections 13.2.2, 13.2.3 and 13.5.2)."""
 
+from dataclasses import KW_ONLY
 from typing import Unpack
 
 import numpy as np
 
 from harmoo.classics.distributions.eda import Coded
-from harmoo.core import Batch, Options, Parameter, checks
+from harmoo.core import Batch, Options, Parameter, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.ranking import best_first
 
@@ -49,6 +50,7 @@ class Incremental(Coded):
         return batch.X[best_first(batch.F, batch.CV)]
 
 
+@generate_init
 class PBIL(Incremental):
     """Population-based incremental learning: toward the best samples, and away from the worst.
 
@@ -63,25 +65,17 @@ class PBIL(Incremental):
         margin: A bit's chance stays so far from 0 and 1.
     """
 
-    selected = Parameter(checks.fraction, tune=(0.05, 0.5))
-    first_width, last_width = Parameter(checks.fraction), Parameter(checks.fraction)
+    pop_size: int = 20
+    _: KW_ONLY
+    eta: float = 0.1
+    selected: float = parameter(checks.fraction, default=0.25, tune=(0.05, 0.5))
+    bits: int | None = None
+    gray: bool = True
+    first_width: float = parameter(checks.fraction, default=0.1)
+    last_width: float = parameter(checks.fraction, default=0.02)
+    margin: float = 0.05
 
-    def __init__(
-        self,
-        pop_size: int = 20,
-        *,
-        eta: float = 0.1,
-        selected: float = 0.25,
-        bits: int | None = None,
-        gray: bool = True,
-        first_width: float = 0.1,
-        last_width: float = 0.02,
-        margin: float = 0.05,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(eta=eta, selected=selected, bits=bits, gray=gray, margin=margin)
-        self.set(first_width=first_width, last_width=last_width)
+    def __post_init__(self) -> None:
         self.check()
 
     @property

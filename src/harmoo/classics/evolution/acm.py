@@ -1,15 +1,16 @@
 """The adaptive culture model (Simon, section 15.4)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import Classic
-from harmoo.core import Batch, Options, Parameter, chance, checks
+from harmoo.core import Batch, chance, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.textbook.migration import reset
 
 
+@generate_init
 class ACM(Classic):
     """Neighbours on a torus copy a variable from each other, the likelier the more alike they are.
 
@@ -20,19 +21,11 @@ class ACM(Classic):
     """
 
     proposal_state = ("learners",)
-    width, pressure, mutation_rate = Parameter(checks.whole), chance(), chance()
-
-    def __init__(
-        self,
-        pop_size: int = 144,
-        *,
-        width: int = 8,
-        pressure: float = 0.9,
-        mutation_rate: float = 0.01,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(width=width, pressure=pressure, mutation_rate=mutation_rate)
+    pop_size: int = 144
+    _: KW_ONLY
+    width: int = parameter(checks.whole, default=8)
+    pressure: float = chance(default=0.9)
+    mutation_rate: float = chance(default=0.01)
 
     @property
     def batch_size(self) -> int:

@@ -1,13 +1,13 @@
 """Biogeography-based optimisation (Simon, chapter 14)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.classics.base import Classic
 from harmoo.classics.local.neighbours import redrawn
-from harmoo.core import ANY_TYPE, Batch, Options, Parameter, chance, checks, option
+from harmoo.core import ANY_TYPE, Batch, chance, checks, generate_init, option, parameter
 from harmoo.core.points.orderings import Orderings
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.textbook.migration import (
@@ -19,6 +19,7 @@ from harmoo.kernels.textbook.migration import (
 )
 
 
+@generate_init
 class BBO(Classic):
     """Good members give their variables to poor ones.
 
@@ -34,25 +35,14 @@ class BBO(Classic):
     """
 
     variable_types = ANY_TYPE
-    curve, by = option(CURVES), option("immigration", "emigration")
-    blend, mutation_rate = Parameter(checks.fraction, tune=(0.0, 0.9)), chance()
-    total, elites = Parameter(checks.flag), Parameter(checks.whole, least=0)
-
-    def __init__(
-        self,
-        pop_size: int = 50,
-        *,
-        curve: str = "linear",
-        blend: float = 0.0,
-        by: str = "immigration",
-        total: bool = False,
-        mutation_rate: float = 0.01,
-        elites: int = 2,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(curve=curve, blend=blend, by=by, total=total)
-        self.set(mutation_rate=mutation_rate, elites=elites)
+    pop_size: int = 50
+    _: KW_ONLY
+    curve: str = option(CURVES, default="linear")
+    blend: float = parameter(checks.fraction, default=0.0, tune=(0.0, 0.9))
+    by: str = option("immigration", "emigration", default="immigration")
+    total: bool = parameter(checks.flag, default=False)
+    mutation_rate: float = chance(default=0.01)
+    elites: int = parameter(checks.whole, default=2, least=0)
 
     def prepare(self, problem: Problem) -> None:
         super().prepare(problem)

@@ -1,17 +1,18 @@
 """Differential evolution (Simon, chapter 12)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import Classic
-from harmoo.core import NUMERIC, Batch, Options, Parameter, chance, checks, option
+from harmoo.core import NUMERIC, Batch, chance, checks, generate_init, option, parameter
 from harmoo.kernels.arrays import Indices, Matrix, pick
 from harmoo.kernels.moves.differential import binomial_mask
 
 _MOST_NEARBY = 16
 
 
+@generate_init
 class ClassicDE(Classic):
     """Each member is crossed with a base plus scaled differences, and a better trial replaces it.
 
@@ -28,28 +29,15 @@ class ClassicDE(Classic):
     """
 
     variable_types, proposal_state = NUMERIC, ("targets",)
-    F, CR = Parameter(checks.number, tune=(0.1, 1.0), most=2), chance()
-    base = option("rand", "best", "target", "target-to-best", "either-or")
-    differences = Parameter(checks.whole)
-    crossover, scaling = option("bin", "L"), option("fixed", "dither", "jitter")
-    integers = option("round", "round-step", "sign", "best")
-
-    def __init__(
-        self,
-        pop_size: int = 50,
-        *,
-        F: float = 0.4,
-        CR: float = 0.49,
-        base: str = "rand",
-        differences: int = 1,
-        crossover: str = "bin",
-        scaling: str = "fixed",
-        integers: str = "round",
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(F=F, CR=CR, base=base, differences=differences, crossover=crossover)
-        self.set(scaling=scaling, integers=integers)
+    pop_size: int = 50
+    _: KW_ONLY
+    F: float = parameter(checks.number, default=0.4, tune=(0.1, 1.0), most=2)
+    CR: float = chance(default=0.49)
+    base: str = option("rand", "best", "target", "target-to-best", "either-or", default="rand")
+    differences: int = parameter(checks.whole, default=1)
+    crossover: str = option("bin", "L", default="bin")
+    scaling: str = option("fixed", "dither", "jitter", default="fixed")
+    integers: str = option("round", "round-step", "sign", "best", default="round")
 
     def propose(self) -> Matrix:
         rng, X, whole = self.random_state, self.members.X, self.space.discrete

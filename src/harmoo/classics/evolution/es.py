@@ -1,15 +1,16 @@
 """Evolution strategies (Simon, sections 6.2 to 6.6)."""
 
 import math
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import Classic
-from harmoo.core import NUMERIC, Batch, Options, Parameter, checks, option, optional
+from harmoo.core import NUMERIC, Batch, checks, generate_init, option, optional, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 
 
+@generate_init
 class EvolutionStrategy(Classic):
     """Children recombine their parents' points and steps, and take a normal step.
 
@@ -26,25 +27,15 @@ class EvolutionStrategy(Classic):
     """
 
     variable_types, proposal_state = NUMERIC, ("new_steps",)
-    n_offsprings, lifespan = (Parameter(optional(checks.whole)) for _ in range(2))
-    recombination = option("discrete", "intermediate", "global-discrete", "global-intermediate")
-    adapt = Parameter(checks.flag)
-    step = Parameter(checks.fraction, tune=(0.01, 0.5))
-
-    def __init__(
-        self,
-        pop_size: int = 10,
-        *,
-        n_offsprings: int | None = None,
-        lifespan: int | None = None,
-        recombination: str = "discrete",
-        adapt: bool = True,
-        step: float = 0.1,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(n_offsprings=n_offsprings, lifespan=lifespan, step=step)
-        self.set(recombination=recombination, adapt=adapt)
+    pop_size: int = 10
+    _: KW_ONLY
+    n_offsprings: int | None = parameter(optional(checks.whole), default=None)
+    lifespan: int | None = parameter(optional(checks.whole), default=None)
+    recombination: str = option(
+        "discrete", "intermediate", "global-discrete", "global-intermediate", default="discrete"
+    )
+    adapt: bool = parameter(checks.flag, default=True)
+    step: float = parameter(checks.fraction, default=0.1, tune=(0.01, 0.5))
 
     @property
     def batch_size(self) -> int:

@@ -1,16 +1,17 @@
 """The Kalman evolutionary algorithm (Simon, section 21.3.3)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import Classic
-from harmoo.core import Batch, Options, Parameter, chance, checks
+from harmoo.core import Batch, chance, checks, generate_init, parameter
 from harmoo.core.samples import SampleStatistics
 from harmoo.kernels.arrays import Indices, Matrix, tournament
 from harmoo.kernels.textbook.breeding import sbx_offspring
 
 
+@generate_init
 class KalmanEA(Classic):
     """An evaluation goes to a new child, or to the least certain of the members that are not poor.
 
@@ -24,18 +25,10 @@ class KalmanEA(Classic):
     """
 
     reevaluates, proposal_state = True, ("n_children",)
-    new, n_offsprings = chance(), Parameter(checks.whole)
-
-    def __init__(
-        self,
-        pop_size: int = 50,
-        *,
-        new: float = 0.7,
-        n_offsprings: int = 10,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(new=new, n_offsprings=n_offsprings)
+    pop_size: int = 50
+    _: KW_ONLY
+    new: float = chance(default=0.7)
+    n_offsprings: int = parameter(checks.whole, default=10)
 
     def check(self) -> None:
         if self.eliminate_duplicates:

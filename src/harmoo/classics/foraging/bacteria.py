@@ -1,16 +1,17 @@
 """Bacterial foraging (Simon, section 17.6)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from harmoo.classics.base import Classic
-from harmoo.core import NUMERIC, Batch, Options, Parameter, chance, checks, optional
+from harmoo.core import NUMERIC, Batch, chance, checks, generate_init, optional, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.ranking import dominates
 
 
+@generate_init
 class BacterialForaging(Classic):
     """Bacteria swim in random directions while that helps. The healthy split, and some scatter.
 
@@ -27,30 +28,16 @@ class BacterialForaging(Classic):
     """
 
     variable_types, is_sequential = NUMERIC, True
-    step = Parameter(checks.number, tune=(0.01, 0.3))
-    rounds = Parameter(checks.whole, tune=(5, 200))
-    dispersal, repulsion, attraction = chance(), Parameter(checks.number), Parameter(checks.number)
-    last_step = Parameter(optional(checks.number), least=1e-300)
-    max_swims, clonings = Parameter(checks.whole), Parameter(checks.whole)
-
-    def __init__(
-        self,
-        pop_size: int = 50,
-        *,
-        step: float = 0.1,
-        rounds: int = 100,
-        dispersal: float = 0.25,
-        repulsion: float = 0.0,
-        attraction: float = 0.0,
-        last_step: float | None = None,
-        max_swims: int = 4,
-        clonings: int = 4,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(step=step, rounds=rounds, dispersal=dispersal)
-        self.set(repulsion=repulsion, attraction=attraction)
-        self.set(last_step=last_step, max_swims=max_swims, clonings=clonings)
+    pop_size: int = 50
+    _: KW_ONLY
+    step: float = parameter(checks.number, default=0.1, tune=(0.01, 0.3))
+    rounds: int = parameter(checks.whole, default=100, tune=(5, 200))
+    dispersal: float = chance(default=0.25)
+    repulsion: float = parameter(checks.number, default=0.0)
+    attraction: float = parameter(checks.number, default=0.0)
+    last_step: float | None = parameter(optional(checks.number), default=None, least=1e-300)
+    max_swims: int = parameter(checks.whole, default=4)
+    clonings: int = parameter(checks.whole, default=4)
 
     def start(self) -> None:
         self.n_rounds, self.is_scattering = 0, False

@@ -1,14 +1,15 @@
 """The artificial bee colony (Simon, section 17.7)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import Classic
-from harmoo.core import NUMERIC, Batch, Options, Parameter, checks, optional
+from harmoo.core import NUMERIC, Batch, checks, generate_init, optional, parameter
 from harmoo.kernels.arrays import Indices, Matrix, Vector, pick, roulette
 
 
+@generate_init
 class BeeColony(Classic):
     """Workers try each source, onlookers try the rich ones, and scouts replace exhausted ones.
 
@@ -19,13 +20,9 @@ class BeeColony(Classic):
 
     variable_types, is_sequential = NUMERIC, True
     proposal_state = ("sources",)
-    patience = Parameter(optional(checks.whole))
-
-    def __init__(
-        self, pop_size: int = 25, *, patience: int | None = None, **options: Unpack[Options]
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.patience = patience
+    pop_size: int = 25
+    _: KW_ONLY
+    patience: int | None = parameter(optional(checks.whole), default=None)
 
     def start(self) -> None:
         self.bees, self.failures = "workers", np.zeros(len(self.members), np.intp)

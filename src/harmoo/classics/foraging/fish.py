@@ -1,18 +1,19 @@
 """The artificial fish swarm (Simon, section 17.2)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from harmoo.classics.base import Classic, beats
-from harmoo.core import NUMERIC, Batch, Options, Parameter, checks
+from harmoo.core import NUMERIC, Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Mask, Matrix
 from harmoo.kernels.moves.firefly import geometric_decay
 
 _STALL_GAIN = 1e-4
 
 
+@generate_init
 class FishSwarm(Classic):
     """Fish swim toward the centre and the best of those they see. Only improvements stand.
 
@@ -25,20 +26,11 @@ class FishSwarm(Classic):
 
     variable_types, is_sequential = NUMERIC, True
     proposal_state = ("swimmers", "sees", "social", "leaper")
-    sight, last_sight = (Parameter(checks.number, tune=(0.001, 3.0), least=1e-12) for _ in range(2))
-    crowd = Parameter(checks.fraction, tune=(0.1, 1.0))
-
-    def __init__(
-        self,
-        pop_size: int = 50,
-        *,
-        sight: float = 1.0,
-        last_sight: float = 0.001,
-        crowd: float = 1.0,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(sight=sight, last_sight=last_sight, crowd=crowd)
+    pop_size: int = 50
+    _: KW_ONLY
+    sight: float = parameter(checks.number, default=1.0, tune=(0.001, 3.0), least=1e-12)
+    last_sight: float = parameter(checks.number, default=0.001, tune=(0.001, 3.0), least=1e-12)
+    crowd: float = parameter(checks.fraction, default=1.0, tune=(0.1, 1.0))
 
     def start(self) -> None:
         #: Once the centres have been evaluated, whether each is better than its fish.

@@ -1,14 +1,15 @@
 """Shuffled frog leaping (Simon, section 17.4)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import Classic
-from harmoo.core import NUMERIC, Batch, Options, Parameter, checks, option
+from harmoo.core import NUMERIC, Batch, checks, generate_init, option, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 
 
+@generate_init
 class FrogLeaping(Classic):
     """Each group's worst leaps toward its best; failing that the swarm's; failing that anywhere.
 
@@ -21,20 +22,11 @@ class FrogLeaping(Classic):
     """
 
     variable_types, is_sequential = NUMERIC, True
-    groups, rounds = (Parameter(checks.whole, tune=(1, 40)) for _ in range(2))
-    leap = option("wide", "straight")
-
-    def __init__(
-        self,
-        pop_size: int = 200,
-        *,
-        groups: int = 20,
-        rounds: int = 20,
-        leap: str = "wide",
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(groups=groups, rounds=rounds, leap=leap)
+    pop_size: int = 200
+    _: KW_ONLY
+    groups: int = parameter(checks.whole, default=20, tune=(1, 40))
+    rounds: int = parameter(checks.whole, default=20, tune=(1, 40))
+    leap: str = option("wide", "straight", default="wide")
 
     @property
     def batch_size(self) -> int:

@@ -1,12 +1,12 @@
 """Group search (Simon, section 17.3)."""
 
 import math
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import Classic
-from harmoo.core import NUMERIC, Batch, Options, chance
+from harmoo.core import NUMERIC, Batch, chance, generate_init
 from harmoo.kernels.arrays import Indices, Matrix
 
 
@@ -18,6 +18,7 @@ def directions(angles: Matrix) -> Matrix:
     return found
 
 
+@generate_init
 class GroupSearch(Classic):
     """The best member looks around, most others join it, and the rest range.
 
@@ -26,13 +27,9 @@ class GroupSearch(Classic):
     """
 
     variable_types, proposal_state = NUMERIC, ("producer", "turned")
-    joining = chance()
-
-    def __init__(
-        self, pop_size: int = 48, *, joining: float = 0.8, **options: Unpack[Options]
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.joining = joining
+    pop_size: int = 48
+    _: KW_ONLY
+    joining: float = chance(default=0.8)
 
     def start(self) -> None:
         self.angles = np.full((len(self.members), self.space.n_var - 1), np.pi / 4)

@@ -1,17 +1,18 @@
 """Stochastic hill climbing in four forms (Simon, section 2.6)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import beats
 from harmoo.classics.local.neighbours import redrawn
 from harmoo.classics.local.single_point import SinglePoint
-from harmoo.core import ANY_TYPE, Batch, Options, Parameter, checks, option, optional
+from harmoo.core import ANY_TYPE, Batch, checks, generate_init, option, optional, parameter
 from harmoo.kernels.arrays import Indices, Matrix, pick
 from harmoo.kernels.fronts.ranking import best_first
 
 
+@generate_init
 class HillClimber(SinglePoint):
     """One point whose variables are drawn anew, and which moves only to a better one.
 
@@ -25,19 +26,14 @@ class HillClimber(SinglePoint):
 
     variable_types, stays_in_bounds = ANY_TYPE, False
     proposal_state = ("is_restart", "ends_sweep")
-    form = option("random-mutation", "adaptive", "steepest-ascent", "next-ascent")
-    p = Parameter(optional(checks.probability))
+    pop_size: int = 10
+    _: KW_ONLY
+    form: str = option(
+        "random-mutation", "adaptive", "steepest-ascent", "next-ascent", default="random-mutation"
+    )
+    p: float | None = parameter(optional(checks.probability), default=None)
 
-    def __init__(
-        self,
-        pop_size: int = 10,
-        *,
-        form: str = "random-mutation",
-        p: float | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(form=form, p=p)
+    def __post_init__(self) -> None:
         self.check()
 
     def check(self) -> None:

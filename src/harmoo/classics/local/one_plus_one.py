@@ -1,14 +1,15 @@
 """The (1 + 1) evolution strategy (Simon, section 6.1)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 from harmoo.classics.local.single_point import SinglePoint
-from harmoo.core import Batch, Options, Parameter, checks
+from harmoo.core import Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 
 _FACTOR = 0.817
 
 
+@generate_init
 class OnePlusOne(SinglePoint):
     """One point that takes normal steps, which grow while over a fifth of them succeed.
 
@@ -18,18 +19,10 @@ class OnePlusOne(SinglePoint):
         adapt: Whether the one-fifth rule changes it.
     """
 
-    step, adapt = Parameter(checks.fraction, tune=(0.01, 0.5)), Parameter(checks.flag)
-
-    def __init__(
-        self,
-        pop_size: int = 10,
-        *,
-        step: float = 0.1,
-        adapt: bool = True,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(step=step, adapt=adapt)
+    pop_size: int = 10
+    _: KW_ONLY
+    step: float = parameter(checks.fraction, default=0.1, tune=(0.01, 0.5))
+    adapt: bool = parameter(checks.flag, default=True)
 
     def start(self) -> None:
         super().start()

@@ -1,17 +1,18 @@
 """Tabu search (Simon, section 17.1)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import Classic, beats
 from harmoo.classics.local.neighbours import redrawn
-from harmoo.core import ANY_TYPE, Batch, Options, Parameter, checks
+from harmoo.core import ANY_TYPE, Batch, checks, generate_init, parameter
 from harmoo.core.points.orderings import Orderings
 from harmoo.kernels.arrays import Indices, Matrix, pick
 from harmoo.kernels.fronts.ranking import best_first
 
 
+@generate_init
 class TabuSearch(Classic):
     """One point that moves to its best neighbour. The variable that changed then rests a while.
 
@@ -26,21 +27,11 @@ class TabuSearch(Classic):
     """
 
     variable_types, proposal_state = ANY_TYPE, ("changed",)
-    step = Parameter(checks.fraction, tune=(0.01, 0.5))
-    tenure = Parameter(checks.whole, tune=(0, 20), least=0)
-    always_move = Parameter(checks.flag)
-
-    def __init__(
-        self,
-        pop_size: int = 20,
-        *,
-        step: float = 0.1,
-        tenure: int = 7,
-        always_move: bool = False,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(step=step, tenure=tenure, always_move=always_move)
+    pop_size: int = 20
+    _: KW_ONLY
+    step: float = parameter(checks.fraction, default=0.1, tune=(0.01, 0.5))
+    tenure: int = parameter(checks.whole, default=7, tune=(0, 20), least=0)
+    always_move: bool = parameter(checks.flag, default=False)
 
     def start(self) -> None:
         self.current, self.rest = self.members[self.order[:1]], np.zeros(self.space.n_var, np.intp)

@@ -1,13 +1,13 @@
 """SEMO, DEMO, epsilon-MOEA and PAES (Simon, sections 20.4.1, 20.4.2 and 20.4.7)."""
 
 from collections.abc import Sequence
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.classics.base import beats
-from harmoo.core import Batch, Options, Parameter, checks, optional
+from harmoo.core import Batch, checks, generate_init, optional, parameter
 from harmoo.core.archiving import Archiving
 from harmoo.kernels.arrays import Indices, Matrix, Vector, pick
 from harmoo.kernels.fronts.survival import truncate_scaled
@@ -15,6 +15,7 @@ from harmoo.kernels.textbook.archives import admitted, crowding, without_crowded
 from harmoo.kernels.textbook.breeding import mutant, sbx_offspring
 
 
+@generate_init
 class SEMO(Archiving):
     """A mutant of a random archived point joins unless it is dominated.
 
@@ -22,8 +23,7 @@ class SEMO(Archiving):
         pop_size: The random points that it starts from, and the most that the archive holds.
     """
 
-    def __init__(self, pop_size: int = 100, **options: Unpack[Options]) -> None:
-        super().__init__(pop_size, **options)
+    pop_size: int = 100
 
     @property
     def batch_size(self) -> int:
@@ -57,6 +57,7 @@ class SEMO(Archiving):
         """The archive is all that it keeps."""
 
 
+@generate_init
 class DEMO(SEMO):
     """`SEMO` with one point in each box of the objectives. It is not differential evolution.
 
@@ -66,17 +67,8 @@ class DEMO(SEMO):
             follow the archive's extent, so that about `pop_size` of them lie along a front.
     """
 
-    eps = Parameter(optional(checks.sizes))
-
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        eps: float | Sequence[float] | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.eps = eps
+    _: KW_ONLY
+    eps: float | Sequence[float] | None = parameter(optional(checks.sizes), default=None)
 
     def begin_with(self, known: Batch, waiting: Matrix) -> None:
         if self.eps is not None:
@@ -111,6 +103,7 @@ class EpsilonMOEA(DEMO):
                 self.members.copy_row(places[pick(len(places), 1, self.random_state)[0]], batch, 0)
 
 
+@generate_init
 class PAES(SEMO):
     """One parent, which gives way to a mutant that dominates it or lies in no fuller a cell.
 
@@ -120,13 +113,8 @@ class PAES(SEMO):
     """
 
     revision = 1
-    divisions = Parameter(checks.whole, tune=(4, 64))
-
-    def __init__(
-        self, pop_size: int = 100, *, divisions: int = 32, **options: Unpack[Options]
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.divisions = divisions
+    _: KW_ONLY
+    divisions: int = parameter(checks.whole, default=32, tune=(4, 64))
 
     def start(self) -> None:
         self.parent = self.elite[pick(len(self.elite), 1, self.random_state)]

@@ -1,11 +1,11 @@
 """Biogeography for several objectives (Simon, section 20.5)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.objectives.ga import SPEA
-from harmoo.core import Batch, Options, chance, option
+from harmoo.core import Batch, chance, generate_init, option
 from harmoo.core.archiving import Archiving
 from harmoo.core.steps.duplicates import Visited, keys_of
 from harmoo.kernels.arrays import Indices, Matrix, Vector
@@ -16,6 +16,7 @@ from harmoo.kernels.textbook.migration import CURVES, emigration_rates, migrate,
 _WEEDING = 100
 
 
+@generate_init
 class ParetoBBO(Archiving):
     """Migration at rates that a subclass gives. The result is an archive.
 
@@ -23,13 +24,10 @@ class ParetoBBO(Archiving):
         mutation_rate: The chance that a variable is drawn anew.
     """
 
-    mutation_rate, elites = chance(), 2
-
-    def __init__(
-        self, pop_size: int = 100, *, mutation_rate: float = 0.01, **options: Unpack[Options]
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.mutation_rate = mutation_rate
+    elites = 2
+    pop_size: int = 100
+    _: KW_ONLY
+    mutation_rate: float = chance(default=0.01)
 
     def migrated(self) -> Matrix:
         """A child of each member."""
@@ -51,6 +49,7 @@ class ParetoBBO(Archiving):
         members[worst[: len(saved)]] = saved
 
 
+@generate_init
 class Ranked(ParetoBBO):
     """One whose rates go by a rank.
 
@@ -58,18 +57,9 @@ class Ranked(ParetoBBO):
         curve: How the rate of emigration rises with the rank: "linear" or "sinusoidal".
     """
 
-    curve = option(CURVES)
-
-    def __init__(
-        self,
-        pop_size: int = 100,
-        *,
-        curve: str = "linear",
-        mutation_rate: float = 0.01,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, mutation_rate=mutation_rate, **options)
-        self.curve = curve
+    _: KW_ONLY
+    curve: str = option(CURVES, default="linear")
+    mutation_rate: float = 0.01
 
     def rates(self, costs: Vector) -> Vector:
         """The rates of emigration."""

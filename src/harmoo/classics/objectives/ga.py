@@ -1,24 +1,23 @@
 """VEGA, the gender GA, NSGA, MOGA, NPGA and SPEA (Simon, sections 20.3 and 20.4)."""
 
-from collections.abc import Callable
-from typing import Unpack
+from dataclasses import KW_ONLY
+from typing import ClassVar
 
 import numpy as np
 
-from harmoo.core import Batch, Options, Parameter, checks
+from harmoo.core import Batch, checks, generate_init, parameter
 from harmoo.core.archiving import Archiving
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.textbook import pareto
 from harmoo.kernels.textbook.breeding import sbx_offspring
 
 
+@generate_init
 class ParetoGA(Archiving):
     """Children replace all parents, so the result is an archive of at most `pop_size` points."""
 
-    select: Callable[..., Indices]
-
-    def __init__(self, pop_size: int = 100, **options: Unpack[Options]) -> None:
-        super().__init__(pop_size, **options)
+    select: ClassVar["staticmethod[..., Indices]"]
+    pop_size: int = 100
 
     def parents(self, count: int) -> Matrix:
         """Points to mate, in pairs."""
@@ -33,16 +32,12 @@ class ParetoGA(Archiving):
         self.members[rows] = batch
 
 
+@generate_init
 class Niched(ParetoGA):
     """One that prefers points with few others near them."""
 
-    sigma = Parameter(checks.number, tune=(0.01, 0.5))
-
-    def __init__(
-        self, pop_size: int = 100, *, sigma: float = pareto.SIGMA, **options: Unpack[Options]
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.sigma = sigma
+    _: KW_ONLY
+    sigma: float = parameter(checks.number, default=pareto.SIGMA, tune=(0.01, 0.5))
 
     def parents(self, count: int) -> Matrix:
         members = self.members

@@ -1,12 +1,13 @@
 """Aggregation, lexicographic order and epsilon constraints (Simon, section 20.3)."""
 
 from collections.abc import Sequence
-from typing import Any, Unpack
+from dataclasses import KW_ONLY
+from typing import Any
 
 import numpy as np
 from pymoo.core.problem import Problem
 
-from harmoo.core import ArrayAlgorithm, Batch, Options, Parameter, checks, option, optional
+from harmoo.core import ArrayAlgorithm, Batch, checks, generate_init, option, optional, parameter
 from harmoo.kernels.arrays import Indices, Matrix, Vector, rescale
 from harmoo.kernels.fronts.survival import rank_and_truncate
 from harmoo.problems.benchmarks.benchmark import simplex
@@ -75,6 +76,7 @@ class Staged(Transforming):
         return self.ask_inner()
 
 
+@generate_init
 class Aggregated(Staged):
     """An algorithm for one objective, on a blend of several. The result is the front that it met.
 
@@ -86,20 +88,11 @@ class Aggregated(Staged):
         goal: In the objectives' units. By default the best of each so far.
     """
 
-    method = option("sum", "goal", "product")
-    weights, goal = Parameter(optional(_numbers)), Parameter(optional(_numbers), least=-np.inf)
-
-    def __init__(
-        self,
-        algorithm: ArrayAlgorithm,
-        *,
-        method: str = "sum",
-        weights: Sequence[float] | None = None,
-        goal: Sequence[float] | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(algorithm, **options)
-        self.set(method=method, weights=weights, goal=goal)
+    algorithm: ArrayAlgorithm
+    _: KW_ONLY
+    method: str = option("sum", "goal", "product", default="sum")
+    weights: Sequence[float] | None = parameter(optional(_numbers), default=None)
+    goal: Sequence[float] | None = parameter(optional(_numbers), default=None, least=-np.inf)
 
     def check(self) -> None:
         self.require(weights=self.weights, goal=self.goal)
@@ -124,6 +117,7 @@ class Aggregated(Staged):
         return np.asarray(F @ weights if self.method == "sum" else shortfalls.max(axis=1))
 
 
+@generate_init
 class Lexicographic(Staged):
     """An algorithm for one objective, on each of several in turn. Ties fall to the next.
 
@@ -132,18 +126,10 @@ class Lexicographic(Staged):
         at_random: Draw the objective anew for each generation.
     """
 
-    order, at_random = Parameter(optional(_numbers)), Parameter(checks.flag)
-
-    def __init__(
-        self,
-        algorithm: ArrayAlgorithm,
-        *,
-        order: Sequence[int] | None = None,
-        at_random: bool = False,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(algorithm, **options)
-        self.set(order=order, at_random=at_random)
+    algorithm: ArrayAlgorithm
+    _: KW_ONLY
+    order: Sequence[int] | None = parameter(optional(_numbers), default=None)
+    at_random: bool = parameter(checks.flag, default=False)
 
     def check(self) -> None:
         n_obj = self.problem.n_obj
@@ -166,6 +152,7 @@ class Lexicographic(Staged):
             self.rescore_inner(lambda told: told.take_results(self.to_inner(self.from_inner(told))))
 
 
+@generate_init
 class EpsilonConstraint(Staged):
     """An algorithm for one objective, on each of several in turn, with bounds on the others.
 
@@ -173,13 +160,9 @@ class EpsilonConstraint(Staged):
         steps: In which the bounds fall from the worst values on the front to the best.
     """
 
-    steps = Parameter(checks.whole, tune=(3, 30))
-
-    def __init__(
-        self, algorithm: ArrayAlgorithm, *, steps: int = 10, **options: Unpack[Options]
-    ) -> None:
-        super().__init__(algorithm, **options)
-        self.steps = steps
+    algorithm: ArrayAlgorithm
+    _: KW_ONLY
+    steps: int = parameter(checks.whole, default=10, tune=(3, 30))
 
     def check(self) -> None:
         self.n_stages = self.problem.n_obj * (1 + self.steps)

@@ -1,16 +1,17 @@
 """Gravitational search (Simon, section 17.8)."""
 
 import math
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 from scipy.spatial.distance import cdist
 
 from harmoo.classics.base import Classic
-from harmoo.core import NUMERIC, Batch, Options, Parameter, checks
+from harmoo.core import NUMERIC, Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 
 
+@generate_init
 class GSA(Classic):
     """Members fall toward the best ones, whose masses rise with their merit.
 
@@ -22,21 +23,11 @@ class GSA(Classic):
     """
 
     variable_types, proposal_state = NUMERIC, ("moves",)
-    gravity = Parameter(checks.number, tune=(0.1, 5.0))
-    decay = Parameter(checks.number, tune=(5.0, 30.0))
-    attractors = Parameter(checks.fraction)
-
-    def __init__(
-        self,
-        pop_size: int = 50,
-        *,
-        gravity: float = 1.0,
-        decay: float = 20.0,
-        attractors: float = 0.0,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.set(gravity=gravity, decay=decay, attractors=attractors)
+    pop_size: int = 50
+    _: KW_ONLY
+    gravity: float = parameter(checks.number, default=1.0, tune=(0.1, 5.0))
+    decay: float = parameter(checks.number, default=20.0, tune=(5.0, 30.0))
+    attractors: float = parameter(checks.fraction, default=0.0)
 
     def start(self) -> None:
         self.velocities = np.zeros(self.members.X.shape)

@@ -1,14 +1,15 @@
 """Teaching-learning-based optimisation (Simon, section 17.10)."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 
 from harmoo.classics.base import Classic
-from harmoo.core import NUMERIC, Batch, Options, Parameter, checks, optional
+from harmoo.core import NUMERIC, Batch, checks, generate_init, optional, parameter
 from harmoo.kernels.arrays import Indices, Matrix, pick
 
 
+@generate_init
 class TLBO(Classic):
     """Members learn from the best, and then from each other. Only improvements stand.
 
@@ -18,17 +19,9 @@ class TLBO(Classic):
     """
 
     variable_types, is_sequential = NUMERIC, True
-    teaching_factor = Parameter(optional(checks.number))
-
-    def __init__(
-        self,
-        pop_size: int = 50,
-        *,
-        teaching_factor: float | None = None,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.teaching_factor = teaching_factor
+    pop_size: int = 50
+    _: KW_ONLY
+    teaching_factor: float | None = parameter(optional(checks.number), default=None)
 
     def start(self) -> None:
         self.is_teaching = True

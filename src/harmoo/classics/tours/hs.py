@@ -1,18 +1,19 @@
 """Harmony search for tours. The rule is harmoo's own."""
 
-from typing import Unpack
+from dataclasses import KW_ONLY
 
 import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.classics.tours.base import TourSearch
-from harmoo.core import Batch, Options, Parameter, checks
+from harmoo.core import Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.ranking import best_first
 from harmoo.kernels.orders.harmony import improvise_tour
 from harmoo.problems.routes.tour import distances_of
 
 
+@generate_init
 class TourHS(TourSearch):
     """One tour at a time, along the memory's edges. A better, new length replaces the worst.
 
@@ -24,19 +25,10 @@ class TourHS(TourSearch):
     >>> result = minimize(get_problem("tour"), TourHS(), ("n_eval", 1000), seed=1)
     """
 
-    hmcr = Parameter(checks.probability, tune=(0.9, 1.0))
-    par = Parameter(checks.probability, tune=(0.0, 1.0))
-
-    def __init__(
-        self,
-        pop_size: int = 20,
-        *,
-        hmcr: float = 0.98,
-        par: float = 0.1,
-        **options: Unpack[Options],
-    ) -> None:
-        super().__init__(pop_size, **options)
-        self.hmcr, self.par = hmcr, par
+    pop_size: int = 20
+    _: KW_ONLY
+    hmcr: float = parameter(checks.probability, default=0.98, tune=(0.9, 1.0))
+    par: float = parameter(checks.probability, default=0.1, tune=(0.0, 1.0))
 
     @property
     def batch_size(self) -> int:

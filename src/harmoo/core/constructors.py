@@ -1,0 +1,70 @@
+"""An algorithm's constructor, generated from the parameters that its class declares."""
+
+import inspect
+from dataclasses import KW_ONLY
+from typing import Any, ClassVar, TypeVar, Unpack, dataclass_transform
+
+from harmoo.core.keywords import Options
+from harmoo.core.parameters import Parameter, chance, option, parameter
+
+Class = TypeVar("Class", bound=type)
+_Argument = inspect.Parameter
+
+
+@dataclass_transform(eq_default=False, field_specifiers=(parameter, option, chance))
+def generate_init(cls: Class) -> Class:
+    """Give a class a constructor with an argument for each annotated attribute, as in a dataclass.
+
+    An attribute with a plain value gives an inherited parameter its default. The first argument
+    and the `Options` go to the nearest constructor that is written out. `__post_init__` is called
+    last, if there is one.
+    """
+    fields = _fields(cls)
+    first, *others = sorted(fields.values(), key=lambda field: field.kind)
+    rest = _Argument("options", _Argument.VAR_KEYWORD, annotation=Unpack[Options])
+    signature = inspect.Signature(
+        [_Argument("self", _Argument.POSITIONAL_OR_KEYWORD), first, *others, rest],
+        return_annotation=None,
+    )
+
+    def __init__(self: Any, *args: Any, **keywords: Any) -> None:
+        try:
+            given = signature.bind(self, *args, **keywords).arguments
+        except TypeError as error:
+            raise TypeError(f"{type(self).__name__}(): {error}") from None
+        bases = type(self).__mro__
+        written: Any = next(filter(_has_written_init, bases[bases.index(cls) :]))
+        written.__init__(self, given.get(first.name, first.default), **given.get("options", {}))
+        for field in others:
+            setattr(self, field.name, given.get(field.name, field.default))
+        if hasattr(cls, "__post_init__"):
+            self.__post_init__()
+
+    vars(__init__)["__signature__"] = signature
+    __init__.__qualname__ = f"{cls.__qualname__}.__init__"
+    cls.__init__, cls._fields = __init__, fields  # type: ignore[misc, attr-defined]
+    return cls
+
+
+def _has_written_init(cls: type) -> bool:
+    return "__init__" in vars(cls) and "_fields" not in vars(cls)
+
+
+def _fields(cls: type) -> dict[str, _Argument]:
+    """Those that it inherits, and then its own."""
+    fields: dict[str, _Argument] = {}
+    for base in reversed(cls.__mro__[1:]):
+        fields |= vars(base).get("_fields", {})
+    kind: Any = _Argument.POSITIONAL_OR_KEYWORD
+    for name, annotation in inspect.get_annotations(cls).items():
+        if annotation is KW_ONLY:
+            kind = _Argument.KEYWORD_ONLY
+        elif getattr(annotation, "__origin__", None) is not ClassVar:
+            default = vars(cls).get(name, _Argument.empty)
+            if isinstance(default, Parameter):
+                default = default.default
+            elif name in vars(cls):
+                delattr(cls, name)  # It would hide the inherited parameter, and its check.
+            fields.pop(name, None)
+            fields[name] = _Argument(name, kind, default=default, annotation=annotation)
+    return fields

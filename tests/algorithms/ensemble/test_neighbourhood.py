@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from harmoo.algorithms.ensemble.methods.neighbourhood import Neighbourhood, typical_loss
+from harmoo.algorithms.ensemble.methods.neighbourhood import TENURE, Neighbourhood, typical_loss
 from harmoo.kernels.box import Box
 from harmoo.kernels.moves.genetic import contiguous_move
 
@@ -65,3 +65,20 @@ def test_a_contiguous_move_changes_one_stretch_of_the_ring():
     assert 0.4 < is_mutant.mean() < 0.55
     assert (X[is_mutant, 0] == 4).all()  # A real gene is only ever crossed.
     assert ((X == 4) != np.roll(X == 4, 1, axis=1))[~is_mutant].sum(axis=1).max() == 2
+
+
+def test_a_variable_that_has_moved_comes_last_for_its_tenure_and_no_longer():
+    moves, rng = Neighbourhood(np.full(8, 2.0), 1), np.random.default_rng(0)
+    losses, firsts = np.array([-np.inf, 1, 1, 1, 1, 1, 1, 1]), []
+    for variable in range(TENURE + 2):
+        moves.step(np.eye(8)[variable])
+        firsts.append(moves.singles(losses, np.zeros(8), 1e-9, rng)[0])
+    assert [first == 0 for first in firsts] == [False] * TENURE + [True] * 2
+
+
+def test_a_loss_is_in_doubt_again_once_the_point_has_moved():
+    moves, rng = Neighbourhood(np.full(3, 2.0), 1), np.random.default_rng(0)
+    moves.observe(np.arange(3), np.ones((3, 1)))
+    assert len(moves.singles(np.ones(3), np.zeros(3), 1.0, rng)) == 0
+    moves.step(np.eye(3)[0])
+    assert len(moves.singles(np.ones(3), np.zeros(3), 1.0, rng)) == 3

@@ -256,3 +256,11 @@ def test_a_run_that_is_stopped_before_any_result_has_its_files(tmp_path):
     study.ask(square(lambda x, y: x), folder=tmp_path, count=2)
     assert len(study.report(tmp_path)) == 0
     assert "0 evaluations. 2 designs are pending." in (tmp_path / "designs.html").read_text()
+
+
+def test_the_progress_of_a_maximised_objective_has_its_own_sign(folder_of):
+    problem = model(SQUARE, maximize="gain")(lambda x, y: 1 + x)
+    progress = study.Analysis(
+        folder_of(problem, [[0.25, 0], [0, 0], [0.5, 0], [0.125, 0]])
+    ).progress
+    assert progress.gain.to_dict() == {1: 1.25, 3: 1.5, 4: 1.5}

@@ -104,6 +104,17 @@ def test_an_upgrade_does_not_run_the_old_machine_code(tmp_path, monkeypatch):
     assert answer(3, 2) == (32, 0)
 
 
+def test_every_process_looks_for_a_kernel_under_the_same_name():
+    script = (
+        "import gc, harmoo.classics as c; from harmoo.kernels.compiled import _Kernel\n"
+        "[getattr(c, name) for name in c.__all__]\n"
+        "print(sorted(x.digest for x in gc.get_objects() if type(x) is _Kernel))"
+    )
+    # These two put numba's options for NaN-free kernels in different orders.
+    first, second = (python(script, PYTHONHASHSEED=seed) for seed in (0, 3))
+    assert first.count(",") > 50 and first == second
+
+
 def test_a_kernels_own_error_reaches_the_caller():
     with pytest.raises(Exception, match="Failed in nopython"):
         variances(np.zeros(3))

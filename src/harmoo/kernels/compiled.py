@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import json
 import sys
 from collections.abc import Callable
 from functools import cache, cached_property
@@ -97,7 +98,8 @@ class _Kernel:
     @cached_property
     def digest(self) -> str:
         """Of its code, the constants that it reads, and the kernels that it calls."""
-        outline = self.options, _outline(self.function.__code__, self.function.__globals__)
+        options = json.dumps(self.options, default=sorted)  # A set's order differs by process.
+        outline = options, _outline(self.function.__code__, self.function.__globals__)
         return hashlib.sha256(repr(outline).encode()).hexdigest()[:12]
 
     def _compile(self, cache: bool) -> Any:

@@ -29,14 +29,14 @@ def median_ratio(name, algorithm, evals, seeds=7):
 @pytest.mark.parametrize(
     ("algorithm", "name"),
     [
+        ("SAMOHS", "zdt1"),
+        ("SAMOHS", "schaffer"),
         ("MOHS1", "zdt1"),
         ("MOHS2", "schaffer"),
         ("MOHS2", "zdt3"),
-        ("SAMOHS", "schaffer"),
-        ("SAMOHS", "zdt1"),
     ],
 )
-@pytest.mark.exhaustive(but_every=2)
+@pytest.mark.exhaustive(but_every=5)
 def test_rows_of_the_thesis(algorithm, name):
     found, front = fronts(name, getattr(harmoo, algorithm)(), 25_000), reference_front(name)
     rows = protocol.published("harmony").set_index(["algorithm", "problem", "indicator"])
@@ -45,6 +45,7 @@ def test_rows_of_the_thesis(algorithm, name):
         assert np.median([indicator(F, front) for F in found]) <= mean + 2 * sd
 
 
+@pytest.mark.exhaustive
 def test_straight_moves_reach_the_moipo_papers_gd_on_fonseca():
     found, front = (
         fronts("fonseca", harmoo.MOIPO(straight=True), 50_000),
@@ -54,6 +55,7 @@ def test_straight_moves_reach_the_moipo_papers_gd_on_fonseca():
     assert np.mean([indicators.hypervolume_ratio(F, front) for F in found]) >= 0.96
 
 
+@pytest.mark.exhaustive
 def test_samohs_reaches_both_ends_of_the_heat_pipe():
     ends = np.array([F.min(axis=0) for F in fronts("heat_pipe", harmoo.SAMOHS(), 50_000, 15)])
     assert -np.median(ends[:, 0]) >= 0.3807
@@ -62,21 +64,25 @@ def test_samohs_reaches_both_ends_of_the_heat_pipe():
 
 
 @pytest.mark.parametrize("name", ["fonseca", "zdt3"])
+@pytest.mark.exhaustive
 def test_the_firefly_hybrid(name):
     assert median_ratio(name, harmoo.FireflyGA(), 25_000) >= 0.98
 
 
 @pytest.mark.parametrize("name", ["hss2", "hss6", "hss7", "hss15", "hss20"])
+@pytest.mark.exhaustive(but_every=5)
 def test_the_hypersphere_hybrid(name):
     assert np.median(fronts(name, harmoo.CHSSGA(), 40_000)) <= get_problem(name).minimum + 1e-3
 
 
 @pytest.mark.parametrize("name", ["shifted-zdt1", "dtlz2", "wfg4", "uf2"])
+@pytest.mark.exhaustive(but_every=4)
 def test_ensemble_beats_nsga2(name):
     assert median_ratio(name, harmoo.Ensemble(), 4000, 3) > median_ratio(name, NSGA2(), 4000, 3)
 
 
 @pytest.mark.parametrize("cls", ALGORITHMS)
+@pytest.mark.exhaustive(but_every=7)
 def test_every_algorithm_beats_chance_on_a_bowl(cls):
     # The best of 3,000 random points in five variables is about 0.02.
     assert (
@@ -88,6 +94,7 @@ def test_every_algorithm_beats_chance_on_a_bowl(cls):
 
 
 @pytest.mark.usefixtures("no_figures", "no_workers")
+@pytest.mark.exhaustive
 def test_a_quick_reproduction(tmp_path):
     table = reproduce("moipo", tmp_path, quick=True, workers=1).set_index("subject")
     assert (
@@ -99,6 +106,7 @@ def test_a_quick_reproduction(tmp_path):
 
 
 @pytest.mark.parametrize("paper", PAPERS)
+@pytest.mark.exhaustive
 def test_every_protocol_is_a_valid_study_whose_judge_can_refuse(paper):
     for experiment in PAPERS[paper](protocol.Effort(quick=True, rival_runs=None)):
         layout = Plan(experiment.study).layout

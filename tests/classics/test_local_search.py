@@ -91,6 +91,7 @@ def test_the_item_that_moved_rests():
     [SA(form="standard"), TabuSearch(), BBO(), OBBO(), *(HillClimber(form=x) for x in FORMS)],
     ids=lambda algorithm: f"{type(algorithm).__name__} {getattr(algorithm, 'form', '')}",
 )
+@pytest.mark.exhaustive(but_every=4)
 def test_a_tour_round_a_circle_is_found(algorithm):
     cities = np.exp(2j * np.pi * np.random.default_rng(1).permutation(10) / 10)
     tour = Tour([[abs(a - b) for a in cities] for b in cities])

@@ -70,6 +70,7 @@ def test_a_late_trial_replaces_only_its_own_parent():
 
 
 @pytest.mark.parametrize("number", [1, 5])
+@pytest.mark.exhaustive
 def test_it_is_as_good_as_minionpys(number):
     problem, options = get_problem(f"cec2017-f{number}"), {"population_size": 180, "x_tol": 0}
     function, seeds = minionpy.CEC2017Functions(number, 10), range(1, 8)

@@ -50,7 +50,7 @@ AROUND_BBO = [
 
 
 @pytest.mark.parametrize("make", FAMILIES["several objectives"] + AROUND_BBO)
-@pytest.mark.exhaustive(but_every=4)
+@pytest.mark.exhaustive
 def test_each_clearly_beats_random_search_whatever_the_units(make):
     front, draws = reference_front("zdt1"), np.random.default_rng(0).random((5, 6000, 10))
     by_chance = np.median([igd_plus(lopsided(1).evaluate(X), front) for X in draws])
@@ -133,6 +133,7 @@ def test_a_weighted_sum_ends_where_the_book_says(w):
     assert result.algorithm.pop[0].F == approx([8 * (1 - w) ** 2, 8 * w**2], abs=1e-3)
 
 
+@pytest.mark.exhaustive
 def test_only_goal_attainment_reaches_the_concave_part():
     def end(w, **options):
         problem = Formulas(lambda X: [X[:, 0] ** 2, np.cos(X[:, 0]) ** 3], 1, 0, 4)
@@ -151,6 +152,7 @@ def test_lexicographic_stages(order, last):
     assert result.algorithm.inner.best.X == approx(last, abs=1e-3)
 
 
+@pytest.mark.exhaustive
 def test_epsilon_constraints_step_along_the_front():
     found = solve(two_bowls(), c.EpsilonConstraint(Ensemble(200), steps=4), 10_000).algorithm
     for bound in (2, 4, 6):

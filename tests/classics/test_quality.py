@@ -25,6 +25,7 @@ class Sphere(Problem):
 
 
 @pytest.mark.parametrize("cls", SINGLE)
+@pytest.mark.exhaustive(but_every=5)
 def test_each_clearly_beats_random_search_on_a_shifted_sphere(cls):
     draws = np.random.default_rng(0).uniform(-100, 100, (5, 10_000, 8))
     by_chance = np.median([Sphere().evaluate(X).min() for X in draws])
@@ -50,6 +51,7 @@ def _options():
 
 
 @pytest.mark.parametrize(("cls", "name", "value"), list(_options()))
+@pytest.mark.exhaustive(but_every=2)
 def test_every_option_has_an_effect(cls, name, value):
     beside = {"integers": {"F": 0.5}, "limit": {"max_speed": 0.1}}.get(name, {})
 

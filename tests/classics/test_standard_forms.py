@@ -63,6 +63,7 @@ def test_what_a_wall_does_to_a_particles_speed(worked, form, share):
     assert swarm.it.velocities[1, 0] == pytest.approx(share * 0.5 * swarm.it.constriction)
 
 
+@pytest.mark.exhaustive
 def test_the_standard_swarm_sticks_at_no_wall():
     assert errors(ParticleSwarm(form="standard"), "normal", seeds=11).max() < 0.1
 
@@ -135,6 +136,7 @@ def test_paes_moves_to_a_cell_that_is_no_fuller(others, moves):
     ],
     ids=lambda value: type(value).__name__,
 )
+@pytest.mark.exhaustive
 def test_what_the_manuals_settings_reach(algorithm, optimum, most):
     assert errors(algorithm, optimum, seeds=1 if isinstance(algorithm, SA) else 3).max() < most
 
@@ -174,6 +176,7 @@ def test_more_attractors_still_pull_at_the_end(worked):
     assert moves == pytest.approx([0, 60 * 0.5 / 3])
 
 
+@pytest.mark.exhaustive
 def test_stochastic_ranking_solves_g1_on_an_evolution_strategy():
     algorithm = Constrained(EvolutionStrategy(30, n_offsprings=200, lifespan=1), "stochastic")
     found = [

@@ -2,11 +2,8 @@ from classic_support import CLASSICS
 from study_support import IS_EXHAUSTIVE
 from support import ALGORITHMS
 
-#: Each way of stepping: single points and generations, archives, phases, learners and wrappers.
-REPRESENTATIVES = {
-    *("SAMOHS", "MOHS1", "MOIPO", "FireflyGA", "CHSSGA", "Ensemble", "Frugal"),
-    *("BBO", "SA", "ConstrainedSAMOHS", "ResampledSAMOHS"),
-}
+#: Whole generations; phases and an archive; and learners with batches of their own.
+REPRESENTATIVES = {"SAMOHS", "FireflyGA", "Ensemble"}
 
 
 def pytest_generate_tests(metafunc):

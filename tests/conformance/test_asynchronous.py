@@ -8,6 +8,7 @@ from support import afford, assert_sound_front, bowls_for, solve
 
 @pytest.mark.every_algorithm
 @pytest.mark.parametrize("size", [3, pytest.param(16, marks=pytest.mark.exhaustive)])
+@pytest.mark.exhaustive(but_every=3)
 def test_no_worker_waits_and_the_budget_is_spent_exactly(cls, size):
     problem, algorithm = bowls_for(cls), cls(12)
     evaluator, evals = SimulatedEvaluator(problem, size), afford(algorithm, 101)

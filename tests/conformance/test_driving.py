@@ -72,6 +72,7 @@ def rebuilt(problem, pop):
     ],
     ids=["callback", "verbose", "history", "evaluator", "archive"],
 )
+@pytest.mark.exhaustive(but_every=2)
 def test_watching_changes_nothing(cls, watch, constraints):
     evals = afford(cls, 100)
     plain = solve(bowls_for(cls, n_ieq_constr=constraints), cls(12), evals)
@@ -92,6 +93,7 @@ def test_the_order_of_a_told_batch_does_not_matter(cls):
 
 
 @pytest.mark.every_algorithm
+@pytest.mark.exhaustive(but_every=3)
 def test_partial_empty_changed_and_foreign_batches(cls):
     problem, rng = bowls_for(cls, n_ieq_constr=1), np.random.default_rng(0)
     algorithm = set_up(problem, cls(12), afford(cls, 400))
@@ -150,6 +152,7 @@ def test_a_copy_at_any_step_ends_as_the_original(cls):
         assert_same(twin.run(), algorithm.result())
 
 
+@pytest.mark.exhaustive
 def test_runs_resume_in_another_process_even_between_ask_and_tell(tmp_path):
     paused = []
     for cls in ALGORITHMS:

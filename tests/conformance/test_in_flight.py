@@ -28,6 +28,7 @@ def rounded(algorithm, pop):
 
 @pytest.mark.parametrize("evaluate", [answer, by_its_evaluator, rebuilt, rounded])
 @pytest.mark.parametrize("first", [0, -1], ids=["oldest first", "newest first"])
+@pytest.mark.exhaustive(but_every=2)
 def test_three_batches_in_flight_spend_the_budget_exactly(cls, evaluate, first):
     algorithm, flying = set_up(bowls_for(cls, n_ieq_constr=1), cls(20), 100), []
     while algorithm.has_next():
@@ -40,6 +41,7 @@ def test_three_batches_in_flight_spend_the_budget_exactly(cls, evaluate, first):
 
 
 @pytest.mark.every_algorithm
+@pytest.mark.exhaustive(but_every=3)
 def test_workers_that_answer_one_point_at_a_time(cls):
     algorithm, flying = set_up(bowls_for(cls, n_ieq_constr=1), cls(8), 150), []
     rng = np.random.default_rng(0)

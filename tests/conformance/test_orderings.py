@@ -69,6 +69,7 @@ class Shuffles(Sampling):
 )
 @pytest.mark.no_duplicates
 @pytest.mark.every_algorithm
+@pytest.mark.exhaustive(but_every=3)
 def test_an_ordering_is_kept_or_refused(cls, options, sampling, first):
     problem, algorithm = Places(**options), cls(12, sampling=sampling, eliminate_duplicates=True)
     if cls in KEEPERS + CLASSICS or cls.__name__ in WRAPPED:
@@ -83,6 +84,7 @@ def test_an_ordering_is_kept_or_refused(cls, options, sampling, first):
 
 
 @pytest.mark.parametrize("kind", [*KEEPERS, *CLASSICS, TourGA, AntColony, TourHS])
+@pytest.mark.exhaustive(but_every=4)
 def test_a_search_of_orderings_improves_repeats_and_resumes(kind):
     problem = create_random_tsp_problem(15, seed=1)
     algorithm = set_up(problem, kind(12), 1500, save_history=kind is Ensemble)
@@ -101,6 +103,7 @@ def test_a_search_of_orderings_improves_repeats_and_resumes(kind):
 @pytest.mark.filterwarnings("ignore:.*gave NaN")
 @pytest.mark.parametrize("kind", [*KEEPERS, *CLASSICS, TourGA, AntColony, TourHS])
 @pytest.mark.parametrize("n", [2, 3, 8])
+@pytest.mark.exhaustive(but_every=3)
 def test_tiny_tours_failures_constraints_and_lost_points(kind, n):
     class Troubled(type(get_problem("tour"))):
         def _evaluate(self, X, out, *args, **kwargs):
@@ -153,6 +156,7 @@ def test_a_repair_and_a_space_that_runs_out():
     ],
     ids=["neighbours", "positions", "precedence", "flow shop"],
 )
+@pytest.mark.exhaustive
 def test_competing_moves_beat_the_wrong_one(problem, move):
     together, alone = (
         np.median([solve(problem, Ensemble(**moves), 3000, seed=seed).F for seed in range(3)])
@@ -204,7 +208,7 @@ class Trade(Mutation):
     ],
     ids=["both", "one, from a single point", "a mating"],
 )
-@pytest.mark.exhaustive(but_every=5)
+@pytest.mark.exhaustive(but_every=6)
 def test_only_a_users_own_operators_make_points(options, n_obj):
     result = solve(Subset(n_obj), Ensemble(20, **{"sampling": Four(), **options}), 1500)
     assert np.atleast_2d(result.F)[:, 0].min() <= 7  # The least is 0 + 1 + 2 + 3.

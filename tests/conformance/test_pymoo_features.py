@@ -26,6 +26,7 @@ from pymoo.termination.collection import TerminationCollection
 from pymoo.termination.default import DefaultMultiObjectiveTermination
 from pymoo.util.display.multi import MultiObjectiveOutput
 from pymoo.util.display.single import SingleObjectiveOutput
+from study_support import exhaustive
 from support import (
     ALGORITHMS,
     Bowls,
@@ -46,14 +47,19 @@ from harmoo.core.showing import views
 from harmoo.problems import get_problem
 
 
-@pytest.mark.parametrize("evals", [1, 5, 12, 50, 333])
-@pytest.mark.parametrize("constraints", [0, 1])
+@pytest.mark.parametrize("evals", [*map(exhaustive, [1, 5, 12, 333]), 50])
+@pytest.mark.parametrize("constraints", [exhaustive(0), 1])
 @pytest.mark.every_algorithm
 def test_a_budget_is_spent_exactly(cls, evals, constraints):
     problem, evals = bowls_for(cls, n_ieq_constr=constraints), afford(cls, evals)
     result = solve(problem, cls(12), evals, return_least_infeasible=True)
     assert len(problem.seen) == result.algorithm.evaluator.n_eval == evals
     assert_sound_front(result)
+
+
+@pytest.mark.parametrize("evals", [1, 5, 12])
+def test_a_budget_of_at_most_one_population_is_spent_exactly(cls, evals):
+    test_a_budget_is_spent_exactly(cls, evals, constraints=0)
 
 
 def test_limits_inside_other_terminations(cls):
@@ -80,6 +86,7 @@ def test_progress_has_a_horizon_without_a_limit(cls):
 
 
 @pytest.mark.parametrize("cls", [cls for cls in ALGORITHMS if cls is not Frugal])
+@pytest.mark.exhaustive(but_every=3)
 def test_the_default_termination_neither_cuts_short_nor_runs_on(cls):
     class Flat(Bowls):
         def values(self, X):
@@ -134,6 +141,7 @@ def test_history_and_verbose(cls, capsys):
     )
 
 
+@pytest.mark.exhaustive
 def test_progress_bars():
     # In a process of its own, since the bar holds on to the first stdout that it sees.
     script = (

@@ -23,7 +23,7 @@ from harmoo.problems import Portfolio, get_problem
 )
 @pytest.mark.parametrize("verbose", [False, True])
 @pytest.mark.every_algorithm
-@pytest.mark.exhaustive(but_every=3)
+@pytest.mark.exhaustive(but_every=7)
 def test_failed_points_are_counted_in_one_warning(cls, key, value, verbose):
     class Holed(Bowls):
         def amend(self, X, out):
@@ -73,6 +73,7 @@ def test_nothing_is_feasible(cls):
 
 
 @pytest.mark.every_algorithm
+@pytest.mark.exhaustive(but_every=2)
 def test_fixed_variables(cls):
     result = solve(bowls_for(cls, xl=np.array([1, 1, 1]), xu=np.array([3, 1, 5])), cls(12))
     assert {x[1] for x in result.problem.seen} == {1}
@@ -116,6 +117,7 @@ class Mixed(ElementwiseProblem):
 
 
 @pytest.mark.every_algorithm
+@pytest.mark.exhaustive(but_every=2)
 def test_mixed_variables(cls):
     result = solve(bowls_for(cls, Mixed), cls(20), 2 * afford(cls, 300))
     assert {tuple(map(type, x.values())) for x in result.problem.seen} == {(float, int, bool)}
@@ -127,6 +129,7 @@ def test_mixed_variables(cls):
 
 
 @pytest.mark.every_algorithm
+@pytest.mark.exhaustive(but_every=2)
 def test_choices_arrive_as_given_or_are_refused(cls):
     problem = bowls_for(cls, Mixed, options=[1, "x"])
     if "choice" not in cls.variable_types:

@@ -45,6 +45,7 @@ def least():
 
 
 @pytest.mark.parametrize("cls", ALGORITHMS + CLASSICS)
+@pytest.mark.exhaustive(but_every=3)
 def test_a_strategy_equals_minimize_and_keeps_to_its_budget(cls):
     evals = afford(cls, 200)
     strategy = hd.Strategy(cls(12), low=[0] * 3, up=1, budget=evals, seed=7)

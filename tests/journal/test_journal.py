@@ -68,6 +68,7 @@ def run(path, problem=None, algorithm=None, evals=40, **terms):
 @pytest.mark.filterwarnings("ignore:There is no front")
 @pytest.mark.parametrize("name", ["osy", "g3"])
 @pytest.mark.parametrize("algorithm", [NSGA2(10), SAMOHS(10), Ensemble(10), Frugal()], ids=type)
+@pytest.mark.exhaustive(but_every=3)
 def test_a_journal_changes_no_result(path, algorithm, name):
     class Alone(type(get_problem(name))):  # As a journal evaluates, since batches round otherwise.
         def _evaluate(self, X, out):
@@ -141,6 +142,7 @@ def test_any_number_of_workers_gives_the_same_result_even_with_noise(path):
     ],
     ids=lambda one: type(one).__name__,
 )
+@pytest.mark.exhaustive(but_every=4)
 def test_every_algorithm_gets_past_failed_points(path, algorithm, n_obj, trouble):
     result = run(path, Wing(n_obj, trouble), algorithm, 120)
     table = Journal(path).table()

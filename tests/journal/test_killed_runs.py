@@ -93,6 +93,7 @@ def test_kills_cost_only_the_check_and_what_was_under_way(tmp_path, name, worker
         exhaustive("Ensemble", 10, "cluster"),
     ],
 )
+@pytest.mark.exhaustive
 def test_kills_of_an_asynchronous_run_cost_only_what_was_running(tmp_path, name, kills, place):
     evals, rng, before = 300, np.random.default_rng(0), set()
     with dask_cluster(tmp_path) if place == "cluster" else nullcontext() as address:
@@ -114,6 +115,7 @@ def test_kills_of_an_asynchronous_run_cost_only_what_was_running(tmp_path, name,
     assert set() < {a for a, _ in json.loads(printed)} <= set(table.a)
 
 
+@pytest.mark.exhaustive
 def test_a_point_that_kills_the_script_is_passed_when_it_runs_again():
     assert finish("crashing", crashes=True).returncode == -9
     assert finish("crashing", crashes=True).stdout == finish("raising").stdout != ""
@@ -137,6 +139,7 @@ def test_a_second_writer_is_refused_and_a_reader_is_not():
             first.kill()
 
 
+@pytest.mark.exhaustive
 def test_a_full_disk_is_named_and_loses_nothing(tmp_path):
     full = subprocess.run(
         command("small", evals=300),
@@ -149,6 +152,7 @@ def test_a_full_disk_is_named_and_loses_nothing(tmp_path):
     assert finish("small", evals=300).stdout == finish("large", evals=300).stdout != ""
 
 
+@pytest.mark.exhaustive
 def test_a_cluster_gives_the_same_result(tmp_path_factory):
     with dask_cluster(tmp_path_factory.mktemp("cluster")) as address:
         assert finish("far", scheduler=address, crashes=True).stdout == finish("near").stdout != ""

@@ -47,6 +47,7 @@ def test_a_lost_job_is_sent_again(address, monkeypatch, troubles, expected):
         pool.close()
 
 
+@pytest.mark.exhaustive
 def test_each_wait_for_workers_is_announced_once(monkeypatch, capsys):
     def lines():
         said.extend(x for x in capsys.readouterr().err.splitlines() if "no workers" in x)

@@ -54,6 +54,7 @@ def test_a_damaged_cache_is_replaced(tmp_path, ending, content):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs resource limits")
+@pytest.mark.exhaustive
 def test_a_cache_that_cannot_be_written(tmp_path):
     no_room = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))\n"
     script = no_room + ONE_KERNEL
@@ -62,6 +63,7 @@ def test_a_cache_that_cannot_be_written(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+@pytest.mark.exhaustive
 def test_a_terminal_is_told_once_that_kernels_are_compiled(tmp_path):
     ours, terminal = os.openpty()
     script = f"{ONE_KERNEL}; import sys; print('end', file=sys.stderr)"

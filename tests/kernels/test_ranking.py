@@ -59,6 +59,7 @@ def test_truncation_equals_its_slow_twin(cloud, count):
 
 
 @pytest.mark.parametrize(("n_obj", "levels"), [(2, 0), (2, 12), (3, 5), (5, 0), (4, 3)])
+@pytest.mark.exhaustive(but_every=3)
 def test_truncation_over_several_blocks(n_obj, levels):
     F = points(1, 80, n_obj, levels)[0]
     assert truncate(F, 45).tolist() == slow_truncate(F, 45)

@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 from manual import reference
 from pymoo.optimize import minimize
-from study_support import harmoo_process
+from study_support import exhaustive, harmoo_process
 
 import harmoo
 from harmoo import Journal, study
@@ -25,6 +25,17 @@ from harmoo.study.specification.plan import Plan
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+#: Their snippets run studies, start workers or fit surrogates, for seconds each.
+SLOW_PAGES = {
+    "studies",
+    "journal",
+    "orderings",
+    "frugal",
+    "hard-problems",
+    "page",
+    "variables",
+    "coming-from",
+}
 
 
 def python(*arguments, cwd=None):
@@ -41,7 +52,11 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page",
+    [exhaustive(p) if p.stem in SLOW_PAGES else p for p in PAGES if blocks(p, "python")],
+    ids=lambda p: p.name,
+)
 def test_a_pages_snippets_run_in_order(page, tmp_path):
     python("-c", "\n".join(blocks(page, "python")), cwd=tmp_path)
 
@@ -66,13 +81,13 @@ def test_links_lead_somewhere(page):
     ("name", "expected"),
     [
         ("one_line_swap", r"Ensemble +hypervolume ratio 0\.99"),
-        ("heat_pipe", r"0\.380\d W/K.*\n.*25\.86"),
+        exhaustive("heat_pipe", r"0\.380\d W/K.*\n.*25\.86"),
         ("mixed_variables", "'hollow': True"),
-        ("portfolio", "weights"),
-        ("slow_simulator", r"\d\d designs after 48 "),
-        ("prime_machine", r"^(1\d|2[0-2]) mistakes"),
+        exhaustive("portfolio", "weights"),
+        exhaustive("slow_simulator", r"\d\d designs after 48 "),
+        exhaustive("prime_machine", r"^(1\d|2[0-2]) mistakes"),
         ("deap_operators", "best compromise"),
-        ("deap_strategy", "knapsacks on the front"),
+        exhaustive("deap_strategy", "knapsacks on the front"),
     ],
 )
 def test_examples(name, expected, tmp_path):
@@ -97,6 +112,7 @@ def test_the_example_of_an_outside_solver(tmp_path):
     assert study.run("frugal", f"{file}:amplifier", evals=40).gain.max() > 20
 
 
+@pytest.mark.exhaustive
 def test_the_pages_on_slow_models_work_as_printed(tmp_path):
     first, second = ROOT / "docs/slow-models.md", ROOT / "docs/resuming.md"
     (tmp_path / "bracket.py").write_text(blocks(first, "python")[0])
@@ -106,6 +122,7 @@ def test_the_pages_on_slow_models_work_as_printed(tmp_path):
     assert 60 < len(Journal(tmp_path / "bracket-designs/journal.db").table()) <= 70 + 1
 
 
+@pytest.mark.exhaustive
 def test_the_readmes_study_works_as_printed(tmp_path):
     [line] = [text for text in blocks(PAGES[0], "sh") if text.startswith("harmoo")]
     assert harmoo_process(*line.split()[1:], cwd=tmp_path).returncode == 0
@@ -141,6 +158,7 @@ def test_samohs_from_operators_is_as_good_as_the_class():
     assert operators == pytest.approx(whole, abs=0.002)
 
 
+@pytest.mark.exhaustive
 def test_docstring_examples():
     scope, attempted = {"minimize": minimize, "get_problem": get_problem}, 0
     for found in pkgutil.walk_packages(harmoo.__path__, "harmoo."):

@@ -57,6 +57,7 @@ def test_a_tangent_plane_is_that_of_the_rule():
 
 
 @pytest.mark.parametrize(("cls", "evals", "error"), [(Frugal, 24, 1e-4), (Ensemble, 250, 1e-8)])
+@pytest.mark.exhaustive
 def test_a_search_ends_on_a_curved_edge_and_spends_its_budget_inside(cls, evals, error):
     problem, calls = recorded(
         SQUARE, lambda x, y: -3 * x - 4 * y, allowed=lambda x, y: math.hypot(x, y) <= 0.2
@@ -141,6 +142,7 @@ def test_a_given_result_that_is_forbidden_is_not_the_answer():
     assert result.X[0] >= 0.7
 
 
+@pytest.mark.exhaustive
 def test_a_repair_and_a_rule_both_hold():
     class Tenths(Repair):
         def _do(self, problem, X, **keywords):

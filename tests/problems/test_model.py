@@ -148,6 +148,7 @@ def test_a_checkpoint_holds_the_model(problem):
 
 
 @pytest.mark.usefixtures("no_figures", "no_workers")
+@pytest.mark.exhaustive
 def test_a_study_shows_the_users_names_units_and_signs(tmp_path):
     peak = model({"x": (0, 4)}, maximize="gain", units={"gain": "dB"})(lambda x: 5 - (x - 1) ** 2)
     (tmp_path / "best.csv").write_text("stiffness,mass\n16,16\n120,120\n")

@@ -64,6 +64,7 @@ def test_schaffer_and_fonseca_by_hand():
 
 
 @pytest.mark.parametrize("name", [*(f"hss{n}" for n in range(1, 21)), "log_rosenbrock"])
+@pytest.mark.exhaustive(but_every=4)
 def test_the_stated_minimum_is_the_least_that_a_search_finds(name):
     problem = get_problem(name)
     X = sample(problem, 200_000)
@@ -79,7 +80,7 @@ def test_the_stated_minimum_is_the_least_that_a_search_finds(name):
 
 
 @pytest.mark.parametrize("name", WITH_FRONTS)
-@pytest.mark.exhaustive(but_every=3)
+@pytest.mark.exhaustive(but_every=9)
 def test_a_reference_front_is_dense_and_unbeaten(name):
     problem = get_problem(name)
     front = reference_front(problem)
@@ -92,6 +93,7 @@ def test_a_reference_front_is_dense_and_unbeaten(name):
 
 
 @pytest.mark.parametrize("name", ["wfg2", "wfg4", "kursawe", "zdt3"])
+@pytest.mark.exhaustive(but_every=4)
 def test_a_reference_front_repeats(name):
     first = reference_front(name)
     first[:] = 0

@@ -196,6 +196,7 @@ def test_studies_read_files_and_give_rivals_fitting_operators(read):
     assert set(runs.status) == {"ok"}
 
 
+@pytest.mark.exhaustive
 def test_run_draws_the_best_tour(read, tmp_path):
     read(CITIES)
     shown = harmoo_process("run", "antcolony", "box.tsp", "--evals=30", "--folder=out").stdout
@@ -213,6 +214,7 @@ def line(jobs):
 
 
 @pytest.mark.usefixtures("no_workers")
+@pytest.mark.exhaustive
 def test_a_model_of_an_ordering(read):
     best = ["paint", "cut", "pack", "weld"]
     assert line.design(solve(line, Ensemble()).X) == {"jobs": best}

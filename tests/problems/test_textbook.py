@@ -30,6 +30,7 @@ def test_a_value_by_hand(name, value):
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.exhaustive(but_every=4)
 def test_the_minimum_is_the_least_of_a_fine_search(name):
     problem = get_problem(name, n_var=2)
     grid = np.dstack(np.meshgrid(*np.linspace(problem.xl, problem.xu, 301).T)).reshape(-1, 2)

@@ -27,7 +27,7 @@ def scheduler(tmp_path_factory):
         yield address
 
 
-@pytest.mark.exhaustive(but_every=2)
+@pytest.mark.exhaustive
 def test_a_cluster_gets_the_users_file_and_gives_the_same_results(here, scheduler, monkeypatch):
     problems = "model.py:Beam,model.py:Beam(trouble='die')"
     local = conduct(problems=problems, runs=2, out="local")
@@ -43,6 +43,7 @@ def test_a_cluster_gets_the_users_file_and_gives_the_same_results(here, schedule
     assert local.status.tolist() == ["ok"] * 4 + ["failed"] * 4
 
 
+@pytest.mark.exhaustive
 def test_a_large_problem_is_sent_once(here, scheduler, monkeypatch):
     problem, sent = Bowls(), []
     problem.table = np.random.default_rng(0).random(500_000)
@@ -58,6 +59,7 @@ def test_a_large_problem_is_sent_once(here, scheduler, monkeypatch):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, exhaustive(signal.SIGKILL)])
+@pytest.mark.exhaustive
 def test_a_stopped_study_frees_its_workers(here, scheduler, stop):
     (here / "slow.py").write_text(
         "import os, pathlib, time, model\n"

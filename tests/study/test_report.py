@@ -93,6 +93,7 @@ def test_copies_of_an_algorithm_are_not_called_different(out):
     assert pairs.p.min() < 0.05
 
 
+@pytest.mark.exhaustive
 def test_the_page_is_whole_and_is_rebuilt_the_same(out):
     page = (out / "report.html").read_text()
     assert all(
@@ -130,6 +131,7 @@ def crowded(tmp_path_factory):
 
 
 @pytest.mark.parametrize("width", [1200, 680], ids=["screen", "paper"])
+@pytest.mark.exhaustive
 def test_fifteen_algorithms_fit_the_page(crowded, width, tmp_path):
     script = (
         "document.querySelectorAll('details').forEach(one => one.open = true);"
@@ -142,6 +144,7 @@ def test_fifteen_algorithms_fit_the_page(crowded, width, tmp_path):
     assert in_browser(tmp_path / "report.html", script, tmp_path, width) is True
 
 
+@pytest.mark.exhaustive
 def test_figures_name_every_algorithm_whatever_the_users_settings(crowded):
     drawn = re.findall(r'base64,([^"]+)" alt="Box', (crowded / "report.html").read_text())
     svg = base64.b64decode(drawn[1]).decode()
@@ -154,6 +157,7 @@ def test_figures_name_every_algorithm_whatever_the_users_settings(crowded):
     )
 
 
+@pytest.mark.exhaustive
 def test_the_tables_compile_and_fit(crowded, tmp_path):
     if shutil.which("pdflatex") is None:
         pytest.skip("pdflatex is not installed")

@@ -38,6 +38,7 @@ class Ball(Problem):
     ("name", "problem", "evals", "best"),
     [("cmaes", "g7", 7000, 24.3062), ("slsqp", "g7", 600, 24.3062)],
 )
+@pytest.mark.exhaustive(but_every=2)
 def test_the_restarted_rivals_solve_constraints_and_spend_exactly(name, problem, evals, best):
     record = trial(name, problem, evals)
     assert (record.n_eval, record.F.item()) == (evals, pytest.approx(best, abs=1e-3))

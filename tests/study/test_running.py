@@ -68,6 +68,7 @@ def test_only_what_is_missing_runs_and_changes_are_never_mixed_in(here):
     assert_frame_equal(conduct(), first)
 
 
+@pytest.mark.exhaustive
 def test_runs_that_raise_hang_or_die_are_recorded_and_tried_again(here):
     troubles = "model.py:Beam,model.py:Beam(trouble=['raise','hang','die'])"
     command = flags(algorithms="samohs", problems=troubles, runs=1, timeout=3)
@@ -87,6 +88,7 @@ def test_runs_that_raise_hang_or_die_are_recorded_and_tried_again(here):
 
 
 @pytest.mark.parametrize("stop", [exhaustive(signal.SIGKILL), signal.SIGINT])
+@pytest.mark.exhaustive
 def test_a_stopped_study_loses_nothing_and_leaves_no_workers(here, stop):
     slow = {"problems": "model.py:Beam(pause=0.03)", "runs": 5}
     # A test runner in the background may have been told to ignore Ctrl-C, and passes that on.
@@ -110,6 +112,7 @@ def test_a_stopped_study_loses_nothing_and_leaves_no_workers(here, stop):
     assert_frame_equal(evaluations(conduct(**slow)), evaluations(conduct(**slow, out="unbroken")))
 
 
+@pytest.mark.exhaustive
 def test_a_full_disk_is_reported_and_the_store_stays_sound(here):
     before = conduct()
     limit = (here / "study/study.db").stat().st_size + 8192
@@ -170,6 +173,7 @@ def test_a_report_needs_the_store_alone(here):
 
 
 @pytest.mark.usefixtures("no_workers")
+@pytest.mark.exhaustive
 def test_a_long_reader_does_not_stop_the_study(here):
     conduct()
     with closing(sqlite3.connect("study/study.db", check_same_thread=False)) as reader:
@@ -192,6 +196,7 @@ def test_a_store_is_opened_by_its_path_which_may_be_a_share(here, monkeypatch):
 
 
 @pytest.mark.parametrize("has_groups", [True, False], ids=["posix", "windows"])
+@pytest.mark.exhaustive(but_every=2)
 def test_a_timeout_ends_what_the_model_has_started(here, monkeypatch, has_groups):
     if not has_groups:
         monkeypatch.delattr(os, "killpg")

@@ -110,6 +110,7 @@ def test_mistakes_in_files(here, name, text, message):
 
 
 @pytest.mark.parametrize("name", [*recipes.OWN, *pymoo_rivals.CLASSES, *recipes.DEAP])
+@pytest.mark.exhaustive(but_every=3)
 def test_all_algorithms_share_a_first_population_and_repeat(name, monkeypatch):
     if name == "gde3":
         pytest.importorskip("pymoo.algorithms.moo.gde3")

@@ -99,6 +99,7 @@ def priced(labels):
     return FunctionalProblem(2, lambda x: prices["cost"] * (1 + x[0]) + x[1], xl=0, xu=1)
 
 
+@pytest.mark.exhaustive
 def test_problems_with_one_key_share_no_runs(here):
     a, b = priced(["cost", "mass"]), priced(["mass", "cost"])
     both = conduct(algorithms="samohs", problems={"a": a, "b": b}).groupby("problem").best

@@ -207,7 +207,7 @@ DRAWS = {
     ],
     ids=str,
 )
-@pytest.mark.exhaustive(but_every=4)
+@pytest.mark.exhaustive(but_every=16)
 def test_equal_algorithms_get_no_verdict_more_often_than_its_level(kind, test, sizes):
     rng, trials = np.random.default_rng(0), 150
     results = [
@@ -224,6 +224,7 @@ def test_equal_algorithms_get_no_verdict_more_often_than_its_level(kind, test, s
 
 
 @pytest.mark.parametrize("shape", [(4, 2), (9, 2), (3, 3), (5, 3), (4, 4), (6, 8)], ids=str)
+@pytest.mark.exhaustive(but_every=6)
 def test_equal_algorithms_are_not_ahead_across_problems_more_often_than_the_level(shape):
     rng, trials = np.random.default_rng(0), 1000
     critical, alarms = statistics.critical_difference(rng.random(shape), 0.05), np.zeros(2)

@@ -38,6 +38,7 @@ def best(problems):
     return table.best.tolist()
 
 
+@pytest.mark.exhaustive
 def test_models_of_one_name_each_get_their_own_in_joblib_and_spawned_pools(here):
     head = (
         "import joblib, multiprocessing, helper\n"
@@ -54,6 +55,7 @@ def test_models_of_one_name_each_get_their_own_in_joblib_and_spawned_pools(here)
 
 
 @pytest.mark.parametrize(("file", "module"), [("line.py", "line"), ("kit/line.py", "kit.line")])
+@pytest.mark.exhaustive
 def test_numbas_cache_still_serves_the_users_own_script(here, file, module):
     head = "import numba\n@numba.njit(cache=True)\ndef ones(n): return np.ones(n)"
     write(here / file, head, "ones(3).sum()")
@@ -64,6 +66,7 @@ def test_numbas_cache_still_serves_the_users_own_script(here, file, module):
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "2.0 1\n"
 
 
+@pytest.mark.exhaustive
 def test_relative_imports_and_names_that_python_has_taken(here):
     write(here / "kit/parts/line.py", "from ..sizes import VALUE", "VALUE")
     for name, text in {"__init__": "", "parts/__init__": "", "sizes": "VALUE = 5"}.items():
@@ -73,6 +76,7 @@ def test_relative_imports_and_names_that_python_has_taken(here):
     assert best("A=kit/parts/line.py:Line,B=own/random.py:Line") == [5, 6]
 
 
+@pytest.mark.exhaustive
 def test_data_is_found_beside_the_model_or_else_here(here):
     read = "import sys; print(open(sys.argv[1]).read())"
     ways = {
@@ -104,6 +108,7 @@ def test_pymoos_constraint_wrappers_serve_as_objects(here):
         assert run.F == pytest.approx(wrapped[run.problem].do(run.X, ["F", "G", "H"])["F"])
 
 
+@pytest.mark.exhaustive
 def test_any_text_that_a_model_prints_or_raises(here):
     write(here / "line.py", "def say(): print('Δ'); raise OSError('bad \\udc80 \\0 Δ')", "say()")
     flags = ["--algorithms=random", "--problems=line.py:Line", "--runs=1"]

@@ -84,6 +84,7 @@ def test_weights_adapt():
 
 @pytest.mark.parametrize("rule", RULES)
 @pytest.mark.parametrize("inner", [c.BBO, c.ParticleSwarm, c.SA, HS, Ensemble, MOHS1, MOIPO])
+@pytest.mark.exhaustive(but_every=4)
 def test_any_algorithm_takes_any_rule_and_reports_true_feasible_values(inner, rule):
     problem = Bowls(1 if inner.one_objective else 2, n_ieq_constr=1)
     result = solve(problem, c.Constrained(inner(10), rule), 100)
@@ -105,6 +106,7 @@ def test_any_algorithm_takes_any_rule_and_reports_true_feasible_values(inner, ru
         lambda rule: c.Constrained(c.Screened(c.ClassicDE(20), "informed", model="nearest"), rule),
     ],
 )
+@pytest.mark.exhaustive(but_every=3)
 def test_a_weak_penalty_leads_the_search_over_the_edge_however_it_is_wrapped(make):
     # (x - 0.35)**2 + (0.5 - x)**2 is least at 0.425.
     result = solve(Bowls(1, n_ieq_constr=1), make(c.StaticPenalty(weight=1)), 1500)

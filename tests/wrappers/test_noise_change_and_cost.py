@@ -144,6 +144,7 @@ def test_a_penalty_under_deap_sees_values_beside_violations():
 
 
 @pytest.mark.parametrize("response", RESPONSES)
+@pytest.mark.exhaustive(but_every=3)
 def test_tracking_sees_each_change_and_ends_on_current_values(response):
     problem = dynamic(get_problem("sphere", n_var=3), 1000, move="step")
     result = solve(problem, c.Tracking(Ensemble(20), response), 3990)
@@ -209,6 +210,7 @@ def test_screening_pays():
 
 
 @pytest.mark.usefixtures("no_figures", "no_workers")
+@pytest.mark.exhaustive
 def test_a_study_scores_true_values_and_over_time(tmp_path):
     (tmp_path / "study.toml").write_text(
         """
@@ -251,6 +253,7 @@ def test_a_single_run_reports_means(tmp_path):
 
 
 @pytest.mark.usefixtures("no_workers")
+@pytest.mark.exhaustive
 def test_a_single_run_does_not_report_the_luckiest_of_all_its_draws(tmp_path):
     front = run("resampled(ensemble)", "noisy-sphere", evals=2000, folder=tmp_path)
     truth = get_problem("sphere").evaluate(front.filter(regex="^x").to_numpy())

@@ -13,6 +13,7 @@ from harmoo.wrappers import Constrained, Resampled, Tracking
 
 @pytest.mark.parametrize("period", [50, 90, 94])
 @pytest.mark.parametrize("inner", [Frugal, Ensemble, SAMOHS])
+@pytest.mark.exhaustive(but_every=3)
 def test_tracking_reports_no_value_from_before_the_last_change(inner, period):
     problem = dynamic(get_problem("sphere", n_var=2), period)
     result = minimize(problem, Tracking(inner()), ("n_eval", 95), seed=1)

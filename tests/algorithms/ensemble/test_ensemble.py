@@ -35,6 +35,7 @@ def shares_of(result):
         ("bbob-f3", "axes"),
     ],
 )
+@pytest.mark.exhaustive(but_every=4)
 def test_each_learner_solves_its_kind_of_problem_alone_and_among_the_others(name, alone):
     problem = get_problem(name, n_var=5)
     assert median_error(problem, 5000, moves=alone) < 1e-4
@@ -42,6 +43,7 @@ def test_each_learner_solves_its_kind_of_problem_alone_and_among_the_others(name
 
 
 @pytest.mark.parametrize("name", ["g5", "g7", "g10", "g15"])
+@pytest.mark.exhaustive(but_every=4)
 def test_tight_inequalities_and_equalities(name):
     problem = get_problem(name)
     assert median_error(problem, 4000) < 1e-3 * max(abs(problem.pareto_front()[0, 0]), 1)

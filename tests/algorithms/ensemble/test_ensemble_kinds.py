@@ -55,6 +55,7 @@ def test_annealing_leaves_a_local_minimum_that_no_few_flips_do():
 
 
 @pytest.mark.parametrize(("form", "share"), [("G", 0.995), ("skipped", 0.975), ("CV", 0.96)])
+@pytest.mark.exhaustive(but_every=3)
 def test_a_knapsack_is_packed_as_well_as_what_it_tells_allows(form, share):
     rng = np.random.default_rng(0)
     weights, room = rng.integers(1, 50, 40), 300
@@ -77,6 +78,7 @@ def test_zdt5_reaches_its_least_distance():
 
 
 @pytest.mark.parametrize("moves", ["covariance", Ensemble().moves])
+@pytest.mark.exhaustive(but_every=2)
 def test_integers_that_are_coupled_with_reals(moves):
     A, best = np.random.default_rng(0).normal(size=(6, 6)), [7, -31, 12, 40, 0.3, -2.7]
     types = [int] * 4 + [float] * 2
@@ -143,6 +145,7 @@ def test_differential_evolution_needs_a_long_run_that_cannot_stall(termination, 
 
 
 @pytest.mark.parametrize(("name", "is_rugged"), [("bbob-f17", True), ("bbob-f21", False)])
+@pytest.mark.exhaustive
 def test_descents_get_the_budget_only_where_they_match_cmaes(name, is_rugged):
     problem = get_problem(name, n_var=8)
     runs = [minimize(problem, Ensemble(), ("n_eval", 8000), seed=s).algorithm for s in range(1, 6)]

@@ -59,6 +59,7 @@ def test_a_hundred_evaluations_beat_a_thousand_of_nsga2():
     ],
     ids=["tiny", "huge", "steps", "flat", "penalty", "sloping penalty", "noise"],
 )
+@pytest.mark.exhaustive(but_every=7)
 def test_awkward_objectives(change, most):
     # The best of 60 random points is about 0.02.
     assert median_error(change) < most
@@ -73,6 +74,7 @@ def test_it_stays_away_from_where_the_objective_fails():
 
 
 @pytest.mark.parametrize("shape", [lambda g: g, lambda g: np.maximum(g, 0)], ids=["plain", "hinge"])
+@pytest.mark.exhaustive
 def test_it_finds_a_feasible_region_of_a_hundred_thousandth(shape):
     def change(X, F):
         return {"G": shape(((X - 0.6) ** 2).sum(axis=1) - 0.04)}
@@ -81,6 +83,7 @@ def test_it_finds_a_feasible_region_of_a_hundred_thousandth(shape):
 
 
 @pytest.mark.parametrize("n_obj", [1, 2])
+@pytest.mark.exhaustive(but_every=2)
 def test_it_meets_an_equality(n_obj):
     problem = Changed(lambda X, F: {"H": (X**2).sum(axis=1) - 0.8}, n_obj, n_eq_constr=1)
     result = solve(problem, Frugal(), 60)
@@ -111,6 +114,7 @@ def test_points_in_flight_keep_later_asks_away(n_obj):
 
 
 @pytest.mark.parametrize("size", [1, 20, 5000])
+@pytest.mark.exhaustive(but_every=3)
 def test_it_starts_from_any_number_of_results_with_models_of_bounded_size(size, monkeypatch):
     def counting(U, *arguments):
         sizes.append(len(U))
@@ -175,6 +179,7 @@ def hidden(k, x, z):
     return 1 + 2 * ((x - 0.3) ** 2 + (z - 0.4) ** 2)
 
 
+@pytest.mark.exhaustive
 def test_once_a_basin_is_solved_it_finds_the_option_that_looked_worst():
     assert sum(solve(hidden, Frugal(), 60, seed=seed).F[0] < 1 for seed in range(5)) >= 4
 
@@ -190,6 +195,7 @@ def test_only_a_search_that_has_stalled_goes_to_the_largest_gap(is_solved):
     assert (gaps.min() > 0.6 and 0.7 < last.max() < 1) == is_solved
 
 
+@pytest.mark.exhaustive
 def test_an_optimum_on_the_edge_of_a_region_that_fails_costs_few_failures():
     def fails(X, F):
         return {"F": np.where(X[:, :1] + X[:, 1:2] < 1, np.nan, (X**2).sum(axis=1, keepdims=True))}
@@ -200,6 +206,7 @@ def test_an_optimum_on_the_edge_of_a_region_that_fails_costs_few_failures():
     assert np.median([result.F for result in results]) < 0.5 + 0.005
 
 
+@pytest.mark.exhaustive
 def test_it_finds_both_ends_of_a_front_whose_one_end_adds_no_volume():
     ends = [solve(get_problem("welded_beam"), Frugal(), 100, seed=s).F.min(axis=0) for s in (1, 2)]
     np.testing.assert_allclose(np.min(ends, axis=0), [2.381, 0.000439], rtol=0.05)

@@ -53,6 +53,7 @@ def test_the_regressors_gradients_are_their_differences():
 
 
 @pytest.mark.parametrize("F", [-waves(X), X[:, 1], np.roll(waves(X), 1), np.ones(len(X))])
+@pytest.mark.exhaustive(but_every=4)
 def test_results_that_mislead_do_not_keep_it_from_the_optimum(F):
     assert solve(problem(), Frugal(related=related(F)), 64).F < 1e-3
 

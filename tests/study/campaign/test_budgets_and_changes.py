@@ -63,6 +63,7 @@ def test_an_outage_ends_the_command_with_status_1():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")
 @pytest.mark.parametrize("name", ["SIGTERM", pytest.param("SIGHUP", marks=pytest.mark.exhaustive)])
+@pytest.mark.exhaustive
 def test_a_batch_systems_signal_leaves_the_tables_and_the_page(here, name):
     command = [*COMMAND, "run", "hs", "part.py:part(pause=0.1)", "--folder", "f"]
     heed = lambda: signal.signal(signal.SIGHUP, signal.SIG_DFL)  # noqa: E731

@@ -163,6 +163,7 @@ def test_mistakes_are_named_and_nothing_is_stored():
     assert len(stored()) == 0
 
 
+@pytest.mark.exhaustive
 def test_the_commands_leave_the_files_of_a_run():
     assert harmoo_process("ask", "bnh", "--folder=lab", "--count=2").returncode == 0
     pending().assign(f1=[1, 2], f2=[2, 1], g1=-1, g2=-1).to_csv(PENDING, index=False)

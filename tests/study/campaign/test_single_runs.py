@@ -64,6 +64,7 @@ def test_the_command_prints_designs_and_fills_its_folder():
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, exhaustive(signal.SIGINT)])
+@pytest.mark.exhaustive
 def test_the_same_command_resumes_also_in_a_later_stage(stop):
     problem = "beam.py:beam(pause=0.02)"
     for folder in ("whole", "out"):

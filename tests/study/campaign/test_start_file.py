@@ -303,6 +303,7 @@ def outcome(**design):
 
 @settings(max_examples=40)
 @given(VARIABLES)
+@pytest.mark.exhaustive
 def test_every_table_that_we_write_reads_back(tmp_path_factory, variables):
     problem = model(variables, maximize="y", limits={"load": (None, 1)}, units={"y": "MPa"})(
         outcome

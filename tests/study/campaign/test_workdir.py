@@ -48,6 +48,7 @@ def test_each_is_kept_under_its_number_with_what_was_printed(here):
         assert printed.startswith(f"python {k}\nsolver {k}\n") and endings.get(k, "") in printed
 
 
+@pytest.mark.exhaustive
 def test_without_a_folder_each_is_removed_also_after_a_timeout(here, monkeypatch):
     (here / "temporary").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(here / "temporary"))

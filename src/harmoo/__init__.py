@@ -9,6 +9,7 @@
 from typing import TYPE_CHECKING
 
 from harmoo import legacy
+from harmoo.algorithms.composed import Composed
 from harmoo.algorithms.ensemble import Ensemble
 from harmoo.algorithms.fireflies.firefly import Firefly
 from harmoo.algorithms.fireflies.firefly_ga import PSOGA, FireflyGA
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 
 legacy.install()
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "CHSS",
@@ -48,6 +49,7 @@ __all__ = [
     "PSOGA",
     "SAMOHS",
     "ChaoticSampling",
+    "Composed",
     "Ensemble",
     "Firefly",
     "FireflyGA",

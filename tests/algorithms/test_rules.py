@@ -45,7 +45,10 @@ def offer(algorithm, *X):
 def test_mohs1s_running_ranks_equal_fresh_ones(name, n_offsprings):
     def check(algorithm):
         memory = algorithm.members
-        assert algorithm.ranks.tolist() == fonseca_fleming_ranks(memory.F, memory.CV).tolist()
+        assert (
+            algorithm._parts.survival._ranks.tolist()
+            == fonseca_fleming_ranks(memory.F, memory.CV).tolist()
+        )
 
     watched = solve(get_problem(name), MOHS1(20, n_offsprings=n_offsprings), 1500, callback=check)
     alone = solve(get_problem(name), MOHS1(20, n_offsprings=n_offsprings), 1500)
@@ -186,7 +189,7 @@ def test_the_slopes_weigh_less_and_the_leader_more_as_a_run_of_ipo_goes_on(monke
         weights.append((k1, k2))
         return X
 
-    monkeypatch.setattr("harmoo.algorithms.planes.ipo.ipo_move", recorded)
+    monkeypatch.setattr("harmoo.operators.planes.ipo_move", recorded)
     solve(Bowls(1), IPO(10), 100)
     u = np.arange(1, 10) / 10
     k1, k2 = 0.3 / (1 + np.exp(10 * (u - 0.2))), 2 / (1 + np.exp(-10 * (u - 0.1)))

@@ -10,6 +10,9 @@ from harmoo import MOIPO, FireflyGA
 from harmoo.algorithms.ensemble.methods.probability_matching import ProbabilityMatching
 from harmoo.kernels.fronts.local_sets import LocalSets
 from harmoo.kernels.moves.harmony import Adaptation
+from harmoo.operators import AdaptiveImprovisation
+
+THESIS = AdaptiveImprovisation()._trends()
 
 
 def test_a_child_does_not_inherit_the_local_set_of_the_member_that_it_replaces():
@@ -54,9 +57,9 @@ def test_a_move_that_has_stopped_paying_loses_its_share():
 
 def test_samohs_compares_a_variance_with_the_last_and_not_the_first():
     rng = np.random.default_rng(0)
-    adaptation = Adaptation(np.array([9.0]), rng)
+    adaptation = Adaptation(np.array([9.0]), rng, *THESIS)
     for variance in (1.0, 2.0, 3.0, 4.0, 5.0):
-        adaptation.observe(np.array([variance]), rng)
+        adaptation.observe(np.array([variance]), rng, *THESIS)
     assert adaptation.K <= 0.5
     assert adaptation.rates[2] == pytest.approx(adaptation.K * 5**0.5)
 

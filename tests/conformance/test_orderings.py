@@ -1,5 +1,6 @@
 """Every algorithm keeps an ordering, or refuses it. Only `Ensemble` takes a user's operators."""
 
+import inspect
 import pickle
 
 import numpy as np
@@ -29,11 +30,11 @@ from pymoo.problems.single.flowshop_scheduling import create_random_flowshop_pro
 from pymoo.problems.single.traveling_salesman import create_random_tsp_problem
 from support import Bowls, assert_same, set_up, solve
 
-from harmoo import MOHS1, MOHS2, SAMOHS, ChaoticSampling, Ensemble
+from harmoo import MOHS1, MOHS2, SAMOHS, ChaoticSampling, Composed, Ensemble
 from harmoo.classics import BBO, OBBO, SA, AntColony, HillClimber, TabuSearch, TourGA, TourHS
 from harmoo.problems import get_problem, model
 
-KEEPERS = [Ensemble, MOHS1, MOHS2, SAMOHS]
+KEEPERS = [Composed, Ensemble, MOHS1, MOHS2, SAMOHS]
 CLASSICS = [BBO, OBBO, HillClimber, SA, TabuSearch]
 WRAPPED = ["ConstrainedSAMOHS", "LexicographicBBO", "CoevolvedBBO"]
 
@@ -232,12 +233,14 @@ def test_the_users_operators_get_further_than_in_pymoos_ga():
 
 
 @pytest.mark.parametrize("name", ["crossover", "mutation", "selection", "mating", "survival"])
-def test_the_published_algorithms_refuse_operators_and_name_ensemble(cls, name):
+@pytest.mark.every_algorithm
+@pytest.mark.exhaustive(but_every=7)
+def test_an_operator_is_checked_or_refused_with_the_algorithms_that_take_it(cls, name):
     if (cls.__name__, name) == ("ClassicDE", "crossover"):  # It is the name of an option there.
         with pytest.raises(ValueError, match="must be one of 'bin'"):
             cls(**{name: Trade()})
-    elif cls is not Ensemble:
-        with pytest.raises(TypeError, match="use Ensemble"):
+    elif name not in inspect.signature(cls).parameters:
+        with pytest.raises(TypeError, match="use Composed or Ensemble"):
             cls(**{name: Trade()})
     else:
         with pytest.raises(TypeError, match=f"{name} must be an instance"):

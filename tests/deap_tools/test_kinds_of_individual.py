@@ -14,6 +14,7 @@ from deap_support import _create, toolbox_for
 
 import harmoo.deap as ours
 from harmoo import SAMOHS
+from harmoo.operators import Improvisation
 
 PRIMITIVES = gp.PrimitiveSet("main", 2)
 PRIMITIVES.addPrimitive(operator.add, 2)
@@ -76,6 +77,8 @@ def apply(name, population):
         return archive.update(population) or list(archive)
     if name == "SelfAdaptiveHarmony":
         return ours.SelfAdaptiveHarmony(0, 5)(population)
+    if name == "Adapter":
+        return ours.Adapter(Improvisation(), 0, 5)(population)
     if name == "cxMultiParent":
         return ours.cxMultiParent(*population)
     given = dict.fromkeys(["population", "individuals", "parents", "donors"], population)

@@ -10,6 +10,9 @@ from harmoo.kernels.moves.harmony import (
     recall,
     social_pitch,
 )
+from harmoo.operators import AdaptiveImprovisation
+
+THESIS = AdaptiveImprovisation()._trends()
 
 
 @pytest.fixture
@@ -66,10 +69,10 @@ def test_social_pitch_has_the_stated_deviation_and_stays_inside(rng):
 
 def after(steps, rng):
     """An adaptation whose variances have taken these steps, and its rates before the last."""
-    adaptation = Adaptation(np.full(2000, 100.0), rng)
+    adaptation = Adaptation(np.full(2000, 100.0), rng, *THESIS)
     for step in steps:
         before = np.array([adaptation.hmcr, adaptation.par, adaptation.K])
-        adaptation.observe(adaptation.variance + step, rng)
+        adaptation.observe(adaptation.variance + step, rng, *THESIS)
     return adaptation, before
 
 
@@ -80,7 +83,7 @@ def assert_drawn_from(adaptation, hmcr, par, K):
 
 
 def test_the_first_rates(rng):
-    adaptation = Adaptation(np.full(2000, 4.0), rng)
+    adaptation = Adaptation(np.full(2000, 4.0), rng, *THESIS)
     assert_drawn_from(adaptation, (0.9, 1), 0.2, (1.5, 2))
     np.testing.assert_array_equal(adaptation.rates[2], 2 * adaptation.K)
 

@@ -8,7 +8,10 @@ from pathlib import Path
 FOLDER = Path(__file__).parents[2] / "docs/reference"
 MODULES = [
     "harmoo",
-    *(f"harmoo.{x}" for x in ("classics", "wrappers", "deap", "problems", "indicators", "study")),
+    *(
+        f"harmoo.{x}"
+        for x in ("operators", "classics", "wrappers", "deap", "problems", "indicators", "study")
+    ),
 ]
 _OPTIONS = (
     "[`sampling`, `repair`, `eliminate_duplicates`, `allowed`]"
@@ -17,6 +20,7 @@ _OPTIONS = (
 #: What a page says once, since many of its names take it.
 SHARED = {
     "harmoo": {"options": f"{_OPTIONS} and the keywords of pymoo's `Algorithm`."},
+    "harmoo.operators": {},
     "harmoo.classics": {
         "pop_size": "The size of the population.",
         "algorithm": "One of harmoo's algorithms, which has not been run.",

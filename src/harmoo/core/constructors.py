@@ -1,9 +1,10 @@
-"""An algorithm's constructor, generated from the parameters that its class declares."""
+"""The constructor of an algorithm or a part, generated from its declared parameters."""
 
 import inspect
 from dataclasses import KW_ONLY
 from typing import Any, ClassVar, TypeVar, Unpack, dataclass_transform
 
+from harmoo.core.checks import suggest
 from harmoo.core.keywords import Options
 from harmoo.core.parameters import Parameter, chance, option, parameter
 
@@ -15,28 +16,33 @@ _Argument = inspect.Parameter
 def generate_init(cls: Class) -> Class:
     """Give a class a constructor with an argument for each annotated attribute, as in a dataclass.
 
-    An attribute with a plain value gives an inherited parameter its default. The first argument
-    and the `Options` go to the nearest constructor that is written out. `__post_init__` is called
-    last, if there is one.
+    An attribute with a plain value gives an inherited parameter its default. An algorithm's first
+    argument and its `Options` go to the nearest constructor that is written out. `__post_init__` is
+    called last, if there is one.
     """
     fields = _fields(cls)
-    first, *others = sorted(fields.values(), key=lambda field: field.kind)
-    rest = _Argument("options", _Argument.VAR_KEYWORD, annotation=Unpack[Options])
+    arguments = sorted(fields.values(), key=lambda field: field.kind)
+    first = next((field for field in arguments if field.name in ("pop_size", "algorithm")), None)
+    options = _Argument("options", _Argument.VAR_KEYWORD, annotation=Unpack[Options])
+    itself = _Argument("self", _Argument.POSITIONAL_OR_KEYWORD)
     signature = inspect.Signature(
-        [_Argument("self", _Argument.POSITIONAL_OR_KEYWORD), first, *others, rest],
-        return_annotation=None,
+        [itself, *arguments, options] if first else [itself, *arguments], return_annotation=None
     )
 
     def __init__(self: Any, *args: Any, **keywords: Any) -> None:
         try:
             given = signature.bind(self, *args, **keywords).arguments
         except TypeError as error:
-            raise TypeError(f"{type(self).__name__}(): {error}") from None
-        bases = type(self).__mro__
-        written: Any = next(filter(_has_written_init, bases[bases.index(cls) :]))
-        written.__init__(self, given.get(first.name, first.default), **given.get("options", {}))
-        for field in others:
-            setattr(self, field.name, given.get(field.name, field.default))
+            unknown = " ".join(keywords.keys() - fields.keys())
+            hint = "" if first else suggest(unknown, fields)
+            raise TypeError(f"{type(self).__name__}(): {error}{hint}") from None
+        values = {name: given.get(name, field.default) for name, field in fields.items()}
+        if first:
+            bases = type(self).__mro__
+            written: Any = next(filter(_has_written_init, bases[bases.index(cls) :]))
+            written.__init__(self, values.pop(first.name), **given.get("options", {}))
+        for name, value in values.items():
+            setattr(self, name, value)
         if hasattr(cls, "__post_init__"):
             self.__post_init__()
 

@@ -22,7 +22,8 @@ def parts_of(*operators: Any) -> list[Any]:
 def is_users_own(operator: Any) -> bool:
     """Whether it may keep a rule that we cannot see."""
     is_patched = any(callable(getattr(operator, "__dict__", {}).get(x)) for x in ("do", "_do"))
-    return is_patched or not type(operator).__module__.startswith("pymoo.")
+    is_known = type(operator).__module__.startswith(("pymoo.", "harmoo."))
+    return is_patched or not (is_known or hasattr(operator, "vary"))  # That keeps to the space.
 
 
 def fitting_operators(space: Space) -> dict[str, Any]:

@@ -12,7 +12,15 @@ from pymoo.core.individual import Individual
 from harmoo.core import checks
 from harmoo.core.allowed.rule import rules_of
 
-_GENETIC = ("selection", "crossover", "mutation", "mating", "survival", "n_offsprings")
+#: The arguments that take an operator, each with the name of its base class in pymoo.
+SLOTS = {
+    "selection": "Selection",
+    "crossover": "Crossover",
+    "mutation": "Mutation",
+    "mating": "InfillCriterion",
+    "survival": "Survival",
+}
+_OWN_MOVES = "has its own moves and survival, so use Composed or Ensemble, which take yours"
 #: What scripts also give to `minimize`. pymoo itself ignores `pf`, and reads the problem's front.
 _FOR_SETUP = ("progress", "pf")
 
@@ -42,8 +50,8 @@ def check_keywords(algorithm: type, keywords: Iterable[str], in_setup: bool = Fa
     for keyword in set(keywords).difference(shared):
         own = inspect.signature(algorithm).parameters.keys() - {"options"}
         hint = checks.suggest(keyword, [*own, *shared], cutoff=0.8 if in_setup else 0.6)
-        if keyword in _GENETIC:
-            hint = f"; {name} has its own moves and survival, so use Ensemble, which takes yours"
+        if keyword in (*SLOTS, "n_offsprings"):
+            hint = f"; {name} {_OWN_MOVES}"
             hint = "; give it to the constructor" if keyword in own else hint
         complaint = f"{name} has no argument {keyword!r}"
         if hint or not in_setup:
@@ -88,7 +96,29 @@ def operator(name: str, value: Any) -> Any:
     """One of the operators of pymoo's genetic algorithms, or None."""
     if value is not None and (inspect.isclass(value) or not hasattr(value, "do")):
         raise TypeError(f"{name} must be an instance of pymoo's {name.title()}, got {value!r}")
+    bases = {cls.__name__ for cls in type(value).__mro__}
+    if SLOTS[name] not in bases:
+        for slot in (slot for slot, base in SLOTS.items() if base in bases):
+            raise TypeError(f"{type(value).__name__} is no {name}; give it as {slot}=")
     return value
+
+
+class NoSlot:
+    """It refuses an operator that is assigned to one of our algorithms which would ignore it."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, instance: object, owner: type | None = None) -> Any:
+        if instance is None or self.name not in vars(instance):
+            raise AttributeError(f"{getattr(owner, '__name__', '')} has no {self.name}")
+        return vars(instance)[self.name]
+
+    def __set__(self, instance: object, value: Any) -> None:
+        if type(instance).__module__.startswith("harmoo."):  # A subclass may have a use for it.
+            name = type(instance).__name__
+            raise AttributeError(f"{name} takes no {self.name}; it {_OWN_MOVES}")
+        vars(instance)[self.name] = value
 
 
 def repair(name: str, value: Any) -> Any:

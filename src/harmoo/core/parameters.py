@@ -18,7 +18,8 @@ class Parameter(Generic[T]):
     """A class attribute that reads as a plain value.
 
     pymoo's tuning looks for its `Variable` objects in an algorithm's `__dict__`, and sets their
-    values. A parameter with a `tune` range keeps one there.
+    values. A parameter with a `tune` range keeps one there. An instance that has a method
+    `_parameter_changed` is told of each later assignment, and can refuse it.
     """
 
     #: What a generated constructor gives it.
@@ -33,7 +34,11 @@ class Parameter(Generic[T]):
         self.name = name
 
     def __get__(self, instance: object, owner: type | None = None) -> T:
-        stored: Any = self if instance is None else instance.__dict__[self.name]
+        try:
+            stored: Any = self if instance is None else instance.__dict__[self.name]
+        except KeyError:  # A subclass has not called its parent's constructor.
+            if (stored := self.default) is _REQUIRED:
+                raise AttributeError(f"{self.name} has not been set") from None
         if isinstance(stored, Variable):
             stored = stored.value
             if type(stored) is not float and isinstance(stored, np.generic):  # Tuning sets those.
@@ -49,7 +54,15 @@ class Parameter(Generic[T]):
             stored = self.check(self.name, value, **self.limits)
             if self.tune is not None and stored is not None:
                 stored = (Integer if isinstance(stored, int) else Real)(stored, bounds=self.tune)
-        instance.__dict__[self.name] = stored
+        state = instance.__dict__
+        is_change, old = self.name in state, state.get(self.name)
+        state[self.name] = stored
+        if is_change and (on_change := getattr(instance, "_parameter_changed", None)):
+            try:
+                on_change(self.name)
+            except Exception:
+                state[self.name] = old
+                raise
 
 
 def optional(check: Callable[..., T]) -> Callable[..., T | None]:

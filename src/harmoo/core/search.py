@@ -43,7 +43,7 @@ class Search(Algorithm):
     one_objective: ClassVar[bool] = False
     variable_types: ClassVar[frozenset[str]] = MIXED
     #: Whether `propose` gives a new array of points inside the box, which need no clipping.
-    stays_in_bounds: ClassVar[bool] = False
+    stays_in_bounds: bool = False
     #: The attributes in which `propose` leaves what `absorb` needs to know of that proposal. With
     #: several pending, they are put back as they were before its results are absorbed.
     proposal_state: ClassVar[tuple[str, ...]] = ()
@@ -60,6 +60,11 @@ class Search(Algorithm):
     repair = Parameter(keywords.repair)
     eliminate_duplicates = Parameter(keywords.duplicates)
     allowed = Parameter(keywords.allowed)
+    selection: Any = keywords.NoSlot()
+    crossover: Any = keywords.NoSlot()
+    mutation: Any = keywords.NoSlot()
+    mating: Any = keywords.NoSlot()
+    survival: Any = keywords.NoSlot()
     # What pymoo's `Algorithm` holds, for the type checker.
     problem: Any
     termination: Any
@@ -134,9 +139,14 @@ class Search(Algorithm):
     def replace_worst(self, batch: Batch) -> Indices:
         """Let points replace worse members, leaving the others in place. Returns the places."""
         merged, size = self.members + batch, len(self.members)
-        kept = rank_and_truncate(merged.F, merged.CV, size, normalize=True)
-        places = np.flatnonzero(np.bincount(kept, minlength=size)[:size] == 0)
-        self.members[places] = merged[kept[kept >= size]]
+        return self.keep_in_place(merged, rank_and_truncate(merged.F, merged.CV, size, True))
+
+    def keep_in_place(self, merged: Batch, kept: Indices) -> Indices:
+        """Put the kept newcomers, which follow the members in `merged`, where members have gone."""
+        size = len(self.members)
+        newcomers = kept[kept >= size]
+        places = np.flatnonzero(np.bincount(kept, minlength=size)[:size] == 0)[: len(newcomers)]
+        self.members[places] = merged[newcomers]
         return places
 
     @property

@@ -9,6 +9,7 @@ one; pass `vtype=float`, `int`, `bool` or a sequence of these to say otherwise. 
 all orderings of the same items stay orderings, or are refused. `vtype="permutation"` declares that.
 """
 
+from harmoo.deap.adapter import Adapter
 from harmoo.deap.archive import GridArchive
 from harmoo.deap.genetics import (
     cxFuzzy,
@@ -69,6 +70,7 @@ from harmoo.deap.selection import (
     selHypervolume,
     selRandomWeights,
     selRankTruncate,
+    selReplaceWorst,
 )
 from harmoo.deap.strategy import Strategy
 from harmoo.deap.variation import (
@@ -80,15 +82,15 @@ from harmoo.deap.variation import (
 )
 
 __all__ = [
-    "GridArchive", "SelfAdaptiveHarmony", "Strategy", "cxAlternatingEdges", "cxCycle", "cxFuzzy",
-    "cxHeuristic", "cxIntersection", "cxInverOver", "cxMultiParent", "cxOrderBased", "cxOrdinal",
-    "cxSegmented", "cxShuffle", "cxUnion", "eaCHSSGA", "eaFireflyGA", "eaMOHS1", "eaMOHS2",
-    "eaMOIPO", "eaSAMOHS", "initChaotic", "initTours", "mutDisplacement", "mutExchange",
+    "Adapter", "GridArchive", "SelfAdaptiveHarmony", "Strategy", "cxAlternatingEdges", "cxCycle",
+    "cxFuzzy", "cxHeuristic", "cxIntersection", "cxInverOver", "cxMultiParent", "cxOrderBased",
+    "cxOrdinal", "cxSegmented", "cxShuffle", "cxUnion", "eaCHSSGA", "eaFireflyGA", "eaMOHS1",
+    "eaMOHS2", "eaMOIPO", "eaSAMOHS", "initChaotic", "initTours", "mutDisplacement", "mutExchange",
     "mutGeneCopy", "mutInsertion", "mutNonUniform", "mutPitch", "mutUniform", "patternSearch",
     "selClearing", "selClusters", "selCompromise", "selCrowding", "selDeterministicCrowding",
     "selEpsilonBoxes", "selFonsecaFleming", "selGender", "selGrid", "selHypervolume",
     "selLinearRanking", "selMOGA", "selNPGA", "selNSGA", "selOverSelection", "selRandomWeights",
-    "selRankTruncate", "selRestrictedTournament", "selSPEA", "selSharing", "selSigmaScaling",
-    "selSoftTournament", "selStud", "selVEGA", "varFirefly", "varGlobal", "varHarmony",
-    "varHypersphere", "varInclined", "varLinear", "varMigration",
+    "selRankTruncate", "selReplaceWorst", "selRestrictedTournament", "selSPEA", "selSharing",
+    "selSigmaScaling", "selSoftTournament", "selStud", "selVEGA", "varFirefly", "varGlobal",
+    "varHarmony", "varHypersphere", "varInclined", "varLinear", "varMigration",
 ]  # fmt: skip

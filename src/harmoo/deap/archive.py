@@ -14,6 +14,9 @@ class GridArchive(tools.HallOfFame):
 
     It keeps copies, one for each fitness, in the order of their fitness.
 
+    `leaders(k, pressure=1.0)` draws `k` of its members, with repeats. A cell is drawn in proportion
+    to `1 / count ** pressure`, and MOIPO's pressure is 3.
+
     Args:
         maxsize: The most individuals to keep.
         divisions: The grid's cells along each objective.

@@ -1,6 +1,5 @@
 """Operators on one individual or a few."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,10 +11,10 @@ from harmoo.deap import individuals as convert
 from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, space_for
 from harmoo.kernels.moves.chaos import MAPS, MapName, Orbits
 from harmoo.kernels.moves.genetic import copy_gene, many_parent_crossover, non_uniform_mutation
-from harmoo.kernels.moves.harmony import improvise, rates_table
+from harmoo.kernels.moves.harmony import adjust_pitches
 from harmoo.kernels.moves.pattern import PatternSearch
 from harmoo.kernels.orders.crossovers import interleaved
-from harmoo.kernels.orders.edits import displace
+from harmoo.kernels.orders.edits import restore_order, shift_items
 
 
 def mutPitch(
@@ -36,8 +35,7 @@ def mutPitch(
     chance, width = checks.probability("indpb", indpb), checks.fraction("bandwidth", bandwidth)
     if isinstance(space, Orderings):
         return _moved(individual, chance, max(width, 1 / space.n_var))
-    memory = space.conform(genes([individual], space))
-    X = improvise(memory, 1, space, rates_table(space, 1.0, chance, width), generator())
+    X = adjust_pitches(space.conform(genes([individual], space)), space, chance, width, generator())
     convert.write(individual, space.typed_rows(X)[0])
     return (individual,)
 
@@ -72,10 +70,7 @@ def mutNonUniform(
 
 def _moved(individual: Individual, chance: float, reach: float) -> tuple[Individual]:
     """An ordering in which each item has this chance to move, by up to this share of its length."""
-    rng, places = generator(), np.arange(n := len(individual))
-    for start in np.flatnonzero(rng.random(n) < chance).tolist():
-        step = int(rng.choice([-1, 1]) * math.ceil(reach * n * rng.random()))
-        displace(places, start, 1, min(max(start + step, 0), n - 1))
+    places = shift_items(len(individual), chance, reach, generator())
     convert.write(individual, [individual[place] for place in places])
     return (individual,)
 
@@ -90,8 +85,7 @@ def mutGeneCopy(individual: Individual, donors: Sequence[Individual]) -> tuple[I
     table = _gene_table([individual, *donors])
     child = copy_gene(table[:1], table[1:], generator())[0]
     if convert.orderings_for([individual, *donors], None, None, None):
-        for place in np.flatnonzero(child != table[0]):
-            child[np.argmax(table[0] == child[place])] = table[0, place]
+        restore_order(child, table[0])
     convert.write(individual, child.tolist())
     return (individual,)
 

@@ -1,18 +1,25 @@
 """Selections, each as `(individuals, k)`. They return references, and never prefer a NaN."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from typing import Any
 
 import numpy as np
 
-from harmoo.core import checks
+from harmoo.core import Batch, checks
 from harmoo.deap.individuals import Individual, generator, scored
 from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.kernels.fronts.crowding import crowding_distances
-from harmoo.kernels.fronts.hypervolume import hypervolume_survival
 from harmoo.kernels.fronts.ranking import memberships, pareto_ranks
-from harmoo.kernels.fronts.survival import count_and_truncate, rank_and_truncate
-from harmoo.kernels.moves.genetic import random_weight_parents
+from harmoo.operators import (
+    ArraySurvival,
+    FonsecaFlemingSurvival,
+    HypervolumeSurvival,
+    RandomWeightsSelection,
+    RankAndTruncate,
+    ReplaceWorst,
+)
+from harmoo.operators.selections import ArraySelection
+from harmoo.operators.variation import is_built_in
 
 
 def select(
@@ -35,6 +42,29 @@ def select(
     return chosen
 
 
+def chosen_by(
+    part: ArraySurvival | ArraySelection, individuals: Sequence[Individual], k: int
+) -> list[Individual]:
+    """Those that a survival keeps, or that a selection takes as parents."""
+
+    def choose(F: Matrix, CV: Vector, k: int) -> Indices:
+        if isinstance(part, ArraySelection):
+            return part.choose(F, CV, ((k + 1) // 2, 2), generator()).ravel()[:k]
+        # A survival that draws nothing must leave the state of `random` as it is.
+        rng: Any = generator() if isinstance(part, ReplaceWorst) or not is_built_in(part) else None
+        return part._survivors(Batch.scored(F[:, :0], F, CV, F[:, :0], 0), k, None, rng)
+
+    return select(individuals, k, choose, isinstance(part, ArraySurvival))
+
+
+def selReplaceWorst(individuals: Sequence[Individual], k: int) -> list[Individual]:
+    """MOHS1's survival, for `memory + harmonies`, where the memory has `k` members.
+
+    Each harmony in turn replaces a member of the worst Fonseca-Fleming rank, if it ranks better.
+    """
+    return chosen_by(ReplaceWorst(), individuals, k)
+
+
 def selFonsecaFleming(
     individuals: Sequence[Individual], k: int, *, normalize: bool = False
 ) -> list[Individual]:
@@ -42,7 +72,7 @@ def selFonsecaFleming(
 
     `normalize` truncates on scaled objectives. With `k` or fewer individuals, all are returned.
     """
-    return select(individuals, k, partial(count_and_truncate, normalize=normalize))
+    return chosen_by(FonsecaFlemingSurvival(normalize=bool(normalize)), individuals, k)
 
 
 def selRankTruncate(
@@ -52,7 +82,7 @@ def selRankTruncate(
 
     `normalize` truncates on scaled objectives. With `k` or fewer individuals, all are returned.
     """
-    return select(individuals, k, partial(rank_and_truncate, normalize=normalize))
+    return chosen_by(RankAndTruncate(normalize=bool(normalize)), individuals, k)
 
 
 def selHypervolume(individuals: Sequence[Individual], k: int) -> list[Individual]:
@@ -61,7 +91,7 @@ def selHypervolume(individuals: Sequence[Individual], k: int) -> list[Individual
     Contributions are exact for up to three objectives, and stood in for beyond that. With `k` or
     fewer individuals, all are returned.
     """
-    return select(individuals, k, hypervolume_survival)
+    return chosen_by(HypervolumeSurvival(), individuals, k)
 
 
 def selRandomWeights(individuals: Sequence[Individual], k: int) -> list[Individual]:
@@ -69,11 +99,7 @@ def selRandomWeights(individuals: Sequence[Individual], k: int) -> list[Individu
 
     An individual can be drawn more than once, so `k` may exceed their number.
     """
-
-    def choose(F: Matrix, CV: Vector, k: int) -> Indices:
-        return random_weight_parents(F, CV, (k + 1) // 2, generator()).ravel()[:k]
-
-    return select(individuals, k, choose, is_survival=False)
+    return chosen_by(RandomWeightsSelection(), individuals, k)
 
 
 def selCompromise(individuals: Sequence[Individual], k: int) -> list[Individual]:

@@ -1,20 +1,33 @@
 """Variation of whole populations. Each returns altered clones, and leaves the parents alone."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from harmoo.algorithms.harmonies.harmony import improvise_in, variances_in
 from harmoo.core import Batch, Space, checks
 from harmoo.deap import individuals as convert
+from harmoo.deap.adapter import Adapter
 from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, space_for
 from harmoo.kernels.arrays import Matrix
 from harmoo.kernels.fronts.neighbours import nearest
 from harmoo.kernels.fronts.ranking import nondominated
-from harmoo.kernels.moves.firefly import firefly_move
-from harmoo.kernels.moves.harmony import Adaptation, rates_table
 from harmoo.kernels.moves.hypersphere import hypersphere_move
 from harmoo.kernels.moves.inclined import heights_of, ipo_move
+from harmoo.operators import AdaptiveImprovisation, FireflyMove, Improvisation, Variation
+
+
+class _Own(Adapter):
+    """One whose part nobody else holds, and whose bounds are checked when it is called."""
+
+    def __init__(
+        self, part: Variation, low: Bounds, up: Bounds, vtype: VType, name: str = ""
+    ) -> None:
+        self._hold(part, low, up, vtype, 0.0)
+        self._name = name
+
+    def __call__(self, population: Sequence[Individual], k: int | None = None) -> list[Individual]:
+        return self._vary(population, k)
 
 
 def varHarmony(
@@ -33,35 +46,26 @@ def varHarmony(
     Each gene is copied from a random member with probability `hmcr`, and otherwise drawn anew.
     A copied gene is adjusted with probability `par`, by up to `bandwidth` of its range.
     """
-    space, rng = space_for(population, low, up, vtype), generator()
-    chances = checks.probability("hmcr", hmcr), checks.probability("par", par)
-    rates = rates_table(space, *chances, checks.fraction("bandwidth", bandwidth))
-    memory, count = genes(population, space), checks.whole("k", k, least=0)
-    X = improvise_in(space, memory, count, rates, rng)
-    return convert.offspring(population, X, space, rng)
+    move = Improvisation(hmcr=hmcr, par=par, bandwidth=bandwidth)
+    return _Own(move, low, up, vtype)(population, checks.whole("k", k, least=0))
 
 
-class SelfAdaptiveHarmony:
+class SelfAdaptiveHarmony(_Own):
     """SAMOHS's variation. Call it once a generation, as `(population, k)`, on the survivors.
 
-    It remembers how each gene's variance has moved, so pickle it with a checkpoint.
+    It remembers how each gene's variance has moved, so pickle it with a checkpoint. For other rates
+    than the thesis's, use `Adapter(AdaptiveImprovisation(...), low, up)`.
     """
 
     def __init__(self, low: Bounds, up: Bounds, *, vtype: VType = None) -> None:
-        self.low, self.up, self.vtype = low, up, vtype
-        self._adaptation: Adaptation | None = None
+        super().__init__(AdaptiveImprovisation(), low, up, vtype)
 
-    def __call__(self, population: Sequence[Individual], k: int | None = None) -> list[Individual]:
-        """Adapt to `population`, and improvise `k` harmonies from it; by default as many."""
-        space, rng = space_for(population, self.low, self.up, self.vtype), generator()
-        count = len(population) if k is None else checks.whole("k", k, least=0)
-        memory = genes(population, space)
-        if self._adaptation is None:
-            self._adaptation = Adaptation(variances_in(space, memory), rng)
-        else:
-            self._adaptation.observe(variances_in(space, memory), rng)
-        X = improvise_in(space, memory, count, self._adaptation.rates, rng, adjust_all=True)
-        return convert.offspring(population, X, space, rng)
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "part" not in state:  # An earlier release held the adaptation itself.
+            SelfAdaptiveHarmony.__init__(self, 0, 0)
+            self.part.adaptation = state.pop("_adaptation")
+            self._has_started = self.part.adaptation is not None
+        vars(self).update(state)
 
 
 def varInclined(
@@ -78,6 +82,7 @@ def varInclined(
 
     `leaders` has one for each individual, as from `GridArchive.leaders`; with any other number,
     each draws one of them. By default they are the population's non-dominated members.
+    `Adapter(InclinedPlanes(), low, up)` follows MOIPO's schedule for `k1` and `k2`.
     """
     space, rng = space_for(population, low, up, vtype, "varInclined"), generator()
     balls = convert.scored(population, genes(population, space))
@@ -103,14 +108,10 @@ def varFirefly(
     """Move each evaluated individual toward all that dominate it, and then a random step.
 
     Attraction is `beta0 * exp(-gamma * r ** 2)`, and the step is `alpha` of the range wide.
+    `Adapter(FireflyMove(), low, up)` adds the guides, and lets `alpha` decay.
     """
-    space, rng = space_for(population, low, up, vtype, "varFirefly"), generator()
-    swarm = convert.scored(population, genes(population, space))
-    weights = checks.fraction("alpha", alpha), checks.number("beta0", beta0, most=2)
-    X = firefly_move(
-        swarm.X, swarm.F, swarm.CV, (), space, *weights, checks.number("gamma", gamma), rng
-    )
-    return convert.offspring(population, X, space, rng)
+    move = FireflyMove(alpha=alpha, alpha_end=alpha, beta0=beta0, gamma=gamma, guides="none")
+    return _Own(move, low, up, vtype, "varFirefly")(population)
 
 
 def varHypersphere(
@@ -129,6 +130,7 @@ def varHypersphere(
 
     `centres` has one for each individual; with any other number, each takes the nearest. By
     default they are the population's non-dominated members, which needs it evaluated.
+    `Adapter(HypersphereMove(), low, up)` takes the turns from the Liebovitch map.
     """
     space, rng = space_for(population, low, up, vtype, "varHypersphere"), generator()
     X = genes(population, space)

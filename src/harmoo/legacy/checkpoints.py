@@ -10,6 +10,7 @@ from harmoo.algorithms.ensemble.breeding import Breeding
 from harmoo.algorithms.ensemble.jacobians import EqualityJacobians
 from harmoo.algorithms.ensemble.portfolio import AlgorithmPortfolio, Part
 from harmoo.algorithms.ensemble.state import SharedData
+from harmoo.algorithms.slots import STEPS, Parts, Slotted
 from harmoo.core.search import Search
 from harmoo.core.steps.pending import PendingPoints
 from harmoo.legacy.names import ATTRIBUTES, FIT_KINDS
@@ -31,6 +32,8 @@ def upgrading(set_state: Callable[..., None]) -> Any:
             rename_attributes(search)
             if isinstance(search, Ensemble) and search.operators:
                 search.gate.resamples = search.operators.are_alone
+        if isinstance(search, Slotted) and "space" in state and "_parts" not in state:
+            _give_parts(search)
         if "_asked" in state:
             _from_first_release(search)
 
@@ -55,6 +58,17 @@ def rename_attributes(thing: Any) -> None:
     for part in parts:
         if not isinstance(part, Search):
             rename_attributes(part)
+
+
+def _give_parts(search: Slotted) -> None:
+    """It had no parts, and held their state itself."""
+    search._parts = parts = Parts()
+    search.bind(*STEPS)
+    state = vars(search)
+    if "adaptation" in state:
+        parts.mating.adaptation = state.pop("adaptation")
+    if "columns" in state and "ranks" in state:
+        parts.survival._ranks, parts.survival._columns = state.pop("ranks"), state.pop("columns")
 
 
 def _from_first_release(search: Search) -> None:

@@ -40,6 +40,7 @@ MODULES = {
     "algorithms.ensemble.reordering": "algorithms.ensemble.permutations",
     "algorithms.ensemble.scene": "algorithms.ensemble.state",
     "algorithms.ensemble.tangents": "algorithms.ensemble.jacobians",
+    "algorithms.planes.gridded": "algorithms.planes.mopso",
     "algorithms.frugal.atlas": "estimation.builder",
     "catalogue": "study.catalogue",
     "classics.change.responses": "wrappers.responses",

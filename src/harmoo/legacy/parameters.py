@@ -4,17 +4,24 @@ from typing import Any
 
 import numpy as np
 
+from harmoo.core.keywords import SLOTS
+from harmoo.operators.improvisation import Trends
+
 ADDED: dict[str, dict[str, Any]] = {
     "BacterialForaging": {"last_step": None, "max_swims": 4, "clonings": 4},
     "EP": {"least_variance": None},
     "Frugal": {"related": None},
     "GSA": {"attractors": 0.0},
+    "Hybrid": {"crossover_prob": 1.0},
     "Incremental": {"margin": 0.05},
     "Labels": {"tolerances": None, "has_rules": False},
     "PBIL": {"first_width": 0.1, "last_width": 0.02},
     "ParticleSwarm": {"stall_tolerance": 1e-4},
+    "Pitches": {"pitch": "uniform", "b": 5.0},
     "SA": {"form": "book", "chain": None, "first_chance": 0.5},
     "Search": {"allowed": None},
+    "Slotted": dict.fromkeys(SLOTS),
+    "Trends": vars(Trends()),
     "Variable": {"conditions": (), "mixture": ""},
 }
 

@@ -107,6 +107,14 @@ class Ensemble(ArrayAlgorithm):
         if self.mating is not None and (self.selection or self.crossover or self.mutation):
             raise ValueError("mating has a selection, a crossover and a mutation; give it alone")
 
+    def _parameter_changed(self, name: str) -> None:
+        """Take a selection or a survival that is assigned during a run, and refuse the others."""
+        if name in OPERATORS and self.problem is not None and "space" in vars(self):
+            if name not in ("selection", "survival"):
+                raise AttributeError(f"Ensemble takes no other {name} once it has been set up")
+            self.check()
+            self.operators = Operators(self)
+
     def first_points(self, problem: Problem) -> tuple[Space, Batch, Matrix]:
         parts, self._n_given = parts_of(self.crossover, self.mutation, self.mating), 0
         is_custom = any(map(is_users_own, parts))

@@ -11,11 +11,12 @@ from pymoo.operators.crossover.nox import NoCrossover
 
 from harmoo.core import Batch, Space
 from harmoo.core.genetic import fitting_operators, is_users_own, parts_of
-from harmoo.core.points.individuals import to_batch, to_population
-from harmoo.core.points.orderings import Orderings, is_for_orderings
+from harmoo.core.points.individuals import to_population
+from harmoo.core.points.orderings import Orderings
 from harmoo.core.search import Search
 from harmoo.kernels.arrays import Indices, Matrix, tournament
 from harmoo.kernels.fronts.ranking import pareto_ranks
+from harmoo.operators.foreign import check_for_orderings, rows_of, survivors
 
 
 class Operators:
@@ -30,7 +31,7 @@ class Operators:
         #: Whether these alone may make points.
         self.are_alone = any(map(is_users_own, parts))
         if isinstance(search.space, Orderings) and search.repair is None and not self.are_alone:
-            _check_for_orderings(parts)
+            check_for_orderings(parts)
         if crossover is not None or mutation is not None:
             if search.space.names is not None:
                 raise ValueError(
@@ -70,19 +71,11 @@ class Operators:
         pop = self._population(search, search.members, ranked=True)
         keywords = {"algorithm": search, "random_state": search.random_state}
         chosen = self.selection.do(search.problem, pop, -(-count // 2), 2, **keywords)
-        return _rows(np.ravel(chosen)[:count], pop, "selection")
+        return rows_of(np.ravel(chosen)[:count], pop, self.selection)
 
     def survive(self, search: Search, merged: Batch, count: int) -> Indices:
         """The rows that the survival keeps, which get whatever it has noted on them."""
-        # pymoo's survivals take no point without objectives.
-        has_values = merged.F[:, 0] < np.inf
-        sound, rest = np.flatnonzero(has_values), np.flatnonzero(~has_values)
-        pop = self._population(search, merged[sound], ranked=False)
-        keywords = {"algorithm": search, "random_state": search.random_state}
-        kept = self.survival.do(search.problem, pop, n_survive=min(count, len(pop)), **keywords)
-        rows = sound[_rows(kept, pop, "survival")]
-        merged.extra[rows] = to_batch(kept, search.space, search.problem, 0, "the survivors").extra
-        return np.append(rows, rest[np.argsort(merged.CV[rest])][: max(count - len(sound), 0)])
+        return survivors(self.survival, search, merged, count)
 
     def _population(self, search: Search, batch: Batch, ranked: bool) -> Population:
         pop = to_population(batch, search.space, search.problem, pareto_ranks(batch.F, batch.CV))
@@ -113,24 +106,6 @@ class _Tournament:
     ) -> Any:
         winners = tournament(pop.get("rank"), count * n_parents, keywords["random_state"])
         return pop[winners.reshape(count, n_parents)]
-
-
-def _rows(individuals: Any, pop: Population, source: str) -> Indices:
-    rows = {id(one): row for row, one in enumerate(pop)}
-    try:
-        return np.array([rows[id(one)] for one in individuals], np.intp)
-    except KeyError:
-        raise ValueError(f"the {source} must return individuals that it was given") from None
-
-
-def _check_for_orderings(parts: list[Any]) -> None:
-    for part in parts:
-        name = type(part).__name__
-        if not (is_for_orderings(part) or name.startswith("No") or isinstance(part, Mating)):
-            raise ValueError(
-                f"the variables are an ordering, which {name} would not keep; use OrderCrossover "
-                "and InversionMutation, or leave the operators out"
-            )
 
 
 def _usual_operators(space: Space | None) -> tuple[Any, Any]:

@@ -7,9 +7,9 @@ import numpy as np
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, Parameter, checks, optional
 from harmoo.kernels.arrays import Indices, Mask, Matrix
 from harmoo.kernels.fronts.local_sets import LocalSets
-from harmoo.kernels.fronts.neighbours import nearest
 from harmoo.kernels.fronts.survival import thinned_front
 from harmoo.kernels.moves.firefly import shortening
+from harmoo.operators.fireflies import guides_of
 
 
 @dataclass
@@ -68,11 +68,6 @@ class Guided(ArrayAlgorithm):
         merged, capacity = self.elite + batch, self.archive_size or self.pop_size
         self.elite = merged[thinned_front(merged.F, merged.CV, capacity, len(self.elite))]
 
-    def guides(self) -> tuple[Matrix, Matrix]:
+    def guides(self) -> list[Matrix]:
         """For each member, the nearest point of its local set and of the archive, by objectives."""
-        F, archive = self.members.F, self.elite
-        spread = np.ptp(archive.F, axis=0) if len(archive) > 1 else np.zeros(F.shape[1])
-        extent = np.where(spread > 0, spread, 1.0)
-        with np.errstate(over="ignore"):  # A huge penalty is as far away as a failed point.
-            closest = nearest(F / extent, archive.F / extent)[0][:, 0]
-        return self.local.nearest(F, extent), archive.X[closest]
+        return guides_of(self.members, self.elite, self.local)

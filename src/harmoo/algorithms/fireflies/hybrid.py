@@ -1,28 +1,70 @@
 """The cycle of FireflyGA and PSOGA: a swarm, a genetic algorithm, a pattern search."""
 
+from dataclasses import KW_ONLY
+from typing import Any, ClassVar
+
 import numpy as np
 
 from harmoo.algorithms.fireflies.guided import Guided
-from harmoo.core import Batch, Parameter, checks
+from harmoo.algorithms.hybrids import WithGA
+from harmoo.core import Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix, rescale
 from harmoo.kernels.fronts.neighbours import nearest
-from harmoo.kernels.moves import genetic
 from harmoo.kernels.moves.pattern import PatternSearch
+from harmoo.operators import NonUniformMutation, RandomWeightsSelection
+from harmoo.operators.crossovers import SimulatedBinaryCrossover
 
 
-class Hybrid(Guided):
-    """Three stages that share one population and one archive. A length of 0 turns a stage off."""
+class _Crossover(SimulatedBinaryCrossover):
+    """It takes its probability under the name that the algorithm has for it."""
+
+    _fields: ClassVar[dict[str, Any]] = {"crossover_prob": None}
+    crossover_prob = property(fset=lambda self, value: setattr(self, "prob", value))
+
+    def __init__(self, crossover_prob: float) -> None:
+        super().__init__(prob=crossover_prob)
+
+
+@generate_init
+class Hybrid(WithGA, Guided):
+    """Three stages that share one population and one archive.
+
+    Args:
+        sweeps: Steps of the swarm in a cycle; 0 turns the stage off.
+        generations: Generations of the genetic algorithm in a cycle; 0 turns the stage off.
+        probes: Pattern-search probes in a cycle, in populations' worth; 0 turns the stage off.
+        crossover_prob: The chance that a mating of the genetic algorithm is crossed.
+        b: How fast the non-uniform mutation shrinks.
+        step: The pattern search's first step, as a fraction of the range.
+        k_max: How often that step may shrink.
+        retries: How often an infeasible move or child is tried again, nearer to a feasible point.
+        archive_size: The most points in the result; by default `pop_size`.
+    """
 
     proposal_state = ("probers",)
-    sweeps = Parameter(checks.whole, tune=(1, 10), least=0)
-    generations = Parameter(checks.whole, tune=(1, 10), least=0)
-    probes = Parameter(checks.number, tune=(0.0, 5.0))
-    b = Parameter(checks.number, tune=(0.5, 5.0))
-    step = Parameter(checks.fraction, tune=(0.01, 0.5))
-    k_max = Parameter(checks.whole, least=0)
+    own_parts: ClassVar[dict[str, Any]] = {
+        "selection": RandomWeightsSelection,
+        "crossover": _Crossover,
+        "mutation": NonUniformMutation,
+    }
+
+    _: KW_ONLY
+    sweeps: int = parameter(checks.whole, default=5, tune=(1, 10), least=0)
+    generations: int = parameter(checks.whole, default=5, tune=(1, 10), least=0)
+    probes: float = parameter(checks.number, default=1.0, tune=(0.0, 5.0))
+    crossover_prob: float = parameter(checks.probability, default=1.0)
+    b: float = parameter(checks.number, default=1.0, tune=(0.5, 5.0))
+    step: float = parameter(checks.fraction, default=0.1, tune=(0.01, 0.5))
+    k_max: int = parameter(checks.whole, default=5, least=0)
+    retries: int = 3
+    archive_size: int | None = None
 
     def __post_init__(self) -> None:
         self.check()
+        self.check_slots()
+
+    def why_no_ga(self) -> str:
+        return "generations=0" if self.generations == 0 else ""
 
     def swarm(self) -> Matrix:
         """Every member's next position in the first stage."""
@@ -53,12 +95,13 @@ class Hybrid(Guided):
         self.turn, self.stage = 0, self.cycle[0]
         self.search: PatternSearch | None = None
         self.probed = 0
+        self.start_parts(self.members)
 
     def explore(self) -> Matrix:
         if self.stage == "swarm":
             return self.swarm()
         if self.stage == "ga":
-            return self.mate()
+            return self.offspring(self.members, len(self.members))
         self.search = self.search or self.open_search()
         return self.search.probes(self.random_state)
 
@@ -76,19 +119,6 @@ class Hybrid(Guided):
             self.turn = (self.turn + 1) % len(cycle := self.cycle)
             self.stage = cycle[self.turn]
 
-    def mate(self) -> Matrix:
-        """A generation's children."""
-        swarm, rng = self.members, self.random_state
-        parents = genetic.random_weight_parents(swarm.F, swarm.CV, (len(swarm) + 1) // 2, rng)
-        children = np.vstack(
-            genetic.simulated_binary(swarm.X[parents[:, 0]], swarm.X[parents[:, 1]], rng)
-        )
-        children = self.space.clip(children[: len(swarm)])
-        mutated = rng.random(children.shape) < 1 / self.space.n_var
-        return genetic.non_uniform_mutation(
-            children, mutated, self.space, self.progress, self.b, rng
-        )
-
     def insert_children(self, children: Batch, rows: Indices) -> None:
         """Let children in, but first move the infeasible ones toward a feasible member."""
         if children.CV.any() and (feasible := np.flatnonzero(self.members.CV <= 0)).size:
@@ -96,7 +126,14 @@ class Hybrid(Guided):
             children = children[~self.plan_retry(children, rows, anchors, children.CV > 0)]
         else:
             self.retry = None
-        places = self.replace_worst(children)
+        if self._parts.survival is None:
+            places = self.replace_worst(children)
+        else:
+            merged, size = self.members + children, len(self.members)
+            kept = self.survivors_of(merged, size)
+            self.members.extra = merged.extra[:size].copy()
+            places = self.keep_in_place(merged, kept)
+        self.observe(self.members)
         newcomers = self.members[places]
         self.local.clear(places)
         self.local.add(places, newcomers.X, newcomers.F, newcomers.CV)

@@ -10,11 +10,16 @@ from harmoo.core import Batch, checks, generate_init, option, optional, paramete
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.ranking import displaced, pareto_ranks
 from harmoo.kernels.moves.firefly import geometric_decay
-from harmoo.kernels.moves.genetic import non_uniform_mutation
-from harmoo.kernels.moves.harmony import improvise, rates_table, recall, social_pitch
+from harmoo.kernels.moves.harmony import (
+    improvise,
+    improvise_non_uniform,
+    rates_table,
+    recall,
+    social_pitch,
+)
 
 
-class ReplaceWorst(Harmony):
+class Replacing(Harmony):
     """A harmony search in which a new harmony replaces the worst member if it is better."""
 
     one_objective = True
@@ -31,7 +36,7 @@ class ReplaceWorst(Harmony):
 
 
 @generate_init
-class HS(ReplaceWorst, FixedHarmony):
+class HS(Replacing, FixedHarmony):
     """Harmony search.
 
     Args:
@@ -75,9 +80,8 @@ class HS(ReplaceWorst, FixedHarmony):
     def propose(self) -> Matrix:
         if self.pitch == "uniform":
             return super().propose()
-        rng = self.random_state
-        X, due = recall(self.members.X, self.batch_size, self.space, self.hmcr, self.par, rng)
-        return self.space.clip(non_uniform_mutation(X, due, self.space, self.progress, self.b, rng))
+        rule = self.hmcr, self.par, self.progress, self.b, self.random_state
+        return improvise_non_uniform(self.members.X, self.batch_size, self.space, *rule)
 
     def loser(self, batch: Batch, row: int) -> int:
         if not (self.pareto_violations and self.members.CV.any()):
@@ -93,7 +97,7 @@ class HS(ReplaceWorst, FixedHarmony):
 
 
 @generate_init
-class IHS(ReplaceWorst):
+class IHS(Replacing):
     """Improved harmony search: `par` rises linearly over the run, and the bandwidth decays.
 
     Args:
@@ -127,7 +131,7 @@ class IHS(ReplaceWorst):
 
 
 @generate_init
-class SocialHS(ReplaceWorst):
+class SocialHS(Replacing):
     """Social harmony search: the pitch step is normal, and as wide as the memory is spread.
 
     Args:
@@ -154,7 +158,7 @@ class SocialHS(ReplaceWorst):
 
 
 @generate_init
-class NichingHS(ReplaceWorst, FixedHarmony):
+class NichingHS(Replacing, FixedHarmony):
     """Harmony search that keeps several optima, by refusing harmonies where the memory is crowded.
 
     Args:

@@ -9,11 +9,13 @@ from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, checks, generate_init, o
 from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.kernels.fronts.ranking import best_first, penalised
 from harmoo.kernels.moves.chaos import Orbits
-from harmoo.kernels.moves.hypersphere import Spheres, hypersphere_move
+from harmoo.kernels.moves.hypersphere import Spheres
+from harmoo.operators.run import run_of
+from harmoo.operators.spheres import Circling
 
 
 @generate_init
-class HSS(ArrayAlgorithm):
+class HSS(Circling, ArrayAlgorithm):
     """Hyper-spherical search: particles circle the best points, and the spheres compete for them.
 
     A generation is one iteration of the paper: the particles' moves and the new points that
@@ -21,9 +23,6 @@ class HSS(ArrayAlgorithm):
 
     Args:
         pop_size: The number of points.
-        n_centres: How many of the first points lead a sphere; by default one in 20.
-        p_angle: The chance that an angle turns.
-        r_min: The radius toward which particles are drawn, in the unit cube.
         n_new: The worst particles replaced in each iteration; by default 5% of the points.
         handover: The share of its particles that the worst sphere loses in each iteration.
         **options: `sampling`, `repair`, `eliminate_duplicates`, `allowed` and pymoo's keywords.
@@ -37,9 +36,6 @@ class HSS(ArrayAlgorithm):
 
     pop_size: int = parameter(checks.whole, default=1000, tune=(100, 2000), least=2)
     _: KW_ONLY
-    n_centres: int | None = parameter(optional(checks.whole), default=None)
-    p_angle: float = parameter(checks.probability, default=0.75, tune=(0.1, 1.0))
-    r_min: float = parameter(checks.fraction, default=0.0)
     n_new: int | None = parameter(optional(checks.whole), default=None, least=0)
     handover: float = parameter(checks.fraction, default=1.0, tune=(0.0, 1.0))
 
@@ -64,6 +60,11 @@ class HSS(ArrayAlgorithm):
         return self.n_centres or max(self.pop_size // 20, 1)
 
     @property
+    def n_replaced(self) -> int:
+        """How many particles give way to new points in each iteration."""
+        return round(0.05 * self.pop_size) if self.n_new is None else self.n_new
+
+    @property
     def values(self) -> Vector:
         """One finite number for each point, lower for better ones."""
         return penalised(self.members.F, self.members.CV)[:, 0]
@@ -75,8 +76,7 @@ class HSS(ArrayAlgorithm):
     def propose(self) -> Matrix:
         particles = self.spheres.particles
         particles = particles[best_first(self.members.F[particles], self.members.CV[particles])]
-        n_new = round(0.05 * self.pop_size) if self.n_new is None else self.n_new
-        self.moving, self.leaving = np.split(particles, [max(len(particles) - n_new, 1)])
+        self.moving, self.leaving = np.split(particles, [max(len(particles) - self.n_replaced, 1)])
         X = self.members.X
         moved = self.move(X[self.moving], X[self.spheres.centre_of[self.moving]])
         return np.vstack([moved, self.new_points(len(self.leaving))])
@@ -95,7 +95,7 @@ class HSS(ArrayAlgorithm):
 
     def move(self, X: Matrix, centres: Matrix) -> Matrix:
         """The particles' next positions."""
-        return hypersphere_move(X, centres, self.space, self.p_angle, self.r_min, self.random_state)
+        return self.turn(run_of(self), X, centres, None)
 
     def new_points(self, count: int) -> Matrix:
         """The points to evaluate so that `count` particles can be replaced."""
@@ -120,10 +120,7 @@ class CHSS(HSS):
         self.turns = Orbits("liebovitch", self.space.n_var, self.random_state)
 
     def move(self, X: Matrix, centres: Matrix) -> Matrix:
-        rng = self.random_state
-        return hypersphere_move(
-            X, centres, self.space, self.p_angle, self.r_min, rng, self.turns.draw
-        )
+        return self.turn(run_of(self), X, centres, self.turns)
 
     def new_points(self, count: int) -> Matrix:
         return self.space.place(self.places.draw(count, self.random_state))

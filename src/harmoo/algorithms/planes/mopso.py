@@ -4,15 +4,18 @@ from dataclasses import KW_ONLY
 
 import numpy as np
 
-from harmoo.algorithms.planes.gridded import Gridded
-from harmoo.core import Batch, checks, generate_init, parameter
+from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.ranking import dominates
 from harmoo.kernels.moves.particles import fading_mutation, pso_move
+from harmoo.operators import GridFront
+from harmoo.operators.archives import Dropping
+from harmoo.operators.planes import Led
+from harmoo.operators.run import run_of
 
 
 @generate_init
-class MOPSO(Gridded):
+class MOPSO(Led, Dropping, ArrayAlgorithm):
     """A particle swarm on MOIPO's grid archive; the rival in two of the sources.
 
     With three or more objectives, give `divisions=10, drop_pressure=20`. With the defaults the
@@ -30,6 +33,7 @@ class MOPSO(Gridded):
     >>> result = minimize(get_problem("kursawe"), MOPSO(), ("n_eval", 5000), seed=1)
     """
 
+    variable_types = NUMERIC
     pop_size: int = 100
     _: KW_ONLY
     inertia: float = parameter(checks.fraction, default=0.4, tune=(0.1, 0.9))
@@ -43,8 +47,19 @@ class MOPSO(Gridded):
         self.velocity = np.zeros_like(self.members.X)
         self.personal = self.members[np.arange(len(self.members))]
 
+    def remember(self, batch: Batch) -> None:
+        front = GridFront(
+            archive_size=self.archive_size,
+            divisions=self.divisions,
+            drop_pressure=self.drop_pressure,
+        )
+        self.elite = front.updated(self.elite, batch, self.pop_size, self.random_state)
+
     def propose(self) -> Matrix:
-        guides, rng = (self.personal.X, self.leaders()), self.random_state
+        guides, rng = (
+            (self.personal.X, self.leaders(run_of(self), len(self.members))),
+            self.random_state,
+        )
         X, self.velocity = pso_move(
             self.members.X, self.velocity, guides, self.space, self.inertia, 1.0, rng
         )

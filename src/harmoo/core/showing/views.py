@@ -1,16 +1,22 @@
 """`pop`, `opt` and `off`: pymoo's populations, built from the arrays when someone reads them."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
 from pymoo.core.population import Population
 
 from harmoo.core.points.batch import Batch
 from harmoo.core.points.individuals import to_batch, to_population
 from harmoo.core.search import Search
 from harmoo.core.showing.tables import PopulationTable
+from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.ranking import pareto_ranks
+
+#: One or two changes of `pop` are meant as restarts. More are likely a survival of the user's own.
+RESTARTS_TO_WARN = 3
 
 
 class _View:
@@ -35,6 +41,7 @@ class Viewed(Search):
     pop, opt, off = _View(), _View(), _View()
     _views: dict[str, Population | None]
     _latest: Batch
+    _n_restarts = 0
 
     def prepare(self, problem: Any) -> None:
         self._views = {}
@@ -69,7 +76,7 @@ class Viewed(Search):
         return to_population(batch, self.space, self.problem, ranks)
 
     def _adopt_edits(self) -> None:
-        """Start afresh from `pop`, if someone has assigned to it or changed its individuals."""
+        """Start afresh from `pop`, if someone has changed more in it than the order."""
         shown, old = self._views.get("pop"), self.members
         if shown is None:
             return
@@ -77,13 +84,30 @@ class Viewed(Search):
         if len(edited) == len(old):
             # Equal options of a choice come back as the first of them, which is no edit.
             unedited = self.space.encode(self.space.decode(old.X), "pop")
+            before, after = _by_value(unedited, old), _by_value(edited.X, edited)
+            same_results = (edited.F[after] == old.F[before]).all(axis=1)
+            same_results &= edited.CV[after] == old.CV[before]
+            if (edited.X[after] == unedited[before]).all() and same_results.all():
+                old.extra[before] = edited.extra[after]  # The members keep their own order.
+                return
             same_points = (edited.X == unedited).all(axis=1)
             same_results = (edited.F == old.F).all(axis=1) & (edited.CV == old.CV)
-            if (same_points & same_results).all():
-                old.extra = edited.extra
-                return
             if (same_points & ~same_results).any():  # The problem has changed under the elite.
                 self.elite = self.empty
+        self._n_restarts += 1
+        if self._n_restarts == RESTARTS_TO_WARN:
+            warnings.warn(
+                f"pop has been changed {RESTARTS_TO_WARN} times, and {type(self).__name__} starts "
+                "afresh from it each time, without what it has adapted or learnt. To choose the "
+                "members in each generation, give survival= to one of the six, Composed or "
+                "Ensemble",
+                stacklevel=2,
+            )
         self._views = {}
         self.members, self.started = self.empty, False
         self.add_initial(edited)
+
+
+def _by_value(X: Matrix, results: Batch) -> Indices:
+    """An order of points that does not depend on the one in which they come."""
+    return np.lexsort((results.CV, *results.F.T, *X.T))

@@ -9,10 +9,14 @@ from harmoo.kernels.compiled import kernel
 from harmoo.kernels.fronts.ranking import penalised
 
 
-def random_weight_parents(F: Matrix, CV: Vector, matings: int, rng: Generator) -> Indices:
-    """Two parents for each mating, by roulette under that mating's own random weights."""
+def random_weight_parents(
+    F: Matrix, CV: Vector, matings: int, rng: Generator, n_parents: int = 2
+) -> Indices:
+    """The parents of each mating, by roulette under that mating's own random weights."""
     weights = rng.dirichlet(np.ones(F.shape[1]), matings)
-    return _spin(np.ascontiguousarray(penalised(F, CV).T), weights, rng.random((matings, 2)))
+    return _spin(
+        np.ascontiguousarray(penalised(F, CV).T), weights, rng.random((matings, n_parents))
+    )
 
 
 @kernel
@@ -30,7 +34,7 @@ def _spin(columns: Matrix, weights: Matrix, draws: Matrix) -> Indices:
         for j in range(n):
             total += worst - scores[j]
             scores[j] = total
-        for side in range(2):
+        for side in range(draws.shape[1]):
             draw, hit = draws[mating, side], 0
             for j in range(n - 1):
                 hit += scores[j] <= draw * total

@@ -1,11 +1,14 @@
 """Improvisation, its pitch steps, and SAMOHS's self-adaptation."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.random import Generator
 
 from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
 from harmoo.kernels.box import Box
 from harmoo.kernels.compiled import kernel
+from harmoo.kernels.moves.genetic import non_uniform_mutation
 
 # The rows of a table of rates, which has a column for each variable.
 HMCR, PAR, BANDWIDTH = 0, 1, 2
@@ -40,6 +43,28 @@ def recall(
     return X, due & ~box.discrete
 
 
+def improvise_non_uniform(
+    memory: Matrix,
+    count: int,
+    box: Box,
+    hmcr: float,
+    par: float,
+    progress: float,
+    b: float,
+    rng: Generator,
+) -> Matrix:
+    """Harmonies whose pitch step is the non-uniform mutation."""
+    X, due = recall(memory, count, box, hmcr, par, rng)
+    return box.clip(non_uniform_mutation(X, due, box, progress, b, rng))
+
+
+def adjust_pitches(X: Matrix, box: Box, par: float, bandwidth: float, rng: Generator) -> Matrix:
+    """The pitch step alone. That is an improvisation from one member: all rows, end to end."""
+    table, rates = (np.tile(x, len(X)) for x in (box.table, rates_table(box, 1.0, par, bandwidth)))
+    draws = rng.random((1, N_DRAWS * X.size))
+    return improvise_from(X.reshape(1, -1), draws, table, rates, False).reshape(X.shape)
+
+
 @kernel
 def improvise_from(
     memory: Matrix, draws: Matrix, box: Matrix, rates: Matrix, adjust_all: bool
@@ -70,47 +95,47 @@ def social_pitch(X: Matrix, memory: Matrix, box: Box, xi: float, rng: Generator)
     return np.where((moved < box.lower) | (moved > box.upper), X, moved)
 
 
+class Trend(NamedTuple):
+    """From what a variable's rates are drawn, once its variance has moved one way for so long."""
+
+    generations: int
+    #: A range.
+    hmcr: tuple[float, float]
+    #: A mean and a standard deviation.
+    par: tuple[float, float]
+    #: A range.
+    K: tuple[float, float]
+
+
 class Adaptation:
     """SAMOHS's rates: each variable's `hmcr`, `par` and `K` follow the trend of its variance."""
 
-    FALLS, RISES = 3, 4
-
-    def __init__(self, variance: Vector, rng: Generator) -> None:
-        n_var = len(variance)
+    def __init__(self, variance: Vector, rng: Generator, falling: Trend, rising: Trend) -> None:
+        n_var, ends = len(variance), (*falling.hmcr, *rising.hmcr)
         self.variance = variance
         # Generations in a row in which the variance rose, or minus those in which it fell.
         self.streak = np.zeros(n_var, np.intp)
         self.hmcr, self.par, self.K = np.empty(n_var), np.empty(n_var), np.empty(n_var)
-        self._diversify(np.ones(n_var, bool), rng)
-        self.hmcr = rng.uniform(0.9, 1.0, n_var)
+        self._redraw(np.ones(n_var, bool), falling, rng)
+        self.hmcr = rng.uniform(min(ends), max(ends), n_var)
 
     @property
     def rates(self) -> Matrix:
         """The table of rates for `improvise`."""
         return np.array([self.hmcr, self.par, self.K * np.sqrt(self.variance)])
 
-    def observe(self, variance: Vector, rng: Generator) -> None:
+    def observe(self, variance: Vector, rng: Generator, falling: Trend, rising: Trend) -> None:
         """Take in one generation's variances, and redraw the rates of variables with a trend."""
         _extend(self.streak, self.variance, variance)
         self.variance = variance
-        self._diversify(self.streak <= -self.FALLS, rng)
-        self._redraw(self.streak >= self.RISES, rng, hmcr=(0.95, 1.0), par=0.1, K=(0.1, 0.5))
+        self._redraw(self.streak <= -falling.generations, falling, rng)
+        self._redraw(self.streak >= rising.generations, rising, rng)
 
-    def _diversify(self, which: Mask, rng: Generator) -> None:
-        self._redraw(which, rng, hmcr=(0.9, 0.95), par=0.2, K=(1.5, 2.0))
-
-    def _redraw(
-        self,
-        which: Mask,
-        rng: Generator,
-        hmcr: tuple[float, float],
-        par: float,
-        K: tuple[float, float],
-    ) -> None:
-        places = which.nonzero()[0]
+    def _redraw(self, which: Mask, trend: Trend, rng: Generator) -> None:
+        places, (_, hmcr, par, K) = which.nonzero()[0], trend
         if count := len(places):
             self.hmcr[places] = hmcr[0] + (hmcr[1] - hmcr[0]) * rng.random(count)
-            self.par[places] = rng.normal(par, 0.025, count)
+            self.par[places] = rng.normal(*par, count)
             self.K[places] = K[0] + (K[1] - K[0]) * rng.random(count)
 
 

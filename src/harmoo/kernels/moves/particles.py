@@ -1,5 +1,7 @@
 """The velocity update and the mutation of MOPSO (Coello, Pulido and Lechuga, 2004)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.random import Generator
 
@@ -10,7 +12,7 @@ from harmoo.kernels.box import Box
 def pso_move(
     X: Matrix,
     velocity: Matrix,
-    guides: tuple[Matrix, Matrix],
+    guides: Sequence[Matrix],
     box: Box,
     inertia: float,
     pull: float,

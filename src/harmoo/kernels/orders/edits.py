@@ -1,5 +1,9 @@
 """Mutations of an ordering, each made in place (Simon, section 18.4)."""
 
+import math
+from typing import Any
+
+import numpy as np
 from numpy.random import Generator
 
 from harmoo.kernels.arrays import Indices
@@ -56,3 +60,18 @@ def change(order: Indices, kind: str, i: int, j: int, length: int = 1) -> None:
         exchange(order, i, j)
     else:
         displace(order, i, length, j)
+
+
+def shift_items(n: int, chance: float, reach: float, rng: Generator) -> Indices:
+    """The order of `n` places, after each had this chance to move by up to this share of all."""
+    places = np.arange(n)
+    for start in np.flatnonzero(rng.random(n) < chance).tolist():
+        step = int(rng.choice([-1, 1]) * math.ceil(reach * n * rng.random()))
+        displace(places, start, 1, min(max(start + step, 0), n - 1))
+    return places
+
+
+def restore_order(changed: Any, original: Any) -> None:
+    """After one item was overwritten, put the lost one where its replacement came from."""
+    for place in np.flatnonzero(changed != original):
+        changed[np.argmax(original == changed[place])] = original[place]

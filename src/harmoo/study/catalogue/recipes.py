@@ -31,6 +31,7 @@ from harmoo.problems.declared.modelling import Model
 from harmoo.problems.routes.tour import Tour
 from harmoo.study.catalogue.entries import read_entries, tour_files
 from harmoo.study.catalogue.fingerprint import fingerprint
+from harmoo.study.catalogue.parts import with_parts
 from harmoo.study.catalogue.rivals import pymoo_rivals
 from harmoo.study.catalogue.rivals.cma_rival import RestartedCMA
 from harmoo.study.catalogue.rivals.deap_rivals import DeapNSGA2, DeapSPEA2
@@ -136,11 +137,11 @@ def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
     if not isinstance(source, str):
         algorithm = recipe.within(lambda: _instantiate(recipe, Algorithm))
     elif source in pymoo_rivals.CLASSES:
-        algorithm = pymoo_rivals.make_rival(source, problem, params)
+        algorithm = pymoo_rivals.make_rival(source, problem, with_parts(params))
     elif source in _CLASSICS:
         algorithm = _classic(_CLASSICS[source], params, problem, seed)
     else:
-        algorithm = (OWN | DEAP | RESTARTED)[source](**params)
+        algorithm = (OWN | DEAP | RESTARTED)[source](**with_parts(params))
     if algorithm.problem is not None:
         raise ValueError("it has been set up or run already; pass a new one")
 

@@ -9,6 +9,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.variable import Variable
 
 from harmoo.core.checks import abridged
+from harmoo.core.keywords import SLOTS
 
 # What drives or shows a run, and what pymoo's operators hold that nobody sets.
 _NO_SETTINGS = {
@@ -25,8 +26,10 @@ def settings_of(algorithm: Algorithm, names: Iterable[str]) -> str:
     shown: dict[str, Any] = {}
     for name in names:
         value = getattr(algorithm, name)
+        if name in (*SLOTS, "front") and value is None:
+            continue
         if name == "mating":
-            shown = vars(value) | shown if hasattr(value, "crossover") else shown | {name: value}
+            shown = vars(value) | shown if hasattr(value, "mutation") else shown | {name: value}
         elif name == "initialization":
             shown["sampling"] = value.sampling
         elif name in arguments or isinstance(value, int | float | str | Variable):

@@ -86,6 +86,7 @@ def test_links_lead_somewhere(page):
         exhaustive("portfolio", "weights"),
         exhaustive("slow_simulator", r"\d\d designs after 48 "),
         exhaustive("prime_machine", r"^(1\d|2[0-2]) mistakes"),
+        exhaustive("variant", r"shifted-zdt1 +0\.\d+ +0\.\d+"),
         ("deap_operators", "best compromise"),
         exhaustive("deap_strategy", "knapsacks on the front"),
     ],

@@ -312,7 +312,8 @@ class Search(Algorithm):
                 elif len(part):
                     self.inject(part)
         if self.gate.visited is not None:
-            self.gate.visit(batch.X)
+            if not (parts and (ask := parts[0][0]) and ask.X is batch.X):  # Or they are logged.
+                self.gate.visit(batch.X)
             if self.gate.used_up and not self.pending.points:
                 self.termination.terminate()
 

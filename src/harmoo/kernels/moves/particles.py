@@ -28,11 +28,11 @@ def pso_move(
 
 
 def fading_mutation(X: Matrix, box: Box, rate: float, progress: float, rng: Generator) -> Matrix:
-    """MOPSO's mutation of one coordinate, whose chance and reach both fade over the run."""
-    fade = (1 - progress) ** (5 / rate) if rate else 0.0
+    """MOPSO's mutation of one coordinate, whose chance and reach fade until the progress `rate`."""
+    fade = (1 - progress / rate) ** 1.5 if progress < rate else 0.0
     rows = np.flatnonzero(rng.random(len(X)) < fade)
     columns = rng.integers(box.n_var, size=len(rows))
-    reach = fade * box.span[columns]
+    reach = fade * box.span[columns] / 2
     low = np.maximum(X[rows, columns] - reach, box.lower[columns])
     high = np.minimum(X[rows, columns] + reach, box.upper[columns])
     X = X.copy()

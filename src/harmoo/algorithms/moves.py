@@ -6,15 +6,15 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.core import Batch
-from harmoo.kernels.arrays import Indices, Matrix, pick, rescale, tournament
+from harmoo.kernels.arrays import Indices, Matrix, pick, tournament
 from harmoo.kernels.box import Box
-from harmoo.kernels.fronts.neighbours import nearest
 from harmoo.kernels.moves.differential import differential_step, improvise_among, probe
 from harmoo.kernels.moves.firefly import firefly_move
 from harmoo.kernels.moves.genetic import contiguous_move, polynomial_mutation, simulated_binary
 from harmoo.kernels.moves.harmony import improvise, variances
 from harmoo.kernels.moves.hypersphere import hypersphere_move
 from harmoo.kernels.moves.inclined import heights_of, ipo_move
+from harmoo.kernels.moves.mates import front_neighbours
 
 NEIGHBOURS = 12
 #: The chance that improvisation copies a variable, and that it then adjusts it.
@@ -26,12 +26,7 @@ class MatingPool:
 
     def __init__(self, breeders: Batch, ranks: Indices, box: Box, rng: Generator) -> None:
         self.X, self.CV, self.box, self.rng = breeders.X, breeders.CV, box, rng
-        self.F = np.minimum(rescale(breeders.F), 2.0)  # A failed point is infinite.
-        found, squares = nearest(self.F, self.F, min(NEIGHBOURS + 1, len(breeders)))
-        self.neighbours = np.ascontiguousarray(found[:, 1:])
-        room = squares[:, min(3, len(breeders) - 1)]
-        #: Lower is better: the rank, and within a rank the most isolated.
-        self.scores = ranks - room / (1 + room)
+        self.F, self.neighbours, self.scores = front_neighbours(breeders.F, ranks, NEIGHBOURS)
 
     def draw(self, count: int) -> Indices:
         """Winners of binary tournaments."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from harmoo.kernels.arrays import Indices, Matrix, Vector, rescale
 from harmoo.kernels.compiled import inlined, kernel, nan_free_kernel
-from harmoo.kernels.fronts.ranking import pareto_ranks
+from harmoo.kernels.fronts.ranking import fonseca_fleming_ranks, pareto_ranks
 from harmoo.kernels.fronts.survival import fill_by_rank
 
 #: The reference point, on objectives that are scaled to [0, 1].
@@ -62,6 +62,12 @@ def _demote_repeats(ranks: Indices, F: Matrix, CV: Vector, order: Indices) -> In
 def hypervolume_survival(F: Matrix, CV: Vector, count: int) -> Indices:
     """Non-dominated sorting with repeats last, then thinning by hypervolume."""
     return fill_by_rank(distinct_ranks(F, CV), F, count, thin_by_hypervolume)
+
+
+def counted_hypervolume_survival(F: Matrix, CV: Vector, count: int) -> Indices:
+    """The same with Fonseca-Fleming ranks."""
+    ranks = _demote_repeats(fonseca_fleming_ranks(F, CV), F, CV, F[:, 0].argsort())
+    return fill_by_rank(ranks, F, count, thin_by_hypervolume)
 
 
 def igd_plus_gains(F: Matrix, kept: Indices, n_old: int) -> Vector:

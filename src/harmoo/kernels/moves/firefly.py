@@ -23,9 +23,16 @@ def firefly_move(
     rng: Generator,
 ) -> Matrix:
     """One sweep: to each dominating firefly in turn, then to each guide, then a random step."""
-    targets = box.to_unit(np.array(guides).reshape(len(guides), *X.shape))
-    unit = _sweep(box.to_unit(X), F, np.ascontiguousarray(F.T), CV, targets, beta0, gamma)
+    unit = attracted(X, F, CV, guides, box, beta0, gamma)
     return box.from_unit(unit + alpha * (rng.random(X.shape) - 0.5))
+
+
+def attracted(
+    X: Matrix, F: Matrix, CV: Vector, guides: Sequence[Matrix], box: Box, beta0: float, gamma: float
+) -> Matrix:
+    """The fireflies before their random step, in the unit cube."""
+    targets = box.to_unit(np.array(guides).reshape(len(guides), *X.shape))
+    return _sweep(box.to_unit(X), F, np.ascontiguousarray(F.T), CV, targets, beta0, gamma)
 
 
 @kernel

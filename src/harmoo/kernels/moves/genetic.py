@@ -5,7 +5,7 @@ from numpy.random import Generator
 
 from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
 from harmoo.kernels.box import Box
-from harmoo.kernels.compiled import kernel
+from harmoo.kernels.compiled import inlined, kernel
 from harmoo.kernels.fronts.ranking import penalised
 
 
@@ -49,6 +49,12 @@ def simulated_binary(
     return _cross(mothers, fathers, eta, rng.random((*mothers.shape, 2)))
 
 
+@inlined
+def sbx_spread(u: float, eta: float) -> float:
+    """SBX's spread factor, whose median is 1, for a uniform draw."""
+    return float((2 * u if u < 0.5 else 0.5 / (1 - u)) ** (1 / (eta + 1)))
+
+
 @kernel
 def _cross(mothers: Matrix, fathers: Matrix, eta: float, draws: Matrix) -> tuple[Matrix, Matrix]:
     daughters, sons = mothers.copy(), fathers.copy()
@@ -56,7 +62,7 @@ def _cross(mothers: Matrix, fathers: Matrix, eta: float, draws: Matrix) -> tuple
         for d in range(mothers.shape[1]):
             toss, u = draws[i, d, 0], draws[i, d, 1]
             if toss < 0.5:
-                spread = (2 * u if u < 0.5 else 0.5 / (1 - u)) ** (1 / (eta + 1))
+                spread = sbx_spread(u, eta)
                 shift = (fathers[i, d] - mothers[i, d]) * (1 + np.copysign(spread, toss - 0.25)) / 2
                 daughters[i, d] += shift
                 sons[i, d] -= shift
@@ -79,6 +85,16 @@ def _perturb(X: Matrix, span: Vector, rate: float, eta: float, draws: Matrix) ->
                 u = 2 * draws[i, d] / rate - 1  # Below the rate, the draw is still uniform.
                 moved[i, d] += np.copysign(1 - abs(u) ** (1 / (eta + 1)), u) * span[d]
     return moved
+
+
+def mutate_some(X: Matrix, box: Box, rate: float, rng: Generator) -> Matrix:
+    """Polynomial mutation in which an integer moves by at least one step, and a bit flips."""
+    moved = polynomial_mutation(X, box, rate, rng)
+    if not box.has_discrete:
+        return moved
+    whole = X + np.sign(moved - X) * np.ceil(np.abs(moved - X))
+    flipped = np.where(moved != X, box.lower + box.upper - X, X)
+    return np.where(box.discrete, np.where(box.span == 1, flipped, whole), moved)
 
 
 def contiguous_move(X: Matrix, mates: Matrix, box: Box, rng: Generator) -> Matrix:

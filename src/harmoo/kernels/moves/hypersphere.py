@@ -33,11 +33,13 @@ def hypersphere_move(
     r_min: float,
     rng: Generator,
     turns: Callable[[int, Generator], Matrix] | None = None,
+    shares: Callable[[int, Generator], Vector] | None = None,
 ) -> Matrix:
     """Turn each particle about its centre, and draw its radius between `r_min` and the present.
 
     Distances are measured in the unit cube. `turns(count, rng)` gives the fractions of a full
-    turn, with a column for each variable; they are uniform by default.
+    turn, with a column for each variable, and `shares` those of the way to the present radius.
+    Both are uniform by default.
     """
     free = box.free
     if len(free) == 0:
@@ -52,10 +54,62 @@ def hypersphere_move(
     else:
         radii, angles = to_spherical(offsets)
         directions = from_spherical(np.ones(len(X)), angles + 2 * np.pi * turn)
-    radii = r_min + rng.random(len(X)) * (radii - r_min)
+    radii = r_min + (rng.random(len(X)) if shares is None else shares(len(X), rng)) * (
+        radii - r_min
+    )
     moved = centres.copy()
     moved[:, free] += radii[:, None] * directions * box.span[free]
     return moved
+
+
+def ellipsoid_move(
+    X: Matrix,
+    centres: Matrix,
+    box: Box,
+    population: Matrix | None,
+    r_min: float,
+    shares: Vector,
+    rng: Generator,
+) -> Matrix:
+    """Put each particle in a direction that is uniform on a sphere about its centre.
+
+    The radius goes `shares` of the way from `r_min` to the present. With a `population`, the sphere
+    is one in the Mahalanobis distance of its covariance. A variable that would leave the box goes
+    half way to its bound.
+    """
+    free, span = box.free, box.span[box.free]
+    if len(free) == 0 or len(X) == 0:
+        return X.copy()
+    offsets, directions = (X - centres)[:, free] / span, rng.standard_normal((len(X), len(free)))
+    scales, axes, lengths = np.ones(len(free)), None, np.ones(len(free))
+    if population is not None:
+        scales, axes, lengths = _shape(box.to_unit(population)[:, free])
+    offsets = offsets / scales if axes is None else offsets / scales @ axes / lengths
+    directions *= (np.linalg.norm(offsets, axis=1) / np.linalg.norm(directions, axis=1))[:, None]
+    steps = (directions if axes is None else directions * lengths @ axes.T) * scales
+    if r_min:
+        radii = np.maximum(np.linalg.norm(steps, axis=1), 1e-300)
+        shares = shares + r_min * (1 - shares) / radii
+    moved = centres.copy()
+    moved[:, free] += shares[:, None] * steps * span
+    return np.where(moved == (inside := box.clip(moved)), moved, (X + inside) / 2)
+
+
+def _shape(U: Matrix) -> tuple[Vector, Matrix | None, Vector]:
+    """The variables' deviations, and the principal axes of their correlations with their lengths.
+
+    Few points cannot tell many correlations, so those shrink: not at all with four points for each
+    variable, and to nothing with four points for three.
+    """
+    n, d = U.shape
+    centred = U - U.mean(axis=0)
+    scales = np.maximum(np.sqrt((centred**2).mean(axis=0)), 1e-15)
+    shrinkage = max(2 * d / n - 0.5, 1e-14)
+    if shrinkage >= 1:
+        return scales, None, np.ones(d)
+    standard = centred / scales
+    variances, axes = np.linalg.eigh(standard.T @ standard / n)
+    return scales, axes, np.sqrt((1 - shrinkage) * np.maximum(variances, 0.0) + shrinkage)
 
 
 def allot(values: Vector, count: int, rng: Generator) -> Indices:
@@ -105,6 +159,11 @@ class Spheres:
 
         led = np.bincount(self.centre_of, minlength=len(values))[centres] > 1
         self._deal(centres[~led], centres[led], scores[led], rng)
+
+    def deal_anew(self, order: Indices, n_centres: int, rng: Generator) -> None:
+        """Make the best points the centres, and give each particle a random one of them."""
+        self.centre_of = order[rng.integers(n_centres, size=len(order))]
+        self.centre_of[order[:n_centres]] = order[:n_centres]
 
     def adopt(self, newcomers: Indices, values: Vector, rng: Generator) -> None:
         """Share out particles that were made anew."""

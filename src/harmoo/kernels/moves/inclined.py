@@ -7,6 +7,7 @@ from harmoo.kernels.arrays import Matrix, Vector, rescale
 from harmoo.kernels.box import Box
 from harmoo.kernels.compiled import kernel
 from harmoo.kernels.fronts.ranking import count_dominators, penalised
+from harmoo.kernels.moves.genetic import sbx_spread
 
 
 def ipo_move(
@@ -40,6 +41,25 @@ def _moved(
             downhill = k1 * draws[0, i, at] * (slopes[i, d] * span[d])
             slopes[i, d] = X[i, d] + downhill + k2 * draws[1, i, at] * (leader[d] - X[i, d])
     return slopes
+
+
+@kernel
+def land(
+    X: Matrix, old: Matrix, leaders: Matrix, k2: float, p: float, straight: bool, draws: Matrix
+) -> None:
+    """Add the leader's pull to a share `p` of the coordinates, and put the others back, in place.
+
+    The pull's weight has the mean `k2 / 2` of the published one, and the spread of SBX.
+    """
+    for i in range(len(X)):
+        weight = -1.0
+        for d in range(X.shape[1]):
+            if draws[i, d] < p:
+                if weight < 0 or not straight:  # Below `p`, the draw is still uniform.
+                    weight = k2 * (1 + sbx_spread(draws[i, d] / p, 15.0)) / 4
+                X[i, d] += weight * (leaders[i, d] - old[i, d])
+            else:
+                X[i, d] = old[i, d]
 
 
 def heights_of(F: Matrix, CV: Vector, rivals_F: Matrix, rivals_CV: Vector) -> Vector:

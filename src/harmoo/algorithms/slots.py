@@ -66,17 +66,27 @@ class Slotted(ArrayAlgorithm):
     def __post_init__(self) -> None:
         self.check_slots()
 
+    @property
+    def defaults(self) -> dict[str, Any]:
+        """The values of its parameters, unless they are given."""
+        return {name: field.default for name, field in self._fields.items()}
+
+    @property
+    def recipe(self) -> dict[str, Any]:
+        """`own_parts`, as its parameters have them."""
+        return self.own_parts
+
     def check_slots(self) -> None:
         """Refuse a parameter that a given operator leaves without effect."""
-        fields = type(self)._fields
-        used = {name for slot in self.own_parts if self.is_own(slot) for name in self._shared(slot)}
-        for slot in self.own_parts:
-            for name in set(self._shared(slot)) - used:
-                if getattr(self, name) != fields[name].default:
-                    given = slot if getattr(self, slot) is not None else "mating"
+        own, defaults = filter(self.is_own, self.recipe), self.defaults
+        used = {name for slot in own for name in self._shared(self.recipe[slot])}
+        for slot, cls in (*self.recipe.items(), *self.own_parts.items()):
+            for name in self._shared(cls):
+                is_set = getattr(self, name) not in (defaults[name], self._fields[name].default)
+                if is_set and name not in used:
                     raise ValueError(
-                        f"{name} belongs to the {slot} of {type(self).__name__}, which {given}= "
-                        f"replaces; leave {name} out, and set the operator's own parameters"
+                        f"{name} belongs to the {slot} of {type(self).__name__}, which "
+                        f"{self._way_out(slot, name)}"
                     )
         if isinstance(self.mating, Variation) and self.mating.repair is not None:
             raise ValueError(f"give the repair to {type(self).__name__}, and not to its mating")
@@ -86,7 +96,7 @@ class Slotted(ArrayAlgorithm):
         is_replaced = self.mating is not None and slot in ("selection", "crossover", "mutation")
         if is_replaced and "mating" not in self.own_parts:
             return False
-        return slot in self.own_parts and getattr(self, slot, None) is None
+        return slot in self.recipe and getattr(self, slot, None) is None
 
     @property
     def has_foreign_rule(self) -> bool:
@@ -108,8 +118,8 @@ class Slotted(ArrayAlgorithm):
         for slot in slots:
             part, given = None, vars(self).get(slot)
             if self.is_own(slot):
-                own = {name: getattr(self, name) for name in self._shared(slot)}
-                part = self.own_parts[slot](**own)
+                own = {name: getattr(self, name) for name in self._shared(self.recipe[slot])}
+                part = self.recipe[slot](**own)
             elif given is not None:
                 if isinstance(given, Variation | ArraySurvival):
                     vars(self)[slot] = given = copy.deepcopy(given)
@@ -134,12 +144,18 @@ class Slotted(ArrayAlgorithm):
             self.bind(*(STEPS[:4] if name == "mating" else [name]))
             if self.started:
                 self.start_parts(self.members, name)
-        for slot in filter(self.is_own, self.own_parts):
-            if name in self._shared(slot):
+        for slot in filter(self.is_own, self.recipe):
+            if name in self._shared(self.recipe[slot]):
                 setattr(getattr(self._parts, slot), name, getattr(self, name))
 
-    def _shared(self, slot: str) -> list[str]:
-        return [name for name in self.own_parts[slot]._fields if name in type(self)._fields]
+    def _shared(self, part: Any) -> list[str]:
+        return [name for name in part._fields if name in self._fields]
+
+    def _way_out(self, slot: str, name: str) -> str:
+        if slot == "front":
+            return "is off; give external_archive=True"
+        given = next(one for one in (slot, "mating") if getattr(self, one) is not None)
+        return f"{given}= replaces; leave {name} out, and set the operator's own parameters"
 
     def _check_operator(self, slot: str, given: Any) -> None:
         name, within = type(given).__name__, parts_of(given)

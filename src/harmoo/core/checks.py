@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -63,6 +63,19 @@ def sizes(name: str, value: Any, count: int | None = None) -> Any:
     if count not in (None, len(value)):
         raise ValueError(f"{name} must be one number, or {count}; got {value!r}")
     return [number(name, one) for one in value]
+
+
+def range_of(check: Callable[[str, Any], float]) -> Callable[[str, Any], tuple[float, float]]:
+    """A check of a pair of numbers, lower first. One number stands for both."""
+
+    def checked(name: str, value: Any) -> tuple[float, float]:
+        ends = sizes(name, value, 2)
+        low, high = (check(name, end) for end in (ends if isinstance(ends, list) else [ends] * 2))
+        if low > high:
+            raise ValueError(f"{name} is a range, with its lower end first; got {value!r}")
+        return low, high
+
+    return checked
 
 
 def flag(name: str, value: Any) -> bool:

@@ -18,7 +18,7 @@ def generate_init(cls: Class) -> Class:
 
     An attribute with a plain value gives an inherited parameter its default. An algorithm's first
     argument and its `Options` go to the nearest constructor that is written out. `__post_init__` is
-    called last, if there is one.
+    called last, if there is one. The argument `preset` gives other defaults, by `preset_values`.
     """
     fields = _fields(cls)
     arguments = sorted(fields.values(), key=lambda field: field.kind)
@@ -36,13 +36,19 @@ def generate_init(cls: Class) -> Class:
             unknown = " ".join(keywords.keys() - fields.keys())
             hint = "" if first else suggest(unknown, fields)
             raise TypeError(f"{type(self).__name__}(): {error}{hint}") from None
-        values = {name: given.get(name, field.default) for name, field in fields.items()}
+        preset = (
+            type(self).preset_values(given.get("preset", "paper")) if "preset" in fields else {}
+        )
+        values = {name: field.default for name, field in fields.items()} | preset
+        values |= {name: given[name] for name in fields if name in given}
         if first:
             bases = type(self).__mro__
             written: Any = next(filter(_has_written_init, bases[bases.index(cls) :]))
-            written.__init__(self, values.pop(first.name), **given.get("options", {}))
+            options = {name: values.pop(name) for name in preset if name not in fields}
+            written.__init__(self, values.pop(first.name), **options | given.get("options", {}))
         for name, value in values.items():
             setattr(self, name, value)
+        _check_superseded(cls, fields, values)
         if hasattr(cls, "__post_init__"):
             self.__post_init__()
 
@@ -50,6 +56,18 @@ def generate_init(cls: Class) -> Class:
     __init__.__qualname__ = f"{cls.__qualname__}.__init__"
     cls.__init__, cls._fields = __init__, fields  # type: ignore[misc, attr-defined]
     return cls
+
+
+def _check_superseded(cls: type, fields: dict[str, _Argument], values: dict[str, Any]) -> None:
+    """Refuse a parameter that another leaves without effect, by the table `supersedes`."""
+    for base in cls.__mro__:
+        for switch, names in vars(base).get("supersedes", {}).items():
+            for name in names:
+                if all(values[one] != fields[one].default for one in (switch, name)):
+                    raise ValueError(
+                        f"{name} has no effect with {switch}={values[switch]!r}; leave it out, or "
+                        f"give {switch}={fields[switch].default!r}"
+                    )
 
 
 def _has_written_init(cls: type) -> bool:

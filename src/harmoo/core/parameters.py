@@ -55,7 +55,8 @@ class Parameter(Generic[T]):
             if self.tune is not None and stored is not None:
                 stored = (Integer if isinstance(stored, int) else Real)(stored, bounds=self.tune)
         state = instance.__dict__
-        is_change, old = self.name in state, state.get(self.name)
+        old = state.get(self.name, stored)
+        is_change = old is not stored
         state[self.name] = stored
         if is_change and (on_change := getattr(instance, "_parameter_changed", None)):
             try:

@@ -9,7 +9,10 @@ from harmoo.operators.improvisation import Trends
 
 ADDED: dict[str, dict[str, Any]] = {
     "BacterialForaging": {"last_step": None, "max_swims": 4, "clonings": 4},
+    "CHSSGA": {"p_copy": 0.5, "elitist": False, "deal_anew": False},
+    "CHSS": {"chaotic_start": True},
     "EP": {"least_variance": None},
+    "FireflyGA": {"elitist": False},
     "Frugal": {"related": None},
     "GSA": {"attractors": 0.0},
     "Hybrid": {"crossover_prob": 1.0},
@@ -17,12 +20,22 @@ ADDED: dict[str, dict[str, Any]] = {
     "Labels": {"tolerances": None, "has_rules": False},
     "PBIL": {"first_width": 0.1, "last_width": 0.02},
     "ParticleSwarm": {"stall_tolerance": 1e-4},
-    "Pitches": {"pitch": "uniform", "b": 5.0},
     "SA": {"form": "book", "chain": None, "first_chance": 0.5},
     "Search": {"allowed": None},
-    "Slotted": dict.fromkeys(SLOTS),
-    "Trends": vars(Trends()),
     "Variable": {"conditions": (), "mixture": ""},
+    "Archived": {"external_archive": True},
+    "Differing": {"differences": 0.0},
+    "Guidance": {"cap_rates": False, "lead": 0.0, "decades": 0.0},
+    "Landing": {"p_variable": 1.0, "landing": False, "n_mutated": 0.0},
+    "Near": {"neighbours": None},
+    "Pitches": {"pitch": "uniform", "b": 5.0},
+    "Shaped": {"directions": "angles", "radii": (0.0, 1.0)},
+    "Slotted": dict.fromkeys(SLOTS),
+    "Swarming": {"swarm_step": False},
+    "Tied": {"ties": "random"},
+    "Trends": vars(Trends()),
+    "Truncating": {"thinning": "truncation"},
+    "WithPresets": {"preset": "paper"},
 }
 
 

@@ -8,10 +8,15 @@ from harmoo.operators.archives import GridFront, TruncatedFront
 from harmoo.operators.crossovers import HarmonyCrossover, MultiParentCrossover
 from harmoo.operators.fireflies import FireflyMove
 from harmoo.operators.improvisation import AdaptiveImprovisation, Improvisation
-from harmoo.operators.mutations import GeneCopyMutation, NonUniformMutation, PitchMutation
+from harmoo.operators.mutations import (
+    GeneCopyMutation,
+    NonUniformMutation,
+    PitchMutation,
+    PolynomialMutation,
+)
 from harmoo.operators.planes import InclinedPlanes
 from harmoo.operators.run import Run
-from harmoo.operators.selections import RandomWeightsSelection
+from harmoo.operators.selections import NeighbourSelection, RandomWeightsSelection
 from harmoo.operators.spheres import HypersphereMove
 from harmoo.operators.survivals import (
     ArraySurvival,
@@ -26,7 +31,7 @@ from harmoo.operators.variation import Variation
 __all__ = [
     "AdaptiveImprovisation", "ArraySurvival", "FireflyMove", "FonsecaFlemingSurvival",
     "GeneCopyMutation", "GridFront", "HarmonyCrossover", "HypersphereMove", "HypervolumeSurvival",
-    "Improvisation", "InclinedPlanes", "MultiParentCrossover", "NonUniformMutation",
-    "PitchMutation", "RandomWeightsSelection", "RankAndTruncate", "ReplaceParents", "ReplaceWorst",
-    "Run", "TruncatedFront", "Variation",
+    "Improvisation", "InclinedPlanes", "MultiParentCrossover", "NeighbourSelection",
+    "NonUniformMutation", "PitchMutation", "PolynomialMutation", "RandomWeightsSelection",
+    "RankAndTruncate", "ReplaceParents", "ReplaceWorst", "Run", "TruncatedFront", "Variation",
 ]  # fmt: skip

@@ -22,6 +22,19 @@ class Sized:
 
 
 @generate_init
+class Archived:
+    """Where the best points are kept.
+
+    Args:
+        external_archive: Keep an archive, which is the result. Without one, the result is the
+            population's front, so the survival must keep the best points.
+    """
+
+    _: KW_ONLY
+    external_archive: bool = parameter(checks.flag, default=True)
+
+
+@generate_init
 class Divided:
     """An adaptive grid over the objectives.
 

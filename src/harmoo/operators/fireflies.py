@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,7 +10,9 @@ from harmoo.core import NUMERIC, Batch, checks, generate_init, option, parameter
 from harmoo.kernels.arrays import Matrix
 from harmoo.kernels.fronts.local_sets import LocalSets
 from harmoo.kernels.fronts.neighbours import nearest
-from harmoo.kernels.moves.firefly import firefly_move, geometric_decay
+from harmoo.kernels.moves.firefly import attracted, firefly_move, geometric_decay
+from harmoo.kernels.moves.mates import difference_steps
+from harmoo.operators.neighbourhoods import Near
 from harmoo.operators.run import Run
 from harmoo.operators.variation import Variation, movers
 
@@ -40,6 +43,31 @@ class Attracted:
         )
 
 
+@generate_init
+class Swarming(Near, Attracted):
+    """Our change to the random step, which FireflyGA's robust preset turns on.
+
+    Args:
+        swarm_step: Choose the fireflies that move by tournament, and take the random step along the
+            difference of two mates. It then has the swarm's size and shape, and not `alpha`'s.
+    """
+
+    supersedes: ClassVar[dict[str, list[str]]] = {"swarm_step": ["alpha", "alpha_end"]}
+
+    _: KW_ONLY
+    swarm_step: bool = parameter(checks.flag, default=False)
+
+    def sweep(self, run: Run, guides: Sequence[Matrix] = ()) -> Matrix:
+        if not self.swarm_step:
+            return super().sweep(run, guides)
+        swarm, pool = run.members, self.pool(run)
+        X = attracted(swarm.X, swarm.F, swarm.CV, guides, run.space, self.beta0, self.gamma)
+        X = run.space.from_unit(X)
+        rows = pool.leaders(len(swarm))
+        a, b = pool.mates(rows, 2).T
+        return X[rows] + difference_steps(swarm.X, a, b, run.random_state)
+
+
 def guides_of(members: Batch, archive: Batch, local: LocalSets | None) -> list[Matrix]:
     """For each member, the nearest point of its local set and of the archive, by objectives."""
     F = members.F
@@ -51,7 +79,7 @@ def guides_of(members: Batch, archive: Batch, local: LocalSets | None) -> list[M
 
 
 @generate_init
-class FireflyMove(Attracted, Variation):
+class FireflyMove(Swarming, Variation):
     """FireflyGA's first stage: each member flies to those that dominate it, and to its guides.
 
     Args:

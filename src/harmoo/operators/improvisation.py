@@ -2,14 +2,19 @@
 
 from dataclasses import KW_ONLY
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
+import numpy as np
 from numpy.random import Generator
 
 from harmoo.core import Space, checks, generate_init, option, parameter
 from harmoo.core.points.orderings import Orderings
-from harmoo.kernels.arrays import Matrix, Vector
+from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.moves.genetic import non_uniform_mutation
+from harmoo.kernels.moves.guided_harmony import capped, improvise_guided
 from harmoo.kernels.moves.harmony import (
+    BANDWIDTH,
+    PAR,
     Adaptation,
     Trend,
     improvise,
@@ -18,9 +23,11 @@ from harmoo.kernels.moves.harmony import (
     variances,
 )
 from harmoo.kernels.orders.harmony import improvise_orders
+from harmoo.operators.neighbourhoods import Differing, Mixing
 from harmoo.operators.run import Run
-from harmoo.operators.variation import Variation
 
+#: What the robust presets of the harmony searches make of an improvisation.
+GUIDED = {"cap_rates": True, "lead": 0.5, "neighbours": 10, "differences": "adaptive"}
 # The table costs more than one harmony does.
 fixed_rates = lru_cache(maxsize=8)(rates_table)
 
@@ -79,33 +86,72 @@ class Pitches(Rates):
 
 
 @generate_init
-class Improvisation(Pitches, Variation):
-    """The move of MOHS1 and MOHS2: each variable comes from a random member, or is drawn anew."""
+class Guidance(Differing):
+    """Our changes to an improvisation, which the robust presets turn on.
 
+    Args:
+        cap_rates: Lower the rates in proportion, beyond 4 variables for drawing anew and beyond 10
+            for adjusting, so that a harmony changes only a few.
+        lead: The chance that a copied variable is that of the harmony's leader, which wins a
+            tournament. The others come from the leader's mates.
+        decades: Multiply the bandwidth of each adjustment by `10 ** uniform(-decades, decades)`.
+    """
+
+    _: KW_ONLY
+    cap_rates: bool = parameter(checks.flag, default=False)
+    lead: float = parameter(checks.probability, default=0.0)
+    decades: float = parameter(checks.number, default=0.0, most=10)
+
+
+class _Improvising(Guidance, Mixing):
     _stays_in_bounds = True
 
-    def vary(self, run: Run, count: int) -> Matrix:
+    @property
+    def is_guided(self) -> bool:
+        """Whether it has leaders."""
+        return bool(self.lead or self.neighbours or self.differences or self.decades)
+
+    def improvised(self, run: Run, count: int, rates: Matrix, adjust_all: bool) -> Matrix:
+        """Harmonies at these rates."""
         space, memory, rng = run.space, run.members.X, run.random_state
+        rates = capped(rates, space) if self.cap_rates else rates
+        if not self.is_guided:
+            return improvise_in(space, memory, count, rates, rng, adjust_all)
+        pool = self.pool(run)
+        if isinstance(space, Orderings):  # Of all that, only the tournaments apply to them.
+            return improvise_in(space, memory[pool.leaders(len(memory))], count, rates, rng)
+
+        def guided(leaders: Indices, mates: Indices) -> Matrix:
+            sources = mates if self.neighbours else np.arange(len(memory))[None]
+            rule = rates, self.lead, self.decades
+            return improvise_guided(memory, leaders, sources, space, *rule, rng)
+
+        return self.mixed(run, pool, count, guided)
+
+
+@generate_init
+class Improvisation(_Improvising, Pitches):
+    """The move of MOHS1 and MOHS2: each variable comes from a random member, or is drawn anew."""
+
+    def vary(self, run: Run, count: int) -> Matrix:
+        space = run.space
         if self.pitch == "uniform":
             rates = fixed_rates(space, self.hmcr, self.par, self.bandwidth)
-            return improvise_in(space, memory, count, rates, rng)
+            return self.improvised(run, count, rates, adjust_all=False)
         if isinstance(space, Orderings):
             raise ValueError('an ordering has no bounds to move toward; use pitch="uniform"')
-        rule = self.hmcr, self.par, run.progress, self.b
-        return improvise_non_uniform(memory, count, space, *rule, rng)
-
-
-def _range(check: Any) -> Any:
-    """A check of a pair of numbers, lower first. One number stands for both."""
-
-    def checked(name: str, value: Any) -> tuple[float, float]:
-        ends = checks.sizes(name, value, 2)
-        low, high = (check(name, end) for end in (ends if isinstance(ends, list) else [ends] * 2))
-        if low > high:
-            raise ValueError(f"{name} is a range, with its lower end first; got {value!r}")
-        return low, high
-
-    return checked
+        if self.decades:
+            raise ValueError('pitch="non-uniform" has no bandwidth to spread; give decades=0')
+        rates = fixed_rates(space, self.hmcr, self.par, 0.0)
+        if not (self.is_guided or self.cap_rates):
+            rule = self.hmcr, self.par, run.progress, self.b, run.random_state
+            return improvise_non_uniform(run.members.X, count, space, *rule)
+        X = self.improvised(run, count, rates, adjust_all=False)
+        par = (capped(rates, space) if self.cap_rates else rates)[PAR]
+        due = (run.random_state.random(X.shape) < par) & ~space.discrete
+        return space.clip(
+            non_uniform_mutation(X, due, space, run.progress, self.b, run.random_state)
+        )
 
 
 @generate_init
@@ -124,36 +170,46 @@ class Trends:
         par_rising: The mean of `par` then.
         K_rising: The range of `K` then.
         par_deviation: The standard deviation of `par` about either mean.
+        least_bandwidth: A floor for the bandwidth, as a fraction of the range. The thesis has none.
     """
 
     _: KW_ONLY
     adapt: bool = parameter(checks.flag, default=True)
     falls: int = parameter(checks.whole, default=3)
-    hmcr_falling: tuple[float, float] = parameter(_range(checks.probability), default=(0.9, 0.95))
+    hmcr_falling: tuple[float, float] = parameter(
+        checks.range_of(checks.probability), default=(0.9, 0.95)
+    )
     par_falling: float = parameter(checks.probability, default=0.2)
-    K_falling: tuple[float, float] = parameter(_range(checks.number), default=(1.5, 2.0))
+    K_falling: tuple[float, float] = parameter(checks.range_of(checks.number), default=(1.5, 2.0))
     rises: int = parameter(checks.whole, default=4)
-    hmcr_rising: tuple[float, float] = parameter(_range(checks.probability), default=(0.95, 1.0))
+    hmcr_rising: tuple[float, float] = parameter(
+        checks.range_of(checks.probability), default=(0.95, 1.0)
+    )
     par_rising: float = parameter(checks.probability, default=0.1)
-    K_rising: tuple[float, float] = parameter(_range(checks.number), default=(0.1, 0.5))
+    K_rising: tuple[float, float] = parameter(checks.range_of(checks.number), default=(0.1, 0.5))
     par_deviation: float = parameter(checks.fraction, default=0.025)
+    least_bandwidth: float = parameter(checks.fraction, default=0.0)
 
 
 @generate_init
-class AdaptiveImprovisation(Trends, Variation):
+class AdaptiveImprovisation(_Improvising, Trends):
     """SAMOHS's move: an improvisation in which each variable's rates follow its variance."""
 
-    _stays_in_bounds = True
-
     def start(self, run: Run) -> None:
+        super().start(run)
         variance = variances_in(run.space, run.members.X)
         self.adaptation = Adaptation(variance, run.random_state, *self._trends())
 
     def vary(self, run: Run, count: int) -> Matrix:
         rates = self.adaptation.rates
-        return improvise_in(run.space, run.members.X, count, rates, run.random_state, True)
+        if self.least_bandwidth:
+            np.maximum(
+                rates[BANDWIDTH], self.least_bandwidth * run.space.span, out=rates[BANDWIDTH]
+            )
+        return self.improvised(run, count, rates, adjust_all=True)
 
     def observe(self, run: Run) -> None:
+        super().observe(run)
         variance = variances_in(run.space, run.members.X)
         if self.adapt:
             self.adaptation.observe(variance, run.random_state, *self._trends())

@@ -11,7 +11,11 @@ from pymoo.core.problem import Problem
 from harmoo.core import ANY_TYPE, Batch, checks, generate_init, optional, parameter
 from harmoo.core.points.orderings import Orderings
 from harmoo.kernels.arrays import Matrix
-from harmoo.kernels.moves.genetic import copy_gene, non_uniform_mutation, polynomial_mutation
+from harmoo.kernels.moves.genetic import (
+    copy_gene,
+    mutate_some,
+    non_uniform_mutation,
+)
 from harmoo.kernels.moves.harmony import adjust_pitches
 from harmoo.kernels.orders.edits import restore_order, shift_items
 from harmoo.operators.hosts import Coding, Served
@@ -138,12 +142,17 @@ class GeneCopyMutation(ArrayMutation):
 
 
 class PolynomialMutation(_PerVariable):
-    """Polynomial mutation (Deb and Goyal, 1996) with the index 20, for the hybrids' GAs."""
+    """Polynomial mutation (Deb and Goyal, 1996) with the index 20, for the hybrids' GAs.
+
+    An integer moves by at least one step, and a bit flips.
+    """
 
     def mutate(self, run: Run, X: Matrix) -> Matrix:
         if isinstance(run.space, Orderings):
             return run.space.mutate(X, run.random_state)
-        return polynomial_mutation(X, run.space, self.rate(run), run.random_state)
+        return mutate_some(
+            run.space.conform(X, run.random_state), run.space, self.rate(run), run.random_state
+        )
 
 
 def _shifted(X: Matrix, chance: float, reach: float, rng: Generator) -> Matrix:

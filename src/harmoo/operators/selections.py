@@ -1,7 +1,9 @@
 """Selections of parents, which are pymoo's `Selection` with one method on arrays."""
 
+from dataclasses import KW_ONLY
 from typing import Any
 
+import numpy as np
 from numpy.random import Generator
 from pymoo.core.population import Population
 from pymoo.core.problem import Problem
@@ -12,6 +14,7 @@ from harmoo.kernels.arrays import Indices, Matrix, Vector, tournament
 from harmoo.kernels.fronts.ranking import pareto_ranks
 from harmoo.kernels.moves.genetic import random_weight_parents
 from harmoo.operators.hosts import scored
+from harmoo.operators.neighbourhoods import Near, Pool
 from harmoo.operators.run import Run
 
 
@@ -42,6 +45,19 @@ class RandomWeightsSelection(ArraySelection):
 
     def choose(self, F: Matrix, CV: Vector, shape: tuple[int, int], rng: Generator) -> Indices:
         return random_weight_parents(F, CV, shape[0], rng, shape[1])
+
+
+@generate_init
+class NeighbourSelection(Near, ArraySelection):
+    """The robust FireflyGA's selection: a tournament by rank and isolation, and nearby mates."""
+
+    _: KW_ONLY
+    neighbours: int | None = 10
+
+    def choose(self, F: Matrix, CV: Vector, shape: tuple[int, int], rng: Generator) -> Indices:
+        pool = Pool(F, CV, self.neighbours, rng)
+        leaders = pool.leaders(shape[0])
+        return np.column_stack([leaders, pool.mates(leaders, shape[1] - 1)])
 
 
 class RankTournament(ArraySelection):

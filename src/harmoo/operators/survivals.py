@@ -9,9 +9,10 @@ from pymoo.core.population import Population
 from pymoo.core.problem import Problem
 from pymoo.core.survival import Survival
 
-from harmoo.core import Batch, checks, generate_init, parameter
+from harmoo.core import Batch, checks, generate_init, option, parameter
 from harmoo.kernels.arrays import Indices, Matrix, Vector
-from harmoo.kernels.fronts.hypervolume import hypervolume_survival
+from harmoo.kernels.fronts.hypervolume import counted_hypervolume_survival, hypervolume_survival
+from harmoo.kernels.fronts.insertion import insert_in_turn
 from harmoo.kernels.fronts.ranking import fonseca_fleming_ranks, insert_ranked
 from harmoo.kernels.fronts.survival import count_and_truncate, rank_and_truncate
 from harmoo.operators.hosts import fitness_notes, scored
@@ -84,10 +85,13 @@ class Truncating:
 
     Args:
         normalize: Truncate on scaled objectives. Use it when their units differ.
+        thinning: "truncation" is SPEA2's. "hypervolume" removes the least contributors, whatever
+            the units; beyond three objectives, the IGD+ distance stands in for the contribution.
     """
 
     _: KW_ONLY
     normalize: bool = parameter(checks.flag, default=False)
+    thinning: str = option("truncation", "hypervolume", default="truncation")
 
 
 @generate_init
@@ -97,6 +101,8 @@ class RankAndTruncate(Truncating, ArraySurvival):
     _judges_all = False
 
     def keep(self, F: Matrix, CV: Vector, count: int) -> Indices:
+        if self.thinning == "hypervolume":
+            return hypervolume_survival(F, CV, count)
         return rank_and_truncate(F, CV, count, self.normalize)
 
 
@@ -107,6 +113,8 @@ class FonsecaFlemingSurvival(Truncating, ArraySurvival):
     _judges_all = False
 
     def keep(self, F: Matrix, CV: Vector, count: int) -> Indices:
+        if self.thinning == "hypervolume":
+            return counted_hypervolume_survival(F, CV, count)
         return count_and_truncate(F, CV, count, self.normalize)
 
 
@@ -120,13 +128,26 @@ class HypervolumeSurvival(ArraySurvival):
         return hypervolume_survival(F, CV, count)
 
 
-class ReplaceWorst(ArraySurvival):
-    """MOHS1's survival: each offspring in turn replaces a member of the worst Fonseca-Fleming rank.
+@generate_init
+class Tied:
+    """Who goes, of the members that share the worst rank.
 
-    It does so only if its own rank is better. Ties among the worst are broken at random.
+    Args:
+        ties: "random" is the paper's rule, under which an offspring must rank better to get in.
+            With "crowding", the one goes that is nearest to being dominated, be it old or new.
     """
 
+    _: KW_ONLY
+    ties: str = option("random", "crowding", default="random")
+
+
+@generate_init
+class ReplaceWorst(Tied, ArraySurvival):
+    """MOHS1's survival: each offspring in turn replaces a member of the worst rank."""
+
     def keep(self, F: Matrix, CV: Vector, count: int) -> Indices:
+        if self.ties == "crowding":
+            return insert_in_turn(F, CV, count)
         rows, columns, held = np.arange(count), F[:count].T.copy(), CV[:count].copy()
         ranks = fonseca_fleming_ranks(F[:count], held)
         for row in range(count, len(F)):
@@ -136,12 +157,19 @@ class ReplaceWorst(ArraySurvival):
         return rows
 
     def _start(self, run: Run) -> None:
-        self._ranks = fonseca_fleming_ranks(run.members.F, run.members.CV)
-        self._columns = run.members.F.T.copy()
+        self._ranks: Indices | None = None
 
     def _replace(self, run: Run, batch: Batch, rows: Indices, size: int) -> Batch:
         """`keep`, with the ranks carried from step to step, which then takes linear time."""
         memory = run.members
+        if self.ties == "crowding":
+            self._ranks = None
+            return super()._replace(run, batch, rows, size)
+        if self._ranks is None:
+            self._ranks, self._columns = (
+                fonseca_fleming_ranks(memory.F, memory.CV),
+                memory.F.T.copy(),
+            )
         for row in range(len(batch)):
             f, cv, draw = batch.F[row], batch.CV.item(row), run.random_state.random()
             place = insert_ranked(self._columns, memory.CV, self._ranks, f, cv, draw)

@@ -13,6 +13,7 @@ from harmoo.kernels.fronts.neighbours import nearest
 from harmoo.kernels.moves.pattern import PatternSearch
 from harmoo.operators import NonUniformMutation, RandomWeightsSelection
 from harmoo.operators.crossovers import SimulatedBinaryCrossover
+from harmoo.operators.run import run_of
 
 
 class _Crossover(SimulatedBinaryCrossover):
@@ -71,6 +72,11 @@ class Hybrid(WithGA, Guided):
         raise NotImplementedError
 
     @property
+    def has_local_sets(self) -> bool:
+        """Whether each member's own non-dominated points are kept up to date."""
+        return True
+
+    @property
     def cycle(self) -> list[str]:
         """The turns of one cycle."""
         turns = ["swarm"] * self.sweeps + ["ga"] * self.generations
@@ -106,6 +112,13 @@ class Hybrid(WithGA, Guided):
         return self.search.probes(self.random_state)
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
+        self.take(batch, rows)
+        if self.retry is None and self.search is None:
+            self.turn = (self.turn + 1) % len(cycle := self.cycle)
+            self.stage = cycle[self.turn]
+
+    def take(self, batch: Batch, rows: Indices) -> None:
+        """Hand results to the present stage."""
         if self.stage == "swarm":
             super().absorb(batch, rows)
         elif self.stage == "ga":
@@ -115,9 +128,6 @@ class Hybrid(WithGA, Guided):
             self.probed += len(batch)
             if self.search.done or self.probed >= self.probes * self.pop_size:
                 self.search, self.probed = None, 0
-        if self.retry is None and self.search is None:
-            self.turn = (self.turn + 1) % len(cycle := self.cycle)
-            self.stage = cycle[self.turn]
 
     def insert_children(self, children: Batch, rows: Indices) -> None:
         """Let children in, but first move the infeasible ones toward a feasible member."""
@@ -126,6 +136,10 @@ class Hybrid(WithGA, Guided):
             children = children[~self.plan_retry(children, rows, anchors, children.CV > 0)]
         else:
             self.retry = None
+        self.admit(children)
+
+    def admit(self, children: Batch) -> None:
+        """Let points compete with the members for their places."""
         if self._parts.survival is None:
             places = self.replace_worst(children)
         else:
@@ -134,17 +148,19 @@ class Hybrid(WithGA, Guided):
             self.members.extra = merged.extra[:size].copy()
             places = self.keep_in_place(merged, kept)
         self.observe(self.members)
-        newcomers = self.members[places]
-        self.local.clear(places)
-        self.local.add(places, newcomers.X, newcomers.F, newcomers.CV)
+        if self.has_local_sets:
+            newcomers = self.members[places]
+            self.local.clear(places)
+            self.local.add(places, newcomers.X, newcomers.F, newcomers.CV)
 
     def open_search(self) -> PatternSearch:
-        """Pattern searches from the archive's most isolated points."""
-        budget, F = int(self.probes * self.pop_size), rescale(self.elite.F)
+        """Pattern searches from the front's most isolated points."""
+        elite = run_of(self).elite
+        budget, F = int(self.probes * self.pop_size), rescale(elite.F)
         width = min(self.space.n_var, max(budget // 2, 1))
         gaps = nearest(F, F, 2)[1][:, 1]
         # As many as can each explore a few times within the stage.
-        starts = self.elite[np.argsort(-gaps, kind="stable")[: max(budget // (8 * width), 1)]]
+        starts = elite[np.argsort(-gaps, kind="stable")[: max(budget // (8 * width), 1)]]
         return PatternSearch(
             starts.X, starts.F, starts.CV, self.space, self.step, self.k_max, width
         )

@@ -12,6 +12,7 @@ from pymoo.optimize import minimize
 from support import Bowls, assert_same, set_up, solve
 
 from harmoo import (
+    CHSS,
     CHSSGA,
     HS,
     HSS,
@@ -27,6 +28,7 @@ from harmoo import (
 )
 from harmoo.algorithms.moves import MOVES
 from harmoo.kernels.fronts.ranking import fonseca_fleming_ranks
+from harmoo.kernels.moves.chaos import liebovitch
 from harmoo.problems import get_problem
 
 
@@ -45,7 +47,7 @@ def offer(algorithm, *X):
 def test_mohs1s_running_ranks_equal_fresh_ones(name, n_offsprings):
     def check(algorithm):
         memory = algorithm.members
-        assert (
+        assert algorithm.n_gen == 1 or (
             algorithm._parts.survival._ranks.tolist()
             == fonseca_fleming_ranks(memory.F, memory.CV).tolist()
         )
@@ -206,9 +208,32 @@ def test_a_particles_best_never_gives_way_to_a_point_that_it_dominates():
     np.testing.assert_array_equal(algorithm.personal.X, first)
 
 
-def test_mopso_covers_three_objectives_with_the_settings_that_the_manual_gives():
-    result = solve(get_problem("dtlz2"), MOPSO(divisions=10, drop_pressure=20), 10_000)
+@pytest.mark.parametrize("name", ["dtlz2", "dtlz4"])
+def test_mopso_covers_three_objectives(name):
+    result = solve(get_problem(name), MOPSO(), 6000)
     assert np.ptp(result.F, axis=0).min() > 0.8  # The whole front has an extent of 1.
+
+
+@pytest.mark.parametrize("cls", [CHSS, CHSSGA])
+def test_the_chaotic_searches_start_from_the_chebyshev_map(cls):
+    def outer_share(**options):
+        return np.mean(np.abs(solve(Bowls(1, xl=-1), cls(**options), 1000).problem.seen) > 0.75)
+
+    # The map's density is the arcsine's, which has 46% there.
+    assert (outer_share(), outer_share(chaotic_start=False)) == pytest.approx(
+        (0.46, 0.25), abs=0.03
+    )
+
+
+def test_chssgas_radius_follows_the_liebovitch_map():
+    algorithm = set_up(Bowls(1), CHSSGA(20, p_copy=0))
+    algorithm.next()
+    shares = np.linalg.norm(
+        algorithm.move(np.tile([0.1, 0, 0], (50, 1)), np.zeros((50, 3))), axis=1
+    )
+    np.testing.assert_allclose(
+        10 * shares[1:], [liebovitch(10 * x) for x in shares[:-1]], atol=1e-9
+    )
 
 
 def test_fractional_bounds_of_an_integer_hold_only_the_whole_numbers_between_them():

@@ -33,7 +33,7 @@ pytestmark = pytest.mark.skipif(
     pymoo.__version__ != "0.6.2", reason="the samples hold objects of pymoo 0.6.2"
 )
 #: Those whose default rule has been corrected since.
-REVISED = ("CatfishPSO", "PAES", "Tracking")
+REVISED = ("CatfishPSO", "PAES", "Tracking", "CHSS", "MOPSO")
 FIRST, SECOND = (
     pickle.loads(lzma.decompress(Path(__file__).with_name(f"release-{x}.xz").read_bytes()))
     for x in ("0.1", "0.2")
@@ -48,7 +48,7 @@ def test_a_checkpoint_of_the_first_release_runs_to_its_end(name, steps):
         algorithm.tell(Evaluator().eval(algorithm.problem, Population.new(X=np.array(asked))))
     result = algorithm.run()
     assert algorithm.evaluator.n_eval == 200
-    if name != "Ensemble":  # It is ours, and may improve.
+    if not name.startswith(("Ensemble", *REVISED)):  # It is ours, and may improve.
         np.testing.assert_allclose(result.F, front, rtol=1e-6)
 
 

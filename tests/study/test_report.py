@@ -183,7 +183,7 @@ def test_what_latex_or_the_fonts_lack_is_said(here):
 
 def test_the_real_settings_and_the_best_designs(out):
     page = (out / "report.html").read_text()
-    assert "pop_size = 10, adapt = True, eliminate_duplicates = False" in page
+    assert re.search("pop_size = 10, adapt = True, .*eliminate_duplicates = False", page)
     text = next(iter(Plan(Study("nsga2(mutation_eta=7)", "zdt1")).layout.algorithms[0]["details"]))
     assert re.search(r"SBX\(.*prob=0.9.*eta=15.*PM\(.*eta=7\)", text)
     designs, runs = pd.read_csv(out / "tables/designs-open.csv"), study.load(out, fronts=True)

@@ -128,7 +128,7 @@ def test_all_algorithms_share_a_first_population_and_repeat(name, monkeypatch):
     np.testing.assert_array_equal(trial(name, Bowls(2 - is_single)).F, record.F)
     seen.clear()
     trial("samohs", Bowls(2 - is_single))
-    assert seen[:shared] == first
+    assert (seen[:shared] == first) != name.startswith("chss")  # Their start is the method's.
 
 
 def test_an_overshoot_is_recorded_and_scored_at_the_budget(monkeypatch):

@@ -13,6 +13,7 @@ from harmoo.algorithms.ensemble.state import SharedData
 from harmoo.algorithms.slots import STEPS, Parts, Slotted
 from harmoo.core.search import Search
 from harmoo.core.steps.pending import PendingPoints
+from harmoo.kernels.moves.chaos import Orbits
 from harmoo.legacy.names import ATTRIBUTES, FIT_KINDS
 from harmoo.legacy.parameters import added_to
 
@@ -67,6 +68,8 @@ def _give_parts(search: Slotted) -> None:
     state = vars(search)
     if "adaptation" in state:
         parts.mating.adaptation = state.pop("adaptation")
+    if "side" in state:
+        state["reaches"] = Orbits("liebovitch", 1, search.random_state)
     if "columns" in state and "ranks" in state:
         parts.survival._ranks, parts.survival._columns = state.pop("ranks"), state.pop("columns")
 

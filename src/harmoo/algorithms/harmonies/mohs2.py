@@ -3,14 +3,15 @@
 from typing import Any, ClassVar
 
 from harmoo.algorithms.composed import Batched
+from harmoo.algorithms.presets import WithPresets
 from harmoo.core import generate_init
 from harmoo.operators import FonsecaFlemingSurvival, Improvisation
-from harmoo.operators.improvisation import Pitches
+from harmoo.operators.improvisation import GUIDED, Guidance, Pitches
 from harmoo.operators.survivals import Truncating
 
 
 @generate_init
-class MOHS2(Truncating, Pitches, Batched):
+class MOHS2(Truncating, Guidance, Pitches, WithPresets, Batched):
     """Generational harmony search with Fonseca-Fleming ranks and SPEA2's truncation.
 
     Args:
@@ -24,4 +25,10 @@ class MOHS2(Truncating, Pitches, Batched):
     own_parts: ClassVar[dict[str, Any]] = {
         "mating": Improvisation,
         "survival": FonsecaFlemingSurvival,
+    }
+    robust_values: ClassVar[dict[str, Any]] = {
+        **GUIDED,
+        "bandwidth": 0.03,
+        "decades": 1.2,
+        "thinning": "hypervolume",
     }

@@ -3,14 +3,15 @@
 from typing import Any, ClassVar
 
 from harmoo.algorithms.composed import Batched
+from harmoo.algorithms.presets import WithPresets
 from harmoo.core import generate_init
 from harmoo.operators import AdaptiveImprovisation, RankAndTruncate
-from harmoo.operators.improvisation import Trends
+from harmoo.operators.improvisation import GUIDED, Guidance, Trends
 from harmoo.operators.survivals import Truncating
 
 
 @generate_init
-class SAMOHS(Truncating, Trends, Batched):
+class SAMOHS(Truncating, Guidance, Trends, WithPresets, Batched):
     """Harmony search in which each variable's rates follow its variance in the memory.
 
     Args:
@@ -24,4 +25,13 @@ class SAMOHS(Truncating, Trends, Batched):
     own_parts: ClassVar[dict[str, Any]] = {
         "mating": AdaptiveImprovisation,
         "survival": RankAndTruncate,
+    }
+    robust_values: ClassVar[dict[str, Any]] = {
+        **GUIDED,
+        "par_falling": 0.1,
+        "par_rising": 0.05,
+        "K_falling": (0.5, 1.0),
+        "least_bandwidth": 0.02,
+        "decades": 1.0,
+        "thinning": "hypervolume",
     }

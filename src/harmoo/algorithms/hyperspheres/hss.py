@@ -1,9 +1,11 @@
 """Hyper-spherical search (Karami, Sanjari and Gharehpetian, 2014), and its chaotic form."""
 
 from dataclasses import KW_ONLY
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
+from pymoo.core.problem import Problem
 
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, checks, generate_init, optional, parameter
 from harmoo.kernels.arrays import Indices, Matrix, Vector
@@ -87,7 +89,10 @@ class HSS(Circling, ArrayAlgorithm):
         newcomers = self.newcomers(batch[~moved])
         places = self.leaving[::-1][: len(newcomers)]
         self.members[places] = newcomers
+        self.regroup(places)
 
+    def regroup(self, places: Indices) -> None:
+        """Share out the new particles at these places, and let the spheres compete."""
         values = self.values
         self.spheres.adopt(places, values, self.random_state)
         self.spheres.update_centres(best_first(self.members.F, self.members.CV))
@@ -106,21 +111,41 @@ class HSS(Circling, ArrayAlgorithm):
         return evaluated
 
 
+@generate_init
 class CHSS(HSS):
-    """Chaotic hyper-spherical search: Chebyshev's map makes new points, and Liebovitch's turns.
+    """Chaotic hyper-spherical search: Chebyshev's map makes points, and Liebovitch's turns.
 
-    The arguments are `HSS`'s.
+    Args:
+        chaotic_start: Draw the first points from the Chebyshev map too, and not uniformly.
 
     >>> result = minimize(get_problem("himmelblau"), CHSS(), ("n_gen", 20), seed=1)
     """
 
+    revision = 1
+
+    _: KW_ONLY
+    chaotic_start: bool = parameter(checks.flag, default=True)
+
+    def prepare(self, problem: Problem) -> None:
+        vars(self).pop("places", None)
+        super().prepare(problem)
+
+    @cached_property
+    def places(self) -> Orbits:
+        """The source of its points."""
+        return Orbits("chebyshev", self.space.n_var, self.random_state)
+
     def start(self) -> None:
         super().start()
-        self.places = Orbits("chebyshev", self.space.n_var, self.random_state)
         self.turns = Orbits("liebovitch", self.space.n_var, self.random_state)
 
     def move(self, X: Matrix, centres: Matrix) -> Matrix:
         return self.turn(run_of(self), X, centres, self.turns)
+
+    def random_points(self, count: int) -> Matrix:
+        if self.chaotic_start and not self.started:
+            return CHSS.new_points(self, count)
+        return super().random_points(count)
 
     def new_points(self, count: int) -> Matrix:
         return self.space.place(self.places.draw(count, self.random_state))

@@ -3,11 +3,12 @@
 from typing import Any, ClassVar
 
 from harmoo.algorithms.composed import Recipe
+from harmoo.algorithms.presets import WithPresets
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, generate_init
 from harmoo.kernels.arrays import Indices, Matrix
-from harmoo.operators import GridFront, InclinedPlanes, ReplaceParents
-from harmoo.operators.archives import Dropping
-from harmoo.operators.planes import Inclined, Led
+from harmoo.operators import GridFront, HypervolumeSurvival, InclinedPlanes, ReplaceParents
+from harmoo.operators.archives import Archived, Dropping
+from harmoo.operators.planes import Inclined, Landing
 from harmoo.operators.run import run_of
 
 
@@ -33,7 +34,7 @@ class IPO(Inclined, ArrayAlgorithm):
 
 
 @generate_init
-class MOIPO(Led, Dropping, Inclined, Recipe):
+class MOIPO(Archived, Landing, Dropping, Inclined, WithPresets, Recipe):
     """Multi-objective inclined planes optimisation.
 
     A ball's height is the number of balls and archive members that dominate it, and its leader
@@ -51,4 +52,15 @@ class MOIPO(Led, Dropping, Inclined, Recipe):
         "mating": InclinedPlanes,
         "survival": ReplaceParents,
         "front": GridFront,
+    }
+    robust_parts: ClassVar[dict[str, Any]] = {"survival": HypervolumeSurvival}
+    robust_values: ClassVar[dict[str, Any]] = {
+        "external_archive": False,
+        "neighbours": 10,
+        "differences": "adaptive",
+        "p_variable": 0.5,
+        "landing": True,
+        "n_mutated": 0.7,
+        "c1": 0.0,
+        "shift2": -1.0,
     }

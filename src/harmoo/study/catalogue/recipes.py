@@ -146,7 +146,7 @@ def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
         raise ValueError("it has been set up or run already; pass a new one")
 
     if isinstance(algorithm, ArrayAlgorithm):
-        if algorithm.sampling is None:
+        if algorithm.sampling is None and not getattr(algorithm, "chaotic_start", False):
             algorithm.sampling = _TrialSampling(seed)
     elif source == "random":
         algorithm.sampling = _TrialSampling(seed)

@@ -137,14 +137,17 @@ class _Report:
             )
         sentences = (
             answer(comparisons, ranking) + _cautions(table, layout, self.versions) + self.remarks
-        )
+        ) + _presets(layout)
 
         # Without run times, the same study gives the same file anywhere.
         self.write("results.csv", as_csv(table.drop(columns="seconds")))
+        note = "".join(f"% {sentence}\n" for sentence in _presets(layout))
         for name, each in self.by_indicator.items():
-            self.write(f"tables/{name}.tex", latex.medians_latex(each, self.labels, TITLES[name]))
+            self.write(
+                f"tables/{name}.tex", note + latex.medians_latex(each, self.labels, TITLES[name])
+            )
         if ranking is not None:
-            self.write("tables/ranks.tex", latex.ranks_latex(ranking))
+            self.write("tables/ranks.tex", note + latex.ranks_latex(ranking))
         self.write("tables/pairs.csv", _pairs_csv(comparisons))
         page = render(
             "harmoo.study.reporting",
@@ -189,6 +192,15 @@ def _comparisons(runs: ProblemRuns, layout: Layout) -> list[Comparison]:
         return [verdicts.compare_on_problem(runs.table, "best", *terms, labels.signs[0], title)]
     indicators = dict.fromkeys([layout.indicator, *_TABULATED])
     return [verdicts.compare_on_problem(runs.table, indicator, *terms) for indicator in indicators]
+
+
+def _presets(layout: Layout) -> list[str]:
+    """A sentence that tells our presets from the published algorithms, if the study has one."""
+    robust = ", ".join(one["label"] for one in layout.algorithms if one.get("is_robust"))
+    said = (
+        f"The robust preset, in {robust}, is harmoo's own change, and not the published algorithm."
+    )
+    return [said] if robust else []
 
 
 def _cautions(table: pd.DataFrame, layout: Layout, versions: dict[str, set[str]]) -> list[str]:

@@ -31,7 +31,8 @@ class Layout:
     algorithm also has `runs`; a problem has `n_obj` and `reference`, which says where its
     reference front came from. From format 2, an algorithm has `details`, its real settings with
     the problems on which they hold, and a problem has `n_var`, `labels` and `cautions`; a
-    dynamic one has `over_time`, and counts as having one objective.
+    dynamic one has `over_time`, and counts as having one objective. An algorithm with the
+    robust preset has `is_robust`.
     """
 
     algorithms: list[dict[str, Any]]
@@ -145,6 +146,8 @@ class Plan:
             with as_study_error(f"algorithm {row['label']!r} on {entry.label!r}"):
                 built, names = set_up(algorithm, problem, evals, self.study.seed)
                 row["details"].setdefault(settings_of(built, names), []).append(entry.label)
+            if _is_robust(built):
+                row["is_robust"] = True
             key, revision = revised_key(algorithm, built)
             if revision:
                 row["key"], row["settings"]["revision"] = key, revision
@@ -186,3 +189,11 @@ def _separate_keys(rows: list[dict[str, Any]], recipes: list[Recipe]) -> None:
         for row, digest in entries:
             if digest != entries[0][1]:
                 row["key"] = fingerprint([key, row["label"]])
+
+
+def _is_robust(algorithm: Any) -> bool:
+    """Whether it, or the algorithm inside a wrapper, has our preset and not the published form."""
+    inner = getattr(algorithm, "algorithm", None)
+    return getattr(algorithm, "preset", None) == "robust" or (
+        inner is not None and _is_robust(inner)
+    )

@@ -8,28 +8,16 @@ import numpy as np
 from bench_ensemble import BowlsOnAPlane
 from bench_specialists import verdict
 from joblib import Parallel, delayed
-from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
+from robust_problems import OnAGrid, named
 from specialist_problems import OWN_BITS, CocoSuite, pbo
 
 from harmoo import Ensemble
 from harmoo.algorithms.ensemble.searches import USUAL_MOVES
 from harmoo.kernels.arrays import rescale
-from harmoo.problems import get_problem
 
 SEEDS = range(1, 10)
 BREEDING = "harmony local sbx near"
-
-
-class OnAGrid(Problem):
-    """A problem whose variables take 41 values each."""
-
-    def __init__(self, name):
-        self.inner = get_problem(name)
-        super().__init__(n_var=self.inner.n_var, n_obj=self.inner.n_obj, xl=0, xu=40, vtype=int)
-
-    def _evaluate(self, X, out, *args, **kwargs):
-        out["F"] = self.inner.evaluate(self.inner.xl + X / 40 * (self.inner.xu - self.inner.xl))
 
 
 class BowlsOnASphere(BowlsOnAPlane):
@@ -38,31 +26,27 @@ class BowlsOnASphere(BowlsOnAPlane):
         out["H"] = (X**2).sum(axis=1) - 1
 
 
-def _named(names, **options):
-    return {name: partial(get_problem, name, **options) for name in names.split()}
-
-
 _FRONTS = (
     "shifted-zdt1 shifted-zdt4 shifted-zdt6 shifted-dtlz2 shifted-dtlz7 wfg1 wfg4 wfg8 uf1 uf4"
 )
 #: The problems, the evaluations, and the parts to take out.
 GROUPS = [
     (
-        _named(f"{_FRONTS} osy mw3 bbob-biobj-f14 bbob-biobj-f16"),
+        named(f"{_FRONTS} osy mw3 bbob-biobj-f14 bbob-biobj-f16"),
         10_000,
         f"{BREEDING} descent axes",
     ),
-    (_named("bbob-biobj-f14 bbob-biobj-f16"), 10_000, "covariance"),
-    (_named("bbob-f3 bbob-f7 bbob-f10 bbob-f17 g7"), 5000, "descent axes covariance"),
+    (named("bbob-biobj-f14 bbob-biobj-f16"), 10_000, "covariance"),
+    (named("bbob-f3 bbob-f7 bbob-f10 bbob-f17 g7"), 5000, "descent axes covariance"),
     (
-        _named("g3 g5 g13 g14 g15 g17 g21 g23")
+        named("g3 g5 g13 g14 g15 g17 g21 g23")
         | {"bowls on a plane": BowlsOnAPlane, "bowls on a sphere": BowlsOnASphere},
         5000,
         "repair",
     ),
-    (_named("cec2017-f5 cec2017-f11 cec2017-f17", n_var=10), 40_000, "differential"),
+    (named("cec2017-f5 cec2017-f11 cec2017-f17", n_var=10), 40_000, "differential"),
     (
-        _named("zdt5") | {f"{x} on a grid": partial(OnAGrid, x) for x in ("shifted-zdt1", "wfg4")},
+        named("zdt5") | {f"{x} on a grid": partial(OnAGrid, x) for x in ("shifted-zdt1", "wfg4")},
         10_000,
         f"{BREEDING} segment",
     ),

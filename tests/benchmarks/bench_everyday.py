@@ -11,7 +11,7 @@ from timing import race, target
 from harmoo import MOIPO, SAMOHS, Ensemble, FireflyGA
 from harmoo.problems import get_problem
 
-OURS = SAMOHS, MOIPO, FireflyGA, Ensemble
+OURS = {cls.__name__: cls for cls in (SAMOHS, MOIPO, FireflyGA, Ensemble)}
 #: The problem, its options, and what differs from 25,000 evaluations at population 100.
 SETTINGS = {
     "ZDT1": ("zdt1", {}, {}),
@@ -33,27 +33,32 @@ def solve(cls, setting, seed):
         return minimize(get_problem(name, **options), algorithm, seed=seed, **terms)
 
 
-def ratios(setting, rounds=11):
+def ratios(setting, rounds=11, ours=OURS):
     """By the time for an evaluation, since the default termination ends each run on its own."""
-    spent = {cls.__name__: [] for cls in (NSGA2, *OURS)}
+    makers = {"NSGA2": NSGA2, **ours}
+    spent = {name: [] for name in makers}
 
-    def contender(cls):
+    def contender(name):
         def run(seed):
-            spent[cls.__name__].append(solve(cls, setting, seed).algorithm.evaluator.n_eval)
+            spent[name].append(solve(makers[name], setting, seed).algorithm.evaluator.n_eval)
 
         return run
 
     print(setting)
-    t = race({cls.__name__: contender(cls) for cls in (NSGA2, *OURS)}, rounds)
-    theirs, *ours = (t[name] / statistics.median(counts[1:]) for name, counts in spent.items())
-    return [theirs / each for each in ours]
+    t = race({name: contender(name) for name in makers}, rounds)
+    theirs, *times = (t[name] / statistics.median(counts[1:]) for name, counts in spent.items())
+    return [theirs / each for each in times]
+
+
+def show(table, least_mean):
+    for setting, row in table.items():
+        print(f"| {setting} | " + " | ".join(f"{x:.{0 if x >= 10 else 1}f}" for x in row) + " |")
+    cells = [x for row in table.values() for x in row]
+    target("the geometric mean", statistics.geometric_mean(cells), least=least_mean)
+    target("the least cell", min(cells), least=5)
 
 
 def main():
     table = {setting: ratios(setting) for setting in SETTINGS}
-    for setting, row in table.items():
-        print(f"| {setting} | " + " | ".join(f"{x:.{0 if x >= 10 else 1}f}" for x in row) + " |")
-    cells = [x for row in table.values() for x in row]
-    target("the geometric mean", statistics.geometric_mean(cells), least=12)
-    target("the least cell", min(cells), least=5)
+    show(table, least_mean=12)
     target("SAMOHS on ZDT1", table["ZDT1"][0], least=30)

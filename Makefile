@@ -4,11 +4,15 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test lint pytest bench reference clean
 
+# Each of these algorithms, as published and robust.
+both = $(foreach name,$(1),$(name)$(comma)$(name)(preset=robust)$(comma))
+comma := ,
+
 demo: $(VENV)/.installed
-	$(BIN)/harmoo compare --algorithms mohs1,mohs2,samohs,moipo,fireflyga,ensemble,nsga2 \
+	$(BIN)/harmoo compare --algorithms "$(call both,mohs1 mohs2 samohs moipo fireflyga) nsga2" \
 		--problems shifted-zdt1,heat_pipe --evals 10000 --runs 11 --out demo
-	$(BIN)/harmoo compare --algorithms chssga,ensemble,ga \
-		--problems shifted-rastrigin --evals 10000 --runs 11 --out demo/one-objective
+	$(BIN)/harmoo compare --algorithms "$(call both,chssga) ga" \
+		--problems "shifted-rotated-rastrigin(n_var=10)" --evals 10000 --runs 11 --out demo/one-objective
 
 # Compiling every file of every package takes as long as installing them. So Python compiles what
 # it imports, and has to cache that, since many tests start it anew.

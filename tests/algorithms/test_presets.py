@@ -10,6 +10,7 @@ from deap_support import Listed, Single, toolbox_for
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.operators.mutation.pm import PM
+from pymoo.optimize import minimize
 from study_support import exhaustive
 from support import Bowls, assert_same, assert_sound_front, bowls_for, set_up, solve
 
@@ -158,6 +159,16 @@ def test_each_beats_nsga2(name):
 
     bar = median(NSGA2())
     assert [cls for cls in FIVE if median(cls(preset="robust")) > bar] == []
+
+
+def test_mohs1_keeps_the_ends_of_its_front_so_that_the_default_termination_sees_it_stall():
+    ideals = []
+    algorithm = MOHS1(preset="robust", callback=lambda a: ideals.append(a.members.F.min(axis=0)))
+    result = minimize(get_problem("zdt1"), algorithm, seed=1)
+    assert result.algorithm.evaluator.n_eval < 30_000
+    ideals.clear()
+    minimize(get_problem("dtlz2"), algorithm, ("n_gen", 30), seed=1, copy_algorithm=False)
+    assert len(ideals) == 30 and (np.diff(ideals, axis=0) <= 0).all()
 
 
 def test_chssga_follows_a_rotated_valley():

@@ -2,12 +2,14 @@
 
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
 from support import slow_dominates
 
 from harmoo.core.steps.duplicates import Visited
 from harmoo.kernels.box import Box
 from harmoo.kernels.fronts.grid import coello_archive
 from harmoo.kernels.fronts.insertion import insert_in_turn
+from harmoo.kernels.fronts.neighbours import roughly_nearest
 from harmoo.kernels.hashing import row_hashes
 from harmoo.kernels.moves.guided_harmony import capped, improvise_guided
 from harmoo.kernels.moves.harmony import rates_table
@@ -34,7 +36,8 @@ def test_insertion_equals_its_slow_twin(rng, n_obj):
 
     def loss(i):
         gaps = sorted(np.linalg.norm(np.maximum(U[j] - U[i], 0)) for j in rows if j != i)
-        return gaps[0] * gaps[1]
+        is_end = (F[i] < F[[j for j in rows if j != i]].min(axis=0)).any()
+        return is_end, gaps[0] * gaps[1]
 
     for row in range(12, 60):
         rows.append(row)
@@ -79,6 +82,15 @@ def test_a_copy_of_the_leader_is_adjusted_once_on_any_scale(rng):
     # The logarithm of a uniform number has the mean -1, and that of the scale has 0.
     assert np.log(np.abs(steps.sum(axis=1)) / 0.001).mean() == pytest.approx(-1, abs=0.1)
     assert 0.08 < np.abs(steps).max() <= 0.1
+
+
+@pytest.mark.parametrize("shape", [(2, 2), (100, 2), (301, 10), (2100, 3)])
+def test_rough_neighbours_are_the_nearest_to_three_digits(rng, shape):
+    U, count = rng.random(shape), min(11, shape[0])
+    found, squares = roughly_nearest(U, count)
+    true = cdist(U, U, "sqeuclidean")
+    np.testing.assert_allclose(squares, np.sort(true)[:, :count], rtol=1e-3)
+    np.testing.assert_allclose(squares, np.take_along_axis(true, found, 1), rtol=1e-3)
 
 
 def test_mates_are_mostly_neighbours_and_differ(rng):

@@ -13,17 +13,17 @@ _GAMMA, _FIRST, _SECOND = map(
 
 def row_hashes(X: Matrix) -> NDArray[np.int64]:
     """Equal for equal rows. Among a million others, two agree once in 30 million runs."""
-    # Adding 0 turns -0.0 into 0.0.
-    return _mixed(np.add(X, 0.0, order="C", dtype=float).view(np.uint64)).view(np.int64)
+    return _mixed(np.ascontiguousarray(X, float))
 
 
 @kernel
-def _mixed(words: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    hashes = np.empty(len(words), np.uint64)
+def _mixed(X: Matrix) -> NDArray[np.int64]:
+    words, hashes = X.view(np.uint64), np.empty(len(X), np.int64)
     for i in range(len(words)):
         total = np.uint64(0)
         for j in range(words.shape[1]):
-            z = words[i, j] + np.uint64(j + 1) * _GAMMA
+            word = words[i, j] if X[i, j] != 0 else np.uint64(0)  # -0.0 is 0.0.
+            z = word + np.uint64(j + 1) * _GAMMA
             z = (z ^ (z >> np.uint64(30))) * _FIRST
             z = (z ^ (z >> np.uint64(27))) * _SECOND
             total += z ^ (z >> np.uint64(31))

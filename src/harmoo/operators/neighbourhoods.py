@@ -22,7 +22,7 @@ class Pool:
         self.scores: Any = pareto_ranks(F, CV)
         self.neighbours, self.rng = np.empty((len(F), 0), np.intp), rng
         if neighbours and F.shape[1] > 1:  # With one objective, equal values are not near points.
-            _, self.neighbours, self.scores = front_neighbours(F, self.scores, neighbours)
+            _, self.neighbours, self.scores = front_neighbours(F, self.scores, neighbours, False)
 
     def leaders(self, count: int) -> Indices:
         """Winners of binary tournaments, by rank and then by isolation."""

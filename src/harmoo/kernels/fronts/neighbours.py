@@ -8,6 +8,9 @@ import numpy as np
 from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.kernels.compiled import inlined, kernel
 
+#: A power of two. Rows below it fit into the last bits of a single-precision distance.
+_MOST_ROWS = 2048
+
 
 def nearest(points: Matrix, among: Matrix, count: int = 1) -> tuple[Indices, Matrix]:
     """Each point's `count` nearest rows of `among`, nearest first, and the squared distances.
@@ -59,6 +62,45 @@ def _insert(found: Indices, squares: Matrix, i: int, j: int, square: float) -> N
         found[i, at], squares[i, at] = found[i, at - 1], squares[i, at - 1]
         at -= 1
     found[i, at], squares[i, at] = j, square
+
+
+def roughly_nearest(points: Matrix, count: int) -> tuple[Indices, Matrix]:
+    """`nearest` of finite points among themselves, on distances that have three or more digits."""
+    if len(points) > _MOST_ROWS:
+        return nearest(points, points, count)
+    found, squares = np.empty((len(points), count), np.intp), np.empty((len(points), count))
+    _select(points, found, squares)
+    return found, squares
+
+
+@kernel
+def _select(points: Matrix, found: Indices, squares: Matrix) -> None:
+    # Positive floats sort as their bits do. With the row in the last bits, a search for the least
+    # needs no branch, and runs on vector registers for all points at once.
+    (n, count), columns = found.shape, np.empty((points.shape[1], len(points)), np.float32)
+    for i in range(n):
+        for k in range(len(columns)):
+            columns[k, i] = points[i, k]
+    own, best = np.empty(n, np.float32), np.full((count, n), 2**31 - 1, np.int32)
+    keys = own.view(np.int32)
+    for j in range(n):
+        for i in range(n):
+            own[i] = 0.0
+        for k in range(len(columns)):
+            value = columns[k, j]
+            for i in range(n):
+                own[i] += (columns[k, i] - value) * (columns[k, i] - value)
+        for i in range(n):
+            keys[i] = keys[i] & -_MOST_ROWS | j
+        for place in range(count):
+            for i in range(n):
+                held, key = best[place, i], keys[i]
+                best[place, i], keys[i] = min(held, key), max(held, key)
+    for place in range(count):
+        for i in range(n):
+            keys[i] = best[place, i] & -_MOST_ROWS
+        for i in range(n):
+            found[i, place], squares[i, place] = best[place, i] % _MOST_ROWS, own[i]
 
 
 def farthest_points(U: Matrix, weights: Vector, count: int, least: float = 0.0) -> Indices:

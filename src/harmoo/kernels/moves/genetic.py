@@ -78,13 +78,25 @@ def polynomial_mutation(
 
 @kernel
 def _perturb(X: Matrix, span: Vector, rate: float, eta: float, draws: Matrix) -> Matrix:
-    moved = X.copy()
+    moved, due = X.copy(), np.empty(X.shape[1], np.intp)
     for i in range(len(X)):
-        for d in range(X.shape[1]):
-            if draws[i, d] < rate:
-                u = 2 * draws[i, d] / rate - 1  # Below the rate, the draw is still uniform.
-                moved[i, d] += np.copysign(1 - abs(u) ** (1 / (eta + 1)), u) * span[d]
+        for d in due[: below(draws, i, rate, due)]:
+            u = 2 * draws[i, d] / rate - 1  # Below the rate, the draw is still uniform.
+            moved[i, d] += np.copysign(1 - abs(u) ** (1 / (eta + 1)), u) * span[d]
     return moved
+
+
+@inlined
+def below(draws: Matrix, row: int, rate: float, columns: Indices) -> int:
+    """Put the columns of a row's draws below `rate` first in `columns`, and count them.
+
+    In a plain loop with an `if`, the compiler would take a costly power for every column.
+    """
+    count = 0
+    for d in range(draws.shape[1]):
+        columns[np.uintp(count)] = d
+        count += draws[row, d] < rate
+    return count
 
 
 def mutate_some(X: Matrix, box: Box, rate: float, rng: Generator) -> Matrix:

@@ -7,7 +7,7 @@ from harmoo.kernels.arrays import Matrix, Vector, rescale
 from harmoo.kernels.box import Box
 from harmoo.kernels.compiled import kernel
 from harmoo.kernels.fronts.ranking import count_dominators, penalised
-from harmoo.kernels.moves.genetic import sbx_spread
+from harmoo.kernels.moves.genetic import below, sbx_spread
 
 
 def ipo_move(
@@ -51,15 +51,15 @@ def land(
 
     The pull's weight has the mean `k2 / 2` of the published one, and the spread of SBX.
     """
+    due, moved = np.empty(X.shape[1], np.intp), np.empty(X.shape[1])
     for i in range(len(X)):
         weight = -1.0
         for d in range(X.shape[1]):
-            if draws[i, d] < p:
-                if weight < 0 or not straight:  # Below `p`, the draw is still uniform.
-                    weight = k2 * (1 + sbx_spread(draws[i, d] / p, 15.0)) / 4
-                X[i, d] += weight * (leaders[i, d] - old[i, d])
-            else:
-                X[i, d] = old[i, d]
+            moved[d], X[i, d] = X[i, d], old[i, d]
+        for d in due[: below(draws, i, p, due)]:
+            if weight < 0 or not straight:  # Below `p`, the draw is still uniform.
+                weight = k2 * (1 + sbx_spread(draws[i, d] / p, 15.0)) / 4
+            X[i, d] = moved[d] + weight * (leaders[i, d] - old[i, d])
 
 
 def heights_of(F: Matrix, CV: Vector, rivals_F: Matrix, rivals_CV: Vector) -> Vector:

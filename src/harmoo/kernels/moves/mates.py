@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from harmoo.kernels.arrays import Indices, Matrix, Vector, rescale
 from harmoo.kernels.compiled import kernel
-from harmoo.kernels.fronts.neighbours import nearest
+from harmoo.kernels.fronts.neighbours import nearest, roughly_nearest
 from harmoo.kernels.hashing import row_hashes
 
 #: The share of leaders whose mates are neighbours. The others' mates are any members.
@@ -22,13 +22,16 @@ LEAST_SHARE, MOST_SHARE = 0.1, 0.5
 MEMORY = 0.9
 
 
-def front_neighbours(F: Matrix, ranks: Indices, k: int) -> tuple[Matrix, Indices, Vector]:
+def front_neighbours(
+    F: Matrix, ranks: Indices, k: int, is_exact: bool = True
+) -> tuple[Matrix, Indices, Vector]:
     """The scaled objectives, each point's `k` nearest others, and a score for tournaments.
 
     A lower score is better: it is the rank, and within a rank it favours isolated points.
     """
     scaled = np.minimum(rescale(F), 2.0)  # A failed point is infinite.
-    found, squares = nearest(scaled, scaled, min(k + 1, len(F)))
+    count = min(k + 1, len(F))
+    found, squares = nearest(scaled, scaled, count) if is_exact else roughly_nearest(scaled, count)
     room = squares[:, min(3, k, len(F) - 1)]
     return scaled, np.ascontiguousarray(found[:, 1:]), ranks - room / (1 + room)
 

@@ -90,7 +90,7 @@ def coello_archive(
     grid or in a less crowded cell. The grid lasts until a point falls outside it.
     """
     front = nondominated(F, CV, n_old)
-    if CV[front].any() or F.shape[1] == 1:  # It is a single point.
+    if len(front) == 0 or CV[front].any() or F.shape[1] == 1:  # It is one point at most.
         return front, None
     F, is_held = F[front], front < n_old
     is_held[np.flatnonzero(is_held)[capacity:]] = False

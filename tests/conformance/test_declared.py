@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import afford, bowls_for, recorded, solve
 
-from harmoo import Journal
+from harmoo import CHSSGA, MOIPO, FireflyGA, Journal
 from harmoo.problems import log_range, mixture, only_if, permutation, stepped
 
 VARIABLES = {
@@ -64,3 +64,18 @@ def test_a_sorted_list_and_equal_items_are_used_up_or_refused(cls, kind, variabl
     else:
         with pytest.raises(ValueError, match=r"cannot treat the Choice|would not keep"):
             solve(problem, algorithm, 20)
+
+
+@pytest.mark.parametrize("cls", [MOIPO, FireflyGA, CHSSGA])
+@pytest.mark.parametrize("preset", ["paper", "robust"])
+def test_sorted_numbers_are_searched_as_the_range_of_their_positions(cls, preset):
+    sizes, runs = [4, 5, 6, 8], []
+    for values in (sizes, range(4)):
+        problem, calls = recorded(
+            {"bolt": values, "x": (0, 1)}, lambda bolt, x, at=values.index: (at(bolt) - 2 - x) ** 2
+        )
+        solve(problem, cls(12, preset=preset))
+        runs.append([(values.index(call["bolt"]), call["x"]) for call in calls])
+    assert runs[0] == runs[1]
+    with pytest.raises(ValueError, match=r"Choice variable 'bolt'.* rise or fall"):
+        solve(recorded({"bolt": [5, 4, 8]})[0], cls(12))

@@ -110,5 +110,5 @@ class Mixing(Differing, Variation):
 
 
 def _has_order(space: Space) -> Any:
-    """Which variables have differences that mean something: neither bits nor choices."""
-    return ~space.is_choice & ~(space.discrete & (space.span <= 1))
+    """Which variables have differences that mean something: neither bits nor unordered choices."""
+    return ~space.is_unordered & ~(space.discrete & (space.span <= 1))

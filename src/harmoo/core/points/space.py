@@ -121,9 +121,9 @@ class Space(Box):
     @property
     def is_unordered(self) -> NDArray[np.bool_]:
         """Which are choices whose options have no order."""
-        return np.array(
-            [j in self.options and not is_sorted(self.options[j]) for j in range(self.n_var)]
-        )
+        found = np.zeros(self.n_var, bool)
+        found[[j for j, options in self.options.items() if not is_sorted(options)]] = True
+        return found
 
     def identities(self, X: Matrix) -> Matrix:
         """Rows that are equal where the points are one design."""

@@ -21,8 +21,9 @@ def check_types(name: str, types: frozenset[str], space: Space) -> None:
         raise ValueError(
             f'{name} takes orderings only; give the problem vtype="permutation", or use Ensemble'
         )
-    if space.options and "choice" not in types:
+    if space.options and "choice" not in types and space.is_unordered.any():
         raise ValueError(
             f"{name} moves by distances, so it cannot treat the Choice variable "
-            f"{space.label(min(space.options))}; use Ensemble, SAMOHS or HS"
+            f"{space.label(int(space.is_unordered.argmax()))}; use Ensemble, SAMOHS or HS, or "
+            "give three or more numbers that rise or fall"
         )

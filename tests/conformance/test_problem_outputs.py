@@ -1,9 +1,11 @@
 """Whatever a problem writes in `out`, or leaves out, is understood or named."""
 
+import pickle
 import warnings
 
 import numpy as np
 import pytest
+from pymoo.constraints.as_obj import ConstraintsAsObjective
 from pymoo.core.evaluator import Evaluator
 from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Choice, Real
@@ -19,7 +21,8 @@ from support import (
     solve,
 )
 
-from harmoo import SAMOHS, Ensemble
+from harmoo import SAMOHS, Ensemble, study
+from harmoo.problems import shifted
 
 WAYS = {
     "direct": dict,
@@ -158,3 +161,75 @@ def test_a_told_constraint_that_is_not_declared_is_refused(cls):
     pop = Evaluator().eval(algorithm.problem, algorithm.ask()).set("G", 1.0)
     with pytest.raises(ValueError, match="n_ieq_constr=0"):
         algorithm.tell(pop)
+
+
+def rows_of(X):
+    return np.column_stack([X[:, 0], 10 - X[:, 0], X[:, 1]])
+
+
+LAYOUTS = {
+    "a list of rows": lambda A: A.tolist(),
+    "a tuple of rows": lambda A: tuple(A),
+    "a list of matrices of one row": lambda A: list(A[:, None]),
+    "a row for each result": lambda A: A.T,
+    "the same in three dimensions": lambda A: A.T[..., None],
+    "a list of columns": lambda A: list(A.T),
+    "blocks of columns": lambda A: [A[:, :2], A[:, 2]],
+}
+
+
+class Laid(Bowls):
+    def __init__(self, layout, key="F"):
+        counts = {"F": {"n_obj": 3}, "G": {"n_ieq_constr": 3}, "H": {"n_eq_constr": 3}}
+        super().__init__(**counts[key])
+        self.layout, self.key = layout, key
+
+    def amend(self, X, out):
+        out[self.key] = LAYOUTS.get(self.layout, self.layout)(rows_of(X))
+
+
+@pytest.mark.filterwarnings("ignore:.*feasible")
+@pytest.mark.parametrize("key", "FGH")
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_results_are_read_by_their_shape_and_a_later_square_batch_alike(layout, key):
+    run = set_up(Laid(layout, key), SAMOHS(4), 4 + 4 + 3)
+    while run.has_next():
+        run.next()
+        np.testing.assert_array_equal(run.off.get(key), rows_of(run.off.get("X")))
+        run = pickle.loads(pickle.dumps(run))
+    assert len(run.off) == 3
+
+
+def test_a_square_batch_keeps_pymoos_reading_until_another_shows_that_to_be_wrong():
+    problem = Laid("a list of rows")
+    pop = solve(problem, SAMOHS(3), 3).pop
+    np.testing.assert_array_equal(pop.get("F"), rows_of(pop.get("X")).T)
+    with pytest.raises(ValueError, match=r"a list of 2, .* is \(2, 3\). An earlier batch of 3"):
+        solve(problem, SAMOHS(3), 5)
+
+
+def test_flat_results_get_a_warning_with_both_shapes():
+    with pytest.warns(UserWarning, match=r"the shape \(12,\), .* is \(4, 3\)"):
+        result = solve(Laid(np.ravel), SAMOHS(4), 8)
+    np.testing.assert_array_equal(result.F, rows_of(result.X))
+
+
+@pytest.mark.filterwarnings("ignore:.*feasible")
+def test_the_layout_is_read_inside_other_problems_and_in_a_method_of_the_instance():
+    problem, patched = Laid("a list of rows", "G"), Bowls(3)
+    own = patched._evaluate = lambda X, out, **_: out.update(F=rows_of(X).T)
+    result = solve(patched, SAMOHS(4), 11)
+    np.testing.assert_array_equal(result.F, rows_of(result.X))
+    assert patched._evaluate is own
+    problem.n_obj = 1
+    G = solve(shifted(problem, seed=1), SAMOHS(4), 11).pop.get("G")
+    np.testing.assert_allclose(G[:, 0] + G[:, 1], 10)
+    result = solve(ConstraintsAsObjective(Laid("a row for each result", "G")), SAMOHS(4), 11)
+    np.testing.assert_allclose(result.F[:, 0], 10 + result.X[:, 1])
+
+
+def test_in_a_study_pymoos_algorithms_get_the_same_reading(tmp_path, no_workers):
+    problems = [Laid("a list of rows")]
+    study.compare(algorithms="nsga2", problems=problems, evals=43, pop_size=8, runs=1, out=tmp_path)
+    [F] = study.load(tmp_path, fronts=True).F
+    np.testing.assert_allclose(F[:, 0] + F[:, 1], 10)

@@ -23,6 +23,7 @@ from harmoo.core.keywords import check_keywords, check_problem, check_wrappers
 from harmoo.core.parameters import Parameter
 from harmoo.core.points.batch import Batch
 from harmoo.core.points.individuals import population_of, to_batch, unevaluated
+from harmoo.core.points.layout import forget_squares
 from harmoo.core.showing.messages import ResultMessages
 from harmoo.core.showing.tables import is_only_read
 from harmoo.core.showing.views import Viewed
@@ -48,6 +49,7 @@ class ArrayAlgorithm(Viewed):
         """Bind the algorithm to a problem; takes the keywords of `pymoo.optimize.minimize`."""
         check_problem(problem)
         check_wrappers(type(self))
+        forget_squares(problem)
         for name in list(kwargs):
             if isinstance(getattr(type(self), name, None), Parameter):
                 setattr(self, name, kwargs.pop(name))

@@ -10,6 +10,7 @@ from pymoo.core.problem import Problem
 
 from harmoo.core.points.batch import Batch
 from harmoo.core.points.individuals import DECLARED_BY, is_blank
+from harmoo.core.points.layout import by_points
 from harmoo.core.points.reals import as_real
 from harmoo.core.search import Search
 from harmoo.kernels.arrays import Matrix
@@ -53,31 +54,45 @@ def guarded(problem: Problem, call: Callable[..., Any], *args: Any, **kwargs: An
         finally:
             problem.elementwise_runner = runner
     state = vars(problem)
-    if "_evaluate" in state or "__super__" in state:  # pymoo's wrappers share their attributes.
+    if "__super__" in state:  # One of pymoo's wrappers, which calls the problem inside it.
+        inner = state.get("__object__", problem)
+        is_shared = vars(inner) is state
+        return call(*args, **kwargs) if is_shared else guarded(inner, call, *args, **kwargs)
+    if isinstance(own := state.get("_evaluate"), _Vectorised):
         return call(*args, **kwargs)
-    state["_evaluate"] = watched = _Vectorised(problem)
+    state["_evaluate"] = watched = _Vectorised(problem, own)
     try:
         return call(*args, **kwargs)
     except Exception:
         watched.check_sizes()
         raise
     finally:
-        state.pop("_evaluate", None)
+        watched.step_aside()
 
 
 class _Vectorised:
     """Stands in for a problem's `_evaluate` once, to see what it writes before pymoo does."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.count, self.out = problem, 0, dict[str, Any]()
+    def __init__(self, problem: Problem, own: Callable[..., None] | None) -> None:
+        self.problem, self.own, self.count, self.out = problem, own, 0, dict[str, Any]()
 
     def __call__(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        vars(self.problem).pop("_evaluate", None)
+        self.step_aside()
         self.problem._evaluate(X, out, *args, **kwargs)
+        count = len(X)
         for key, value in out.items():
-            if key in DECLARED_BY and not (type(value) is np.ndarray and value.dtype.kind == "f"):
-                out[key] = as_real(value)
-        self.count, self.out = len(X), out
+            if key in DECLARED_BY and value is not None:
+                if not (type(value) is np.ndarray and value.dtype.kind == "f"):
+                    out[key] = value = as_real(value)
+                out[key] = by_points(self.problem, key, value, count) if count > 1 else value
+        self.count, self.out = count, out
+
+    def step_aside(self) -> None:
+        """Give the problem its own method back."""
+        if self.own is None:
+            vars(self.problem).pop("_evaluate", None)
+        else:
+            vars(self.problem)["_evaluate"] = self.own
 
     def check_sizes(self) -> None:
         """Raise if it wrote more or fewer results than it declares."""

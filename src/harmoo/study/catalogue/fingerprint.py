@@ -14,12 +14,15 @@ from typing import Any
 
 import numpy as np
 
+from harmoo.core.points.layout import LAYOUTS
 from harmoo.journal.workers.payload import is_installed
 from harmoo.legacy.parameters import as_released
 
 #: A walk gives up after this many containers and objects, and starts again less deep.
 _MAX_STEPS, _DEPTHS = 200_000, (60, 12, 6, 3, 1)
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, PurePath)
+#: What runs leave on a problem: pymoo caches its front, and we note the layout of its results.
+_NOTES = ("cache", LAYOUTS)
 
 
 def fingerprint(value: Any) -> str:
@@ -80,8 +83,8 @@ def _parts(value: Any) -> Any:
     try:
         if hasattr(value, "to_numpy"):
             return [type(value), value.to_numpy()]
-        if hasattr(value, "__dict__"):  # pymoo caches a problem's front in it, when asked for that.
-            return [type(value), {k: v for k, v in as_released(value).items() if k != "cache"}]
+        if hasattr(value, "__dict__"):
+            return [type(value), {k: v for k, v in as_released(value).items() if k not in _NOTES}]
         return [type(value), value.__reduce_ex__(4)[1:3]]
     except Exception:  # A lock or a file: not a setting.
         return [type(value), None]

@@ -16,6 +16,7 @@ from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
 from harmoo.core import ArrayAlgorithm, Batch
+from harmoo.core.evaluation import guarded
 from harmoo.core.points.structure import flattened
 from harmoo.files.writing.progress import ProgressLine, front_status
 from harmoo.journal.workers.job import Failure, Job
@@ -84,7 +85,7 @@ class _EvaluationCounter:
 
     def __init__(self, problem: Problem, task: Task, keeps: bool) -> None:
         self.evaluate, self.budget, self.keeps = problem.evaluate, task.evals, keeps
-        self.problem = problem
+        self.problem, self.guarded = problem, partial(guarded, problem, problem.evaluate)
         self.stored_point_of = partial(StoredPoint.first, schema_digest(problem), task.seed)
         self.wants_point = not isinstance(task.problem.source, str)
         self.stored_point: StoredPoint | None = None
@@ -96,7 +97,9 @@ class _EvaluationCounter:
     def __call__(self, X: Any, *args: Any, **kwargs: Any) -> Any:
         is_one = isinstance(X, dict) or (np.ndim(X) == 1 and np.asarray(X).dtype != object)
         given = copy.deepcopy(X) if self.wants_point else None  # A problem may write into X.
-        out = everything = self.evaluate(X, *args, **kwargs)
+        # pymoo's own algorithms are to get the results that ours get.
+        call = self.evaluate if self.problem.elementwise else self.guarded
+        out = everything = call(X, *args, **kwargs)
         if isinstance(out, dict) and not is_one and (free := forbidden(self.problem, X)).any():
             # A forbidden design costs a rival nothing, as it costs our own algorithms nothing.
             if (algorithm := kwargs.get("algorithm")) is not None:

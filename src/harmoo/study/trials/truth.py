@@ -6,6 +6,7 @@ import numpy as np
 from pymoo.core.problem import Problem
 
 from harmoo.core import Batch
+from harmoo.core.evaluation import guarded
 from harmoo.kernels.arrays import Matrix
 from harmoo.problems.moving import Dynamic
 from harmoo.problems.noise import without_noise
@@ -19,7 +20,8 @@ def true_results(problem: Problem, X: Any) -> Batch:
     """The results without noise, as things stand. They are not counted, and move no clock."""
     if isinstance(problem, Dynamic):
         return Batch.from_results(X, problem.now(X), 0)
-    out = type(problem).evaluate(without_noise(problem), X.copy(), return_as_dictionary=True)
+    quiet = without_noise(problem)
+    out = guarded(quiet, type(problem).evaluate, quiet, X.copy(), return_as_dictionary=True)
     return Batch.from_results(X, out, 0)
 
 

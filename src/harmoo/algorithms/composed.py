@@ -8,6 +8,7 @@ import numpy as np
 from harmoo.algorithms.slots import Slotted
 from harmoo.core import ANY_TYPE, Batch, checks, generate_init, optional, parameter
 from harmoo.core.genetic import is_users_own, parts_of
+from harmoo.core.mating import given
 from harmoo.kernels.arrays import NO_ROWS, Indices, Matrix, pick
 from harmoo.operators import RankAndTruncate, ReplaceParents
 from harmoo.operators.archives import Front
@@ -78,9 +79,13 @@ class Recipe(Slotted):
         is_last = not (parts.crossover or parts.mutation)
         self.stays_in_bounds = is_last and getattr(parts.mating, "_stays_in_bounds", False)
 
+    def needs_restart(self, name: str) -> bool:
+        is_fixed_size = self._parts.survival._replaces_in_place
+        return is_fixed_size if name == "pop_size" else super().needs_restart(name)
+
     @property
     def has_foreign_rule(self) -> bool:
-        return any(map(is_users_own, parts_of(self.mating)))
+        return any(map(is_users_own, parts_of(given(self, "mating"))))
 
     def begin_with(self, known: Batch, waiting: Matrix) -> None:
         self.gate.resamples = self.has_foreign_rule

@@ -3,6 +3,7 @@
 from harmoo.algorithms.slots import Slotted
 from harmoo.core import Batch
 from harmoo.core.keywords import SLOTS
+from harmoo.core.mating import given
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.operators.run import run_of
 
@@ -23,13 +24,13 @@ class WithGA(Slotted):
         raise NotImplementedError
 
     def check_slots(self) -> None:
-        given = [slot for slot in SLOTS if getattr(self, slot) is not None]
-        if given and (setting := self.why_no_ga()):
+        used = [slot for slot in SLOTS if given(self, slot) is not None]
+        if used and (setting := self.why_no_ga()):
             raise ValueError(
-                f"{given[0]}= is for the GA stage of {type(self).__name__}, which {setting} turns "
+                f"{used[0]}= is for the GA stage of {type(self).__name__}, which {setting} turns "
                 "off; raise that, or use Composed"
             )
-        if "mating" in given and set(given) - {"mating", "survival"}:
+        if "mating" in used and set(used) - {"mating", "survival"}:
             raise ValueError("mating has a selection, a crossover and a mutation; give it alone")
         super().check_slots()
 

@@ -43,7 +43,7 @@ class WithPresets(Slotted):
             parts.pop("front", None)
         return parts
 
-    def _parameter_changed(self, name: str) -> None:
+    def _parameter_changed(self, name: str, old: Any) -> None:
         if name == "preset":
             raise AttributeError(
                 f"a preset chooses the defaults of other arguments, so give it to "
@@ -51,4 +51,4 @@ class WithPresets(Slotted):
             )
         if name == "external_archive" and "_parts" in vars(self):
             raise AttributeError("external_archive cannot be changed once a run has been set up")
-        super()._parameter_changed(name)
+        super()._parameter_changed(name, old)

@@ -9,6 +9,7 @@ from pymoo.core.problem import Problem
 
 from harmoo.core import ArrayAlgorithm, Batch, Space, generate_init, keywords, parameter
 from harmoo.core.genetic import is_users_own, parts_of
+from harmoo.core.mating import MatingSlot, given, point_makers
 from harmoo.core.points.orderings import Orderings
 from harmoo.core.points.variable_types import check_types
 from harmoo.core.sampling import first_points
@@ -57,7 +58,7 @@ class Slotted(ArrayAlgorithm):
 
     pop_size: int = 100
     _: KW_ONLY
-    mating: Any = parameter(keywords.operator, default=None)
+    mating: Any = MatingSlot()
     selection: Any = parameter(keywords.operator, default=None)
     crossover: Any = parameter(keywords.operator, default=None)
     mutation: Any = parameter(keywords.operator, default=None)
@@ -93,10 +94,10 @@ class Slotted(ArrayAlgorithm):
 
     def is_own(self, slot: str) -> bool:
         """Whether its own part does that step. A given mating replaces all of a GA's."""
-        is_replaced = self.mating is not None and slot in ("selection", "crossover", "mutation")
+        is_replaced = given(self, "mating") is not None and slot in STEPS[1:4]
         if is_replaced and "mating" not in self.own_parts:
             return False
-        return slot in self.recipe and getattr(self, slot, None) is None
+        return slot in self.recipe and given(self, slot) is None
 
     @property
     def has_foreign_rule(self) -> bool:
@@ -105,9 +106,8 @@ class Slotted(ArrayAlgorithm):
 
     def first_points(self, problem: Problem) -> tuple[Space, Batch, Matrix]:
         self.check_slots()
-        given = parts_of(self.crossover, self.mutation, self.mating)
         self.space, known, waiting = first_points(
-            self, problem, self.pop_size, given, self.has_foreign_rule
+            self, problem, self.pop_size, point_makers(self), self.has_foreign_rule
         )
         self._parts = Parts()
         self.bind(*STEPS)
@@ -116,15 +116,15 @@ class Slotted(ArrayAlgorithm):
     def bind(self, *slots: str) -> None:
         """Make the parts for these steps."""
         for slot in slots:
-            part, given = None, vars(self).get(slot)
+            part, operator = None, given(self, slot)
             if self.is_own(slot):
                 own = {name: getattr(self, name) for name in self._shared(self.recipe[slot])}
                 part = self.recipe[slot](**own)
-            elif given is not None:
-                if isinstance(given, Variation | ArraySurvival):
-                    vars(self)[slot] = given = copy.deepcopy(given)
-                self._check_operator(slot, given)
-                part = foreign.on_arrays(slot, given, self)
+            elif operator is not None:
+                if isinstance(operator, Variation | ArraySurvival):
+                    vars(self)[slot] = operator = copy.deepcopy(operator)
+                self._check_operator(slot, operator)
+                part = foreign.on_arrays(slot, operator, self)
             setattr(self._parts, slot, part)
 
     def start_parts(self, members: Batch, *slots: str) -> None:
@@ -135,8 +135,9 @@ class Slotted(ArrayAlgorithm):
         if parts.mating and (not slots or "mating" in slots):
             parts.mating.start(run)
 
-    def _parameter_changed(self, name: str) -> None:
+    def _parameter_changed(self, name: str, old: Any) -> None:
         """Pass on what a callback has assigned."""
+        super()._parameter_changed(name, old)
         if "_parts" not in vars(self):
             return
         self.check_slots()
@@ -154,13 +155,13 @@ class Slotted(ArrayAlgorithm):
     def _way_out(self, slot: str, name: str) -> str:
         if slot == "front":
             return "is off; give external_archive=True"
-        given = next(one for one in (slot, "mating") if getattr(self, one) is not None)
-        return f"{given}= replaces; leave {name} out, and set the operator's own parameters"
+        used = next(one for one in (slot, "mating") if given(self, one) is not None)
+        return f"{used}= replaces; leave {name} out, and set the operator's own parameters"
 
-    def _check_operator(self, slot: str, given: Any) -> None:
-        name, within = type(given).__name__, parts_of(given)
-        if hasattr(given, "variable_types"):
-            check_types(name, given.variable_types, self.space)
+    def _check_operator(self, slot: str, operator: Any) -> None:
+        name, within = type(operator).__name__, parts_of(operator)
+        if hasattr(operator, "variable_types"):
+            check_types(name, operator.variable_types, self.space)
         if slot not in ("mating", "crossover", "mutation") or self.repair is not None:
             return
         if not any(map(is_users_own, within)):

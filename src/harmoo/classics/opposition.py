@@ -87,6 +87,7 @@ class Opposed(Jumping):
         share: Of the members, the worst part that is opposed.
     """
 
+    read_at_first = ("at_start",)
     algorithm: ArrayAlgorithm
     _: KW_ONLY
     kind: str = option(KINDS, default="opposite")

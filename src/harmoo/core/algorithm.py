@@ -17,6 +17,7 @@ from pymoo.util.archive import RandomTruncation
 from pymoo.util.misc import termination_from_tuple
 
 from harmoo.core import budget
+from harmoo.core.changes import Changeable
 from harmoo.core.evaluation import evaluate, guarded, is_stock
 from harmoo.core.journaling import journal_of
 from harmoo.core.keywords import check_keywords, check_problem, check_wrappers
@@ -26,14 +27,13 @@ from harmoo.core.points.individuals import population_of, to_batch, unevaluated
 from harmoo.core.points.layout import forget_squares
 from harmoo.core.showing.messages import ResultMessages
 from harmoo.core.showing.tables import is_only_read
-from harmoo.core.showing.views import Viewed
 from harmoo.core.steps.duplicates import keys_of
 
 # A subclass or wrapper that overrides one of these expects to see populations in it.
 _HOOKS = ("infill", "advance", "_initialize_infill", "_initialize_advance", "_infill", "_advance")
 
 
-class ArrayAlgorithm(Viewed):
+class ArrayAlgorithm(Changeable):
     """A pymoo `Algorithm` whose state is arrays, and whose populations are made on demand."""
 
     #: The termination that has been checked. At first it is none that the algorithm could hold.
@@ -262,5 +262,7 @@ class ArrayAlgorithm(Viewed):
     def __setstate__(self, state: dict[str, Any]) -> None:
         archive_state = state.pop("_archive_state")
         self.__dict__.update(state)
+        if "gate" in state and "assigned" not in state:  # An earlier release has set it up.
+            self.assigned = {}
         if archive_state is not None:
             vars(self.archive).update(archive_state)

@@ -19,7 +19,7 @@ class Parameter(Generic[T]):
 
     pymoo's tuning looks for its `Variable` objects in an algorithm's `__dict__`, and sets their
     values. A parameter with a `tune` range keeps one there. An instance that has a method
-    `_parameter_changed` is told of each later assignment, and can refuse it.
+    `_parameter_changed` is told of each later assignment, with the old value, and can refuse it.
     """
 
     #: What a generated constructor gives it.
@@ -60,7 +60,7 @@ class Parameter(Generic[T]):
         state[self.name] = stored
         if is_change and (on_change := getattr(instance, "_parameter_changed", None)):
             try:
-                on_change(self.name)
+                on_change(self.name, old)
             except Exception:
                 state[self.name] = old
                 raise

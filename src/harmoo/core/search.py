@@ -75,7 +75,8 @@ class Search(Algorithm):
     random_state: Generator
 
     space: Space
-    #: Inside a wrapper: the wrapper's space, which its problem may not declare.
+    #: Inside a wrapper: the wrapper's space, which its problem may not declare. While a restart
+    #: prepares: the new space.
     wrapper_space: Space | None = None
     #: The population. From `start` on it has `pop_size` members, or `first_size` if that is less.
     members: Batch
@@ -171,6 +172,11 @@ class Search(Algorithm):
         return journal is not None and journal.wants_new_points
 
     @property
+    def duplicate_rule(self) -> Any:
+        """`eliminate_duplicates`, as it holds in this run."""
+        return not self.reevaluates and (self.eliminate_duplicates or self.avoids_repeats)
+
+    @property
     def n_missing(self) -> int:
         """Before `start`, how many of those are neither evaluated, pending nor waiting."""
         return self.first_size - len(self.members) - len(self._waiting) - len(self.pending)
@@ -210,7 +216,7 @@ class Search(Algorithm):
         check_memory(max(self.first_size, self.batch_size), width)
         self.space, known, waiting = self.first_points(problem)
         check_types(name, self.variable_types, self.space)
-        if journal := journal_of(self.evaluator):
+        if self.wrapper_space is None and (journal := journal_of(self.evaluator)):
             known, waiting = with_stored(self, journal.stored_for(self), known, waiting)
         rules = [*own_rules(problem), *(self.allowed or ())]
         if region := Region.of(self.space, rules, self.random_state):
@@ -219,8 +225,7 @@ class Search(Algorithm):
             waiting = affordable(self, waiting)
         self.empty = Batch.empty(self.space.n_var, problem.n_obj, n_constraints)
         self.members = self.elite = self.empty
-        duplicates = not self.reevaluates and (self.eliminate_duplicates or self.avoids_repeats)
-        self.gate = Gate(self.space, self.repair, duplicates, region)
+        self.gate = Gate(self.space, self.repair, self.duplicate_rule, region)
         self.n_iter, self.start_time = 1, time.time()
         self.started = False
         self.n_failed, self.has_values = 0, False

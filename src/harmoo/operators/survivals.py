@@ -33,6 +33,8 @@ class ArraySurvival(Survival):
     filter_infeasible = False
     #: Whether it is to judge points that answer no proposal. Otherwise they replace worse members.
     _judges_all = True
+    #: Whether `_replace` keeps the number of members, whatever size is asked for.
+    _replaces_in_place = False
 
     def keep(self, F: Matrix, CV: Vector, count: int) -> Indices:
         """The rows that survive."""
@@ -145,6 +147,8 @@ class Tied:
 class ReplaceWorst(Tied, ArraySurvival):
     """MOHS1's survival: each offspring in turn replaces a member of the worst rank."""
 
+    _replaces_in_place = True
+
     def keep(self, F: Matrix, CV: Vector, count: int) -> Indices:
         if self.ties == "crowding":
             return insert_in_turn(F, CV, count)
@@ -184,7 +188,7 @@ class ReplaceParents(ArraySurvival):
     Good points are then lost, so use it with an archive.
     """
 
-    _judges_all = False
+    _judges_all, _replaces_in_place = False, True
 
     def keep(self, F: Matrix, CV: Vector, count: int) -> Indices:
         return np.arange(len(F) - count, len(F))

@@ -14,7 +14,8 @@ from pymoo.termination.max_eval import MaximumFunctionCallTermination
 from harmoo.core import ANY_TYPE, ArrayAlgorithm, Batch, Options, Space, budget
 from harmoo.core.archiving import Archiving
 from harmoo.core.evaluation import is_stock
-from harmoo.core.genetic import is_users_own, parts_of
+from harmoo.core.genetic import is_users_own
+from harmoo.core.mating import point_makers
 from harmoo.core.sampling import first_points
 from harmoo.core.search import Search
 from harmoo.kernels.arrays import Indices, Matrix
@@ -69,7 +70,7 @@ class Wrapper(Archiving):
                 f"{theirs} decides which results still hold, so it must be outermost, and cannot "
                 f"go inside {name}"
             )
-        if any(map(is_users_own, _operators(algorithm))):
+        if any(map(is_users_own, point_makers(algorithm))):
             raise ValueError(f"{name} makes points too, so it cannot keep your own operators' rule")
 
     def inner_problem(self, problem: Problem) -> Problem:
@@ -108,8 +109,9 @@ class Wrapper(Archiving):
 
     def first_points(self, problem: Problem) -> tuple[Space, Batch, Matrix]:
         self.space, known, waiting = first_points(
-            self, problem, self.pop_size, _operators(self.algorithm)
+            self, problem, self.pop_size, point_makers(self.algorithm)
         )
+        self.algorithm.assigned = {}
         self.restart_inner()
         self.pop_size, self._first_size = self.inner.pop_size, int(self.inner.first_size)
         # The inner algorithm may start from fewer points than a sampling has drawn.
@@ -137,6 +139,18 @@ class Wrapper(Archiving):
 
     def start(self) -> None:
         self.restart_inner(self.members)
+
+    def draw(self, most: float = math.inf) -> Matrix:
+        """What has been assigned in `algorithm`, of which `inner` is a copy, is passed on."""
+        if (names := self.algorithm.assigned) is None and self._known_bounds is not None:
+            raise ValueError(f"the algorithm of {type(self).__name__} cannot change during a run")
+        self.algorithm.assigned = {}
+        for name in names or ():
+            if name in (*_OF_THE_RUN, "pop_size"):
+                setattr(self, name, getattr(self.algorithm, name))
+            if name not in (*_MOVED, "pop_size"):
+                setattr(self.inner, name, getattr(self.algorithm, name))
+        return super().draw(most)
 
     def propose(self) -> Matrix:
         return self.ask_inner()
@@ -223,7 +237,3 @@ def rescore_own(search: Search, change: Callable[[Batch], None]) -> None:
         search.elite = both[nondominated(both.F, both.CV)]
     if search.started:
         search.revise()
-
-
-def _operators(algorithm: Any) -> list[Any]:
-    return parts_of(*(getattr(algorithm, key, None) for key in ("crossover", "mutation", "mating")))

@@ -50,6 +50,7 @@ class Constrained(Transforming):
         rule: A rule such as `StaticPenalty(weight=100)`, or the name of one, such as "static".
     """
 
+    read_at_start = ("rule",)
     weighs_violations = True
     rule: Parameter[Any] = Parameter(rule_of)
 

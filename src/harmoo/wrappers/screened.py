@@ -34,6 +34,7 @@ class Screened(Wrapper):
         model: "process", as `Frugal` has, or the "nearest" evaluated point.
     """
 
+    read_at_start = ("form", "period", "model")
     revision = 1
     variable_types, proposal_state = MIXED, ("tickets", "passed_over", "expected")
     form, model = option(_SHARES), option("process", "nearest")

@@ -45,6 +45,7 @@ class Tracking(Wrapper):
         tolerance: The difference in a result that is still no change, if there is noise.
     """
 
+    read_at_start = ("response",)
     revision = 1
     variable_types, reevaluates = MIXED, True
     proposal_state = ("tickets", "parts", "markers", "is_renewal")

@@ -21,7 +21,8 @@ from harmoo.algorithms.ensemble.searches import (
 )
 from harmoo.algorithms.ensemble.state import SearchState, SharedData
 from harmoo.core import ArrayAlgorithm, Options, Parameter, budget, checks, keywords, optional
-from harmoo.core.genetic import is_users_own, parts_of
+from harmoo.core.genetic import is_users_own
+from harmoo.core.mating import MatingSlot, given, point_makers
 from harmoo.core.points.batch import Batch
 from harmoo.core.points.orderings import Orderings
 from harmoo.core.points.space import Space
@@ -70,9 +71,9 @@ class Ensemble(ArrayAlgorithm):
     variable_types = ANY_TYPE
     is_steady_state = True
     proposal_state = ("parts", "parents")
-    selection, crossover, mutation, mating, survival = (
-        Parameter(keywords.operator) for _ in OPERATORS
-    )
+    read_at_start, resizes = ("moves",), True
+    selection, crossover, mutation, survival = (Parameter(keywords.operator) for _ in range(4))
+    mating = MatingSlot()
     #: pymoo's tournament for NSGA2 reads this.
     tournament_type = "comp_by_dom_and_crowding"
     #: Whether a wrapper has said that the results are noisy.
@@ -104,22 +105,30 @@ class Ensemble(ArrayAlgorithm):
         self.check()
 
     def check(self) -> None:
-        if self.mating is not None and (self.selection or self.crossover or self.mutation):
+        if given(self, "mating") is not None and (
+            self.selection or self.crossover or self.mutation
+        ):
             raise ValueError("mating has a selection, a crossover and a mutation; give it alone")
 
-    def _parameter_changed(self, name: str) -> None:
-        """Take a selection or a survival that is assigned during a run, and refuse the others."""
-        if name in OPERATORS and self.problem is not None and "space" in vars(self):
-            if name not in ("selection", "survival"):
-                raise AttributeError(f"Ensemble takes no other {name} once it has been set up")
+    def _parameter_changed(self, name: str, old: Any) -> None:
+        """Take an operator that is assigned during a run, unless that changes its moves."""
+        if name in (*OPERATORS, "repair") and self.problem is not None and "space" in vars(self):
             self.check()
-            self.operators = Operators(self)
+            had, has = self.operators, Operators(self)
+            kinds = (bool(had.mating), had.are_alone) if had else (False, False)
+            if (bool(has.mating), has.are_alone) != kinds:
+                raise AttributeError(
+                    f"once Ensemble has been set up, a {name} can only replace an operator of the "
+                    "same kind: one of pymoo's, or one of your own"
+                )
+            self.operators = has
+        super()._parameter_changed(name, old)
 
     def first_points(self, problem: Problem) -> tuple[Space, Batch, Matrix]:
-        parts, self._n_given = parts_of(self.crossover, self.mutation, self.mating), 0
+        parts, self._n_given = point_makers(self), 0
         is_custom = any(map(is_users_own, parts))
         self.space, known, waiting = first_points(self, problem, self.first_size, parts, is_custom)
-        has_operators = any(getattr(self, name) for name in OPERATORS)
+        has_operators = any(given(self, name) for name in OPERATORS)
         self.operators = Operators(self) if has_operators else None
         if is_custom:  # Random points must not fill up what the sampling has given.
             self._given = np.vstack([known.X, waiting])
@@ -173,12 +182,12 @@ class Ensemble(ArrayAlgorithm):
         space, n_obj, n_eq = self.space, self.problem.n_obj, self.problem.n_eq_constr
         if self.operators and self.survival:  # A selection may read what it notes on the members.
             self.members = self.members[self.operators.survive(self, self.members, self.pop_size)]
-        given = [GIVEN] if self.operators and self.operators.mating else []
+        theirs = [GIVEN] if self.operators and self.operators.mating else []
         is_alone = self.operators and self.operators.are_alone
         names = () if is_alone else suited(self.moves, space, self.is_noisy)
         learners = learners_for(names, space, n_obj, n_eq, self._parallel_size or self.batch_size)
         kind = PermutationBreeding if names and isinstance(space, Orderings) else Breeding
-        breeding = kind(space, [*(x for x in names if x not in LEARNERS), *given], self.members)
+        breeding = kind(space, [*(x for x in names if x not in LEARNERS), *theirs], self.members)
         # Without the search that finds out, all variables are taken to trade.
         will_know = any(isinstance(learner, LEARNERS["axes"]) for learner in learners)
         shared = SharedData(
@@ -226,8 +235,8 @@ class Ensemble(ArrayAlgorithm):
     def state(self) -> SearchState:
         """What the searches may know now."""
         limit = budget.evaluation_limit(self.termination)
-        size, given = self.working_size, self._parallel_size
-        is_free = self.problem.n_obj == 1 and given is None
+        size, fixed = self.working_size, self._parallel_size
+        is_free = self.problem.n_obj == 1 and fixed is None
         own, spent, progress = self.operators, self.evaluator.n_eval, self.progress
         return SearchState(
             members=self.members,
@@ -241,7 +250,7 @@ class Ensemble(ArrayAlgorithm):
             horizon=min(limit, spent / progress if progress else budget.HORIZON),
             may_stall=budget.may_stall(self.termination),
             pop_size=size,
-            size=given or size,
+            size=fixed or size,
             region=self.gate.region,
             n_free=self.n_free,
             is_generational=not is_free or budget.counts_generations(self.termination),

@@ -10,7 +10,8 @@ from pymoo.core.population import Population
 from pymoo.operators.crossover.nox import NoCrossover
 
 from harmoo.core import Batch, Space
-from harmoo.core.genetic import fitting_operators, is_users_own, parts_of
+from harmoo.core.genetic import fitting_operators, is_users_own
+from harmoo.core.mating import given, point_makers
 from harmoo.core.points.individuals import to_population
 from harmoo.core.points.orderings import Orderings
 from harmoo.core.search import Search
@@ -25,9 +26,9 @@ class Operators:
     def __init__(self, search: Any) -> None:
         self.selection = search.selection
         self.survival = search.survival
-        self.mating = search.mating
+        self.mating = given(search, "mating")
         crossover, mutation = search.crossover, search.mutation
-        parts = parts_of(crossover, mutation, self.mating)
+        parts = point_makers(search)
         #: Whether these alone may make points.
         self.are_alone = any(map(is_users_own, parts))
         if isinstance(search.space, Orderings) and search.repair is None and not self.are_alone:
@@ -112,5 +113,5 @@ def _usual_operators(space: Space | None) -> tuple[Any, Any]:
     """What completes a crossover or a mutation that was given alone."""
     from pymoo.operators.mutation.nom import NoMutation
 
-    given = {} if space is None else fitting_operators(space)
-    return given.get("crossover", _Copy()), given.get("mutation", NoMutation())
+    usual = {} if space is None else fitting_operators(space)
+    return usual.get("crossover", _Copy()), usual.get("mutation", NoMutation())

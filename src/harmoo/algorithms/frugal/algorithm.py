@@ -69,7 +69,8 @@ class Frugal(ArrayAlgorithm):
     """
 
     revision = 4
-    is_steady_state = True
+    is_steady_state = resizes = True
+    read_at_start = ("related",)
     n_offsprings = Parameter(checks.whole)
     related = Parameter(_population)
     #: Whether related results stand in for most of the initial design.
@@ -140,6 +141,9 @@ class Frugal(ArrayAlgorithm):
             design = self.space.latin_hypercube(self.n_missing, self.random_state)
             self._waiting = np.vstack([self._waiting, design])
         return super().draw(min(most, self.n_free or self.n_offsprings))
+
+    def known_points(self) -> Batch:
+        return super().known_points() + self.log
 
     def spare_points(self) -> Matrix:
         """A surrogate of part of the initial design is still better than chance."""

@@ -55,6 +55,8 @@ class HS(Replacing, FixedHarmony):
     >>> result = minimize(get_problem("sphere"), HS(), ("n_eval", 2000), seed=1)
     """
 
+    read_at_first = ("n_initial",)
+
     pop_size: int = 20
     _: KW_ONLY
     hmcr: float = 0.95

@@ -32,6 +32,7 @@ class HSS(Circling, ArrayAlgorithm):
     >>> result = minimize(get_problem("himmelblau"), HSS(), ("n_gen", 20), seed=1)
     """
 
+    read_at_start = ("n_centres",)
     one_objective = is_sequential = True
     variable_types = NUMERIC
     proposal_state: ClassVar[tuple[str, ...]] = ("moving", "leaving")
@@ -121,6 +122,7 @@ class CHSS(HSS):
     >>> result = minimize(get_problem("himmelblau"), CHSS(), ("n_gen", 20), seed=1)
     """
 
+    read_at_first = ("chaotic_start",)
     revision = 1
 
     _: KW_ONLY

@@ -26,6 +26,7 @@ class Coevolved(Transforming):
         generations: The length of a run, in populations.
     """
 
+    read_at_start = ("pairs",)
     weighs_violations = True
     algorithm: ArrayAlgorithm
     _: KW_ONLY

@@ -29,6 +29,8 @@ class AntSystem(Classic):
         elites: The best ants that replace the worst new ones.
     """
 
+    read_at_start = ("bins",)
+
     pop_size: int = 40
     _: KW_ONLY
     bins: int = parameter(checks.whole, default=20, tune=(5, 100))

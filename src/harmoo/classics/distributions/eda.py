@@ -10,10 +10,14 @@ from harmoo.kernels.arrays import Indices, Mask, Matrix
 from harmoo.kernels.textbook.bit_models import blocks_of, sample_blocks, sample_tree, tree_of
 from harmoo.kernels.textbook.coding import Coding
 
+#: The bits of a real variable, for a model that knows only bits.
+_BITS = 10
+
 
 class Coded(Classic):
     """A search on bits. With `bits` None, real variables are left as they are."""
 
+    read_at_start = ("bits", "gray")
     bits, gray = Parameter(optional(checks.whole)), Parameter(checks.flag)
 
     def check(self) -> None:
@@ -66,8 +70,13 @@ class EDA(Coded):
     ) -> None:
         super().__init__(pop_size, **options)
         self.set(model=model, selected=selected, gray=gray, margin=margin, p_c=p_c, elites=elites)
-        self.bits = 10 if bits is None and model != "umda" else bits
+        self.bits = _BITS if bits is None and model != "umda" else bits
         self.check()
+
+    def _parameter_changed(self, name: str, old: object) -> None:
+        if name == "model" and self.model != "umda" and self.bits is None:
+            self.bits = _BITS
+        super()._parameter_changed(name, old)
 
     def propose(self) -> Matrix:
         rng, count = self.random_state, self.pop_size

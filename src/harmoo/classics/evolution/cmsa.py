@@ -19,6 +19,7 @@ class CMSA(Classic):
         step: The first deviation, as a fraction of the range.
     """
 
+    read_at_start = ("step",)
     variable_types, proposal_state = NUMERIC, ("drawn",)
     step = Parameter(checks.fraction, tune=(0.01, 0.5))
 

@@ -26,6 +26,7 @@ class EvolutionStrategy(Classic):
         step: The first deviation, as a fraction of the range.
     """
 
+    read_at_start = ("step",)
     variable_types, proposal_state = NUMERIC, ("new_steps",)
     pop_size: int = 10
     _: KW_ONLY

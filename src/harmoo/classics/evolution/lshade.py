@@ -25,6 +25,7 @@ class LSHADE(Classic):
         archive_rate: The replaced parents that it keeps, for each member.
     """
 
+    read_at_start = ("memory",)
     variable_types, proposal_state = NUMERIC, ("targets", "rates")
     last_size, memory = Parameter(checks.whole, least=2), Parameter(checks.whole, tune=(2, 10))
     p = Parameter(checks.fraction, tune=(0.05, 0.3))

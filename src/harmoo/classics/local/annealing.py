@@ -94,6 +94,7 @@ class SA(SinglePoint):
         first_chance: The chance, at first, of taking a rise of three of those deviations.
     """
 
+    read_at_start = ("form", "end", "acceptance", "temperature", "chain", "first_chance")
     variable_types = NUMERIC | ORDERINGS
     form, chain = option("book", "standard"), Parameter(optional(checks.whole))
     first_chance = Parameter(checks.number, least=1e-300, most=0.999)

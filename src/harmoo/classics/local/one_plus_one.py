@@ -19,6 +19,8 @@ class OnePlusOne(SinglePoint):
         adapt: Whether the one-fifth rule changes it.
     """
 
+    read_at_start = ("step",)
+
     pop_size: int = 10
     _: KW_ONLY
     step: float = parameter(checks.fraction, default=0.1, tune=(0.01, 0.5))

@@ -67,6 +67,8 @@ class DEMO(SEMO):
             follow the archive's extent, so that about `pop_size` of them lie along a front.
     """
 
+    read_at_start = ("eps",)
+
     _: KW_ONLY
     eps: float | Sequence[float] | None = parameter(optional(checks.sizes), default=None)
 

@@ -40,6 +40,7 @@ class AntColony(TourSearch):
     >>> result = minimize(get_problem("tour"), AntColony(), ("n_eval", 1000), seed=1)
     """
 
+    read_at_start = ("beta", "deposit", "limits")
     deposit = option("all", "generation", "best")
     limits = Parameter(checks.flag)
     q0, phi = (Parameter(checks.probability, tune=(0.0, 1.0)) for _ in range(2))

@@ -28,6 +28,7 @@ class TourGA(TourSearch):
     >>> result = minimize(get_problem("tour"), TourGA(), ("n_eval", 1000), seed=1)
     """
 
+    read_at_start = ("crossover",)
     crossover = option(CROSSOVERS)
     mutation = option(MUTATIONS)
     mutation_rate = Parameter(checks.probability, tune=(0.0, 1.0))

@@ -15,7 +15,7 @@ from harmoo.core.showing.tables import PopulationTable
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.kernels.fronts.ranking import pareto_ranks
 
-#: One or two changes of `pop` are meant as restarts. More are likely a survival of the user's own.
+#: One or two changes are meant as restarts. More are likely a survival or a schedule of a user's.
 RESTARTS_TO_WARN = 3
 
 
@@ -47,6 +47,16 @@ class Viewed(Search):
         self._views = {}
         super().prepare(problem)
         self._views, self._latest = {}, self.empty
+
+    def count_restart(self, changed: str, advice: str = "") -> None:
+        """Warn once if changes keep the search from learning."""
+        self._n_restarts += 1
+        if self._n_restarts == RESTARTS_TO_WARN:
+            warnings.warn(
+                f"{changed} has been changed {RESTARTS_TO_WARN} times, and {type(self).__name__} "
+                f"starts afresh each time, without what it has adapted or learnt{advice}",
+                stacklevel=2,
+            )
 
     def _set_optimum(self) -> None:
         """Nothing to do: `opt` is built when it is read."""
@@ -94,15 +104,11 @@ class Viewed(Search):
             same_results = (edited.F == old.F).all(axis=1) & (edited.CV == old.CV)
             if (same_points & ~same_results).any():  # The problem has changed under the elite.
                 self.elite = self.empty
-        self._n_restarts += 1
-        if self._n_restarts == RESTARTS_TO_WARN:
-            warnings.warn(
-                f"pop has been changed {RESTARTS_TO_WARN} times, and {type(self).__name__} starts "
-                "afresh from it each time, without what it has adapted or learnt. To choose the "
-                "members in each generation, give survival= to one of the six, Composed or "
-                "Ensemble",
-                stacklevel=2,
-            )
+        self.count_restart(
+            "pop",
+            ". To choose the members in each generation, give survival= to one of the six, "
+            "Composed or Ensemble",
+        )
         self._views = {}
         self.members, self.started = self.empty, False
         self.add_initial(edited)

@@ -16,10 +16,9 @@ from harmoo.core.archiving import Archiving
 from harmoo.core.evaluation import is_stock
 from harmoo.core.genetic import is_users_own
 from harmoo.core.mating import point_makers
+from harmoo.core.rescoring import own_batches, rescore_own
 from harmoo.core.sampling import first_points
-from harmoo.core.search import Search
 from harmoo.kernels.arrays import Indices, Matrix
-from harmoo.kernels.fronts.ranking import nondominated
 
 # Given to the inner algorithm, these are meant for the run. The last three it heeds as well.
 _MOVED = ("sampling", "termination", "archive", "seed", "output", "callback", "save_history")
@@ -221,19 +220,3 @@ class Wrapper(Archiving):
             self.inner.rescore(change)
         else:
             rescore_own(self.inner, change)
-
-
-def own_batches(search: Search) -> list[Batch]:
-    """The evaluated points in an algorithm's attributes."""
-    return [one for one in vars(search).values() if isinstance(one, Batch) and len(one)]
-
-
-def rescore_own(search: Search, change: Callable[[Batch], None]) -> None:
-    """Let `change` rewrite their results in place."""
-    for batch in own_batches(search):
-        change(batch)
-    if len(search.elite):
-        both = search.elite + search.members
-        search.elite = both[nondominated(both.F, both.CV)]
-    if search.started:
-        search.revise()

@@ -8,9 +8,10 @@ import numpy as np
 
 from harmoo.algorithms.ensemble import Ensemble
 from harmoo.core import MIXED, ArrayAlgorithm, Batch, Options, Parameter, checks, option
+from harmoo.core.rescoring import own_batches, rescore_own
 from harmoo.kernels.arrays import Indices, Mask, Matrix
 from harmoo.kernels.fronts.survival import rank_and_truncate
-from harmoo.wrappers.base import Wrapper, own_batches, rescore_own
+from harmoo.wrappers.base import Wrapper
 from harmoo.wrappers.predictor import Predictor
 
 #: For each form, the share of a generation that is evaluated.

@@ -9,7 +9,9 @@ import numpy as np
 from harmoo.core import Batch, Space, checks
 from harmoo.core.points.orderings import PERMUTATION, is_permutation
 from harmoo.deap import individuals as convert
+from harmoo.deap.fitness import is_evaluated, scored
 from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, space_for
+from harmoo.deap.offspring import offspring
 from harmoo.deap.selection import chosen_by
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.operators import ArraySurvival, GeneCopyMutation, Run, Variation
@@ -86,7 +88,7 @@ class Adapter:
             move.start(run)
         X = move.vary(run, count) if count else run.members.X[:0]
         self._has_started, self._count.made = True, self._count.made + count
-        return convert.offspring(population, X, run.space, run.random_state)
+        return offspring(population, X, run.space, run.random_state)
 
     def _cross(self, *parents: Individual) -> tuple[Individual, ...]:
         if len(parents) < 2:
@@ -132,15 +134,15 @@ class _Unevaluated:
         return _Unevaluated(self._individuals, self.X[rows])
 
     def __add__(self, other: Any) -> Batch:
-        return convert.scored(self._individuals, self.X)
+        return scored(self._individuals, self.X)
 
-    F = CV = property(lambda self: convert.scored(self._individuals))
+    F = CV = property(lambda self: scored(self._individuals))
 
 
 def _members(individuals: Sequence[Individual], space: Space) -> Any:
     X = genes(individuals, space)
-    if all(hasattr(one, "fitness") and convert.is_evaluated(one) for one in individuals):
-        return convert.scored(individuals, X)
+    if all(hasattr(one, "fitness") and is_evaluated(one) for one in individuals):
+        return scored(individuals, X)
     return _Unevaluated(individuals, X)
 
 

@@ -1,11 +1,13 @@
 """MOIPO's archive as a hall of fame."""
 
+import bisect
 from collections.abc import Iterable
 
 from deap import tools
 
 from harmoo.core import checks
-from harmoo.deap.individuals import Individual, generator, scored
+from harmoo.deap.fitness import by_values, fitnesses_of, scored
+from harmoo.deap.individuals import Individual, clone, generator
 from harmoo.kernels.fronts.grid import grid_archive, sparse_leaders
 
 
@@ -34,14 +36,21 @@ class GridArchive(tools.HallOfFame):
         offered = list(population)
         if not offered:
             return
-        size, batch = len(self), scored(offered)
-        batch = scored(self.items) + batch if size else batch
+        by_values(fitnesses_of(offered))  # An error then counts among the offered ones.
+        size, batch = len(self), scored([*self.items, *offered])
         grid = self.maxsize, self.divisions, self.drop_pressure
         kept = grid_archive(batch.F, batch.CV, *grid, generator())
         for place in sorted(set(range(size)).difference(kept.tolist()), reverse=True):
             self.remove(place)
         for row in kept[(kept >= size) & (batch.CV[kept] <= 0)].tolist():
             self.insert(offered[row - size])
+
+    def insert(self, item: Individual) -> None:
+        """Add a copy. DEAP's own would lose what else the fitness holds, and ranks by."""
+        twin = clone(item)
+        place = bisect.bisect_right(self.keys, twin.fitness)
+        self.items.insert(len(self) - place, twin)
+        self.keys.insert(place, twin.fitness)
 
     def leaders(self, k: int, pressure: float = 1.0) -> list[Individual]:
         """`k` members, with repeats; a cell is drawn in proportion to `1 / count ** pressure`."""

@@ -11,7 +11,9 @@ import numpy as np
 
 from harmoo.core import checks
 from harmoo.deap import individuals as convert
-from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, scored, space_for
+from harmoo.deap.fitness import assign, scored
+from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, space_for
+from harmoo.deap.offspring import offspring
 from harmoo.kernels.arrays import Mask, Matrix, Vector, roulette
 from harmoo.kernels.fronts.ranking import penalised
 from harmoo.kernels.textbook import selection
@@ -194,8 +196,8 @@ def varLinear(
     """The best `k` of the parents' midpoint and the two points beyond them, all evaluated."""
     space = space_for([ind1, ind2], low, up, vtype, "varLinear")
     X: Matrix = np.array([[0.5, 0.5], [1.5, -0.5], [-0.5, 1.5]]) @ genes([ind1, ind2], space)
-    children = convert.offspring([ind1, ind2], X, space, generator())
-    convert.assign(children, toolbox.map(toolbox.evaluate, children))
+    children = offspring([ind1, ind2], X, space, generator())
+    assign(children, toolbox.map(toolbox.evaluate, children))
     order = np.argsort(-_fitness(children), kind="stable")
     return [children[row] for row in order[: checks.whole("k", k)]]
 
@@ -214,7 +216,7 @@ def varGlobal(
     weights = _fitness(population) if by_fitness else np.ones(len(population))
     donors = roulette(weights, rng.random(checks.whole("k", k, least=0) * space.n_var))
     X = genes(population, space)[donors.reshape(-1, space.n_var), np.arange(space.n_var)]
-    return convert.offspring(population, X, space, rng)
+    return offspring(population, X, space, rng)
 
 
 def varMigration(
@@ -238,7 +240,7 @@ def varMigration(
     by_emigration = checks.one_of("by", by, ("immigration", "emigration")) == "emigration"
     kept = checks.fraction("blend", blend)
     X = migrate(genes(population, space), mu, rng, kept, by_emigration, checks.flag("total", total))
-    return convert.offspring(population, X, space, rng)
+    return offspring(population, X, space, rng)
 
 
 def mutUniform(

@@ -2,9 +2,8 @@
 
 import array
 import copy
-import itertools
 import random
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Mapping, Sequence, Set
 from functools import lru_cache
 from typing import Any, Literal, TypeAlias
 
@@ -12,7 +11,7 @@ import numpy as np
 from deap import gp
 from numpy.random import Generator
 
-from harmoo.core import Batch, Space
+from harmoo.core import Space
 from harmoo.core.points.orderings import Orderings, common_items, in_order, is_permutation
 from harmoo.core.points.space import kinds_of
 from harmoo.kernels.arrays import Matrix, Vector
@@ -147,41 +146,6 @@ def genes(individuals: Sequence[Individual], space: Space) -> Matrix:
     return space.encode(list(individuals), "the population")
 
 
-def is_evaluated(individual: Individual) -> bool:
-    """Whether it has values, or a `ConstrainedFitness` that is violated."""
-    return bool(individual.fitness.valid or _violation(individual.fitness))
-
-
-def _violation(fitness: Any, beside_values: bool = False) -> float:
-    # DEAP counts a violation only while the fitness has no values.
-    counts = beside_values or not fitness.valid
-    violations = getattr(fitness, "constraint_violation", None) if counts else None
-    return 0.0 if violations is None else max(float(sum(violations)), 0.0)
-
-
-def scored(
-    individuals: Sequence[Individual], X: Matrix | None = None, beside_values: bool = False
-) -> Batch:
-    """The individuals' objectives, all to be minimised, and their violations.
-
-    A weight gives a direction only. Its size cancels, and a weight of 0 leaves its objective out.
-    With `beside_values`, a violation counts even in a fitness that has values.
-    """
-    weights = np.abs(np.array(individuals[0].fitness.weights, dtype=float))
-    values = [individual.fitness.wvalues for individual in individuals]
-    CV = np.zeros(len(values))
-    if beside_values:
-        CV[:] = [_violation(individual.fitness, True) for individual in individuals]
-    for row in [row for row, found in enumerate(values) if not found]:
-        CV[row], values[row] = _violation(individuals[row].fitness), (-np.inf,) * len(weights)
-        if CV[row] == 0:
-            raise ValueError(
-                f"individual {row} has no fitness yet; evaluate it and set its fitness.values first"
-            )
-    F = -np.array(values, dtype=float).reshape(len(values), -1) / np.where(weights, weights, 1.0)
-    return Batch.scored(np.empty((len(F), 0)) if X is None else X, F, CV, CV[:, None].copy(), 0)
-
-
 def write(individual: Individual, values: Sequence[Any]) -> None:
     """Set an individual's genes in place."""
     is_typed = isinstance(individual, array.array)
@@ -193,45 +157,3 @@ def clone(individual: Individual) -> Individual:
     twin = copy.deepcopy(individual)
     vars(twin.fitness).update(copy.deepcopy(vars(individual.fitness)))
     return twin
-
-
-def offspring(
-    parents: Sequence[Individual], X: Matrix, space: Space, rng: Generator | None
-) -> list[Individual]:
-    """Clones of the parents in turn, with these genes brought inside the bounds and no fitness."""
-    made = build(type(parents[0]), space.conform(X, rng), space, getattr(parents[0], "dtype", None))
-    inherit(made, map(vars, parents))
-    return made
-
-
-def inherit(children: Iterable[Individual], attributes: Iterable[Mapping[str, Any]]) -> None:
-    """Give the children copies of the parents' attributes in turn, other than the fitness."""
-    for child, theirs in zip(children, itertools.cycle(attributes)):
-        if len(theirs) > 1:
-            others = {name: value for name, value in theirs.items() if name != "fitness"}
-            vars(child).update(copy.deepcopy(others))
-
-
-def build(container: Callable[..., Any], X: Matrix, space: Space, dtype: Any = None) -> list[Any]:
-    """An individual for each row."""
-    rows = space.typed_rows(X)
-    try:
-        made = [container(row) for row in rows]
-    except (TypeError, OverflowError) as error:
-        raise TypeError(
-            f"an individual cannot be made from the genes {rows[0][:3]}: {error}; "
-            "give a class such as creator.Individual, and vtype=int if it holds integers"
-        ) from error
-    check_container(made[0] if made else None)
-    if dtype is not None and made and made[0].dtype != dtype:
-        made = [container(np.array(row, dtype)) for row in rows]
-    return made
-
-
-def assign(individuals: Sequence[Individual], results: Iterable[Any]) -> None:
-    """Set fitness values from what `toolbox.map` gave. None leaves a violated fitness as it is."""
-    for individual, values in zip(individuals, results, strict=True):
-        if np.isscalar(values):
-            raise TypeError(f"evaluate must return a tuple, got {values!r}; write `return value,`")
-        if values is not None and len(values):
-            individual.fitness.values = values

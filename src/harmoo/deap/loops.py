@@ -1,5 +1,6 @@
 """A loop for each of the six algorithms, shaped like `deap.algorithms.eaMuPlusLambda`."""
 
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,7 +13,8 @@ from harmoo.algorithms.harmonies.samohs import SAMOHS
 from harmoo.algorithms.hyperspheres.chssga import CHSSGA
 from harmoo.algorithms.planes.ipo import MOIPO
 from harmoo.core import ArrayAlgorithm, checks
-from harmoo.deap.individuals import Bounds, Individual, VType, assign, is_evaluated, scored
+from harmoo.deap.fitness import assign, by_values, fitnesses_of, is_evaluated
+from harmoo.deap.individuals import Bounds, Individual, VType
 from harmoo.deap.strategy import Strategy
 
 _DOC = """Run `harmoo.{name}` on a population.
@@ -57,6 +59,7 @@ def _loop(algorithm: type[ArrayAlgorithm]) -> Callable[..., tuple[list[Individua
         strategy = Strategy(
             search, low, up, budget, ngen=ngen + 1, vtype=vtype, population=population
         )
+        _warn_of_operators(toolbox, algorithm.__name__)
         logbook = tools.Logbook()
         logbook.header = ["gen", "nevals", *(stats.fields if stats else [])]
         _update_hall_of_fame(halloffame, [one for one in population if is_evaluated(one)])
@@ -82,10 +85,20 @@ def _loop(algorithm: type[ArrayAlgorithm]) -> Callable[..., tuple[list[Individua
     return loop
 
 
+def _warn_of_operators(toolbox: Any, name: str) -> None:
+    if unused := [one for one in ("select", "mate", "mutate") if hasattr(toolbox, one)]:
+        warnings.warn(
+            f"ea{name} has its own operators, and does not use the toolbox's {', '.join(unused)}. "
+            "To use yours beside harmoo's, register those of harmoo.deap, such as selRankTruncate "
+            "or mutPitch, and call eaMuPlusLambda",
+            stacklevel=3,
+        )
+
+
 def _update_hall_of_fame(halloffame: Any, individuals: Sequence[Individual]) -> None:
     # In DEAP's hall of fame, a NaN fitness would displace the best.
     if halloffame is not None and individuals:
-        sound = scored(individuals).CV <= 0
+        sound = by_values(fitnesses_of(individuals)).CV <= 0
         halloffame.update(
             [one for one, is_sound in zip(individuals, sound, strict=True) if is_sound]
         )

@@ -8,7 +8,9 @@ import numpy as np
 from harmoo.core import checks
 from harmoo.core.points.orderings import Orderings
 from harmoo.deap import individuals as convert
+from harmoo.deap.fitness import assign, scored
 from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, space_for
+from harmoo.deap.offspring import build, offspring
 from harmoo.kernels.moves.chaos import MAPS, MapName, Orbits
 from harmoo.kernels.moves.genetic import copy_gene, many_parent_crossover, non_uniform_mutation
 from harmoo.kernels.moves.harmony import adjust_pitches
@@ -135,7 +137,7 @@ def initChaotic(
         raise ValueError("the number of genes is not known; give size, or bounds as sequences")
     rng, space = generator(), convert.declared_space(low, up, vtype or float, n_var)
     draws = Orbits(checks.one_of("map", map, MAPS), n_var, rng).draw(checks.whole("n", n, 0), rng)
-    return convert.build(container, space.place(draws), space)
+    return build(container, space.place(draws), space)
 
 
 def patternSearch(
@@ -159,16 +161,17 @@ def patternSearch(
     if len(individuals) == 0:
         return [], 0
     space, rng = space_for(individuals, low, up, vtype, "patternSearch"), generator()
-    start = convert.scored(individuals, genes(individuals, space))
+    start = scored(individuals, genes(individuals, space), "patternSearch")
     limits = checks.fraction("step", step), checks.whole("k_max", k_max, least=0)
     search = PatternSearch(start.X, start.F, start.CV, space, *limits, width=space.n_var)
     found, spent, budget = list(individuals), 0, checks.whole("budget", budget, least=0)
     while spent < budget and not search.done:
         X = search.probes(rng)[: budget - spent]
-        probes = convert.offspring([found[owner] for owner in search.owners], X, space, None)
-        convert.assign(probes, toolbox.map(toolbox.evaluate, probes))
+        probes = offspring([found[owner] for owner in search.owners], X, space, None)
+        assign(probes, toolbox.map(toolbox.evaluate, probes))
         spent += len(probes)
-        batch = convert.scored(probes, genes(probes, space))
+        batch = scored([*probes, *found], refuser="patternSearch")[np.arange(len(probes))]
+        batch.X = genes(probes, space)
         moves = search.observe(np.arange(len(batch)), batch.X, batch.F, batch.CV, rng)
         for searcher, probe in moves.items():
             found[searcher] = probes[probe]

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from harmoo.core import checks
 from harmoo.core.points.orderings import Orderings, in_order
-from harmoo.deap.individuals import Individual, build, check_container, generator, genes, write
+from harmoo.deap.individuals import Individual, check_container, generator, genes, write
+from harmoo.deap.offspring import build
 from harmoo.kernels.arrays import Matrix
 from harmoo.kernels.orders.crossovers import cross
 from harmoo.kernels.orders.edits import mutate

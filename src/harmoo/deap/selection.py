@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from harmoo.core import Batch, checks
-from harmoo.deap.individuals import Individual, generator, scored
+from harmoo.deap.fitness import scored
+from harmoo.deap.individuals import Individual, generator
 from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.kernels.fronts.crowding import crowding_distances
 from harmoo.kernels.fronts.ranking import memberships, pareto_ranks

@@ -13,11 +13,16 @@ from pymoo.core.termination import NoTermination, TerminateIfAny
 from pymoo.termination import get_termination
 from pymoo.util.misc import termination_from_tuple
 
+from harmoo.algorithms.slots import Slotted
 from harmoo.core import ArrayAlgorithm, Batch, checks
 from harmoo.core.evaluation import is_stock
 from harmoo.core.points.orderings import PERMUTATION, Orderings
+from harmoo.core.rescoring import own_batches, rescore_own
 from harmoo.deap import individuals as convert
+from harmoo.deap.fitness import by_values, fitnesses_of, is_evaluated
 from harmoo.deap.individuals import Bounds, Individual, VType
+from harmoo.deap.offspring import Cloner, build, construct, inherit
+from harmoo.deap.own_order import OwnOrder, fitness_of, own_comparison
 
 
 class Strategy:
@@ -46,6 +51,9 @@ class Strategy:
 
     #: The attributes of the individuals that it started from, if it was given any.
     _parents: Sequence[dict[str, Any]] = ()
+    #: The comparisons of the fitness, if it has its own, and whether they have changed a score.
+    _order: OwnOrder | None = None
+    _is_rescored = False
 
     def __init__(
         self,
@@ -88,7 +96,7 @@ class Strategy:
             self._limits.append(termination_from_tuple(self._algorithm.termination))
         if len(population):
             self._parents = [{**vars(one), "fitness": None} for one in population]
-            self._set_up(type(population[0]), population[0], population)
+            self._set_up(population[0], population)
 
     @property
     def n_eval(self) -> int:
@@ -117,15 +125,22 @@ class Strategy:
         return self._individuals(self._algorithm.survivors)[: len(self._algorithm.members)]
 
     def generate(self, ind_init: Callable[..., Individual]) -> list[Individual]:
-        """The next individuals to evaluate, made by `ind_init(genes)`; none once `done`."""
-        if self._container is None:
-            self._set_up(ind_init, ind_init([0] * self._n_var), ())
+        """The next individuals to evaluate, made by `ind_init(genes)`; none once `done`.
+
+        If `ind_init` is the class of the given population, they are copies of its members.
+        """
+        if is_new := self._container is None:
+            self._set_up(construct(ind_init, [[0] * self._n_var])[0], ())
         if self.done:
             return _Spent()
-        made = convert.build(ind_init, self._algorithm.draw(), self._space)
+        if self._parents and isinstance(own := self._container, Cloner) and ind_init is own.kind:
+            ind_init = own
+        made = build(ind_init, self._algorithm.draw(), self._space)
+        if is_new and made:  # An array of zeros did not show the type of its genes.
+            self._container = Cloner(made[0])
         if self._parents:
             is_first = not self._algorithm.started
-            convert.inherit(made, self._parents if is_first else self._algorithm.members.extra)
+            inherit(made, self._parents if is_first else self._algorithm.members.extra)
         if self._algorithm.reevaluates:
             # By its number in the run, a journal tells a new sample from one that it holds.
             first = self._algorithm.pending.issued - len(made) + 1
@@ -142,9 +157,7 @@ class Strategy:
         else:
             self._algorithm.step_with(self._batch(population))
 
-    def _set_up(
-        self, container: Callable[..., Individual], example: Individual, first: Sequence[Individual]
-    ) -> None:
+    def _set_up(self, example: Individual, first: Sequence[Individual]) -> None:
         if not hasattr(example, "fitness"):
             raise TypeError(
                 "individuals need a fitness; register generate with a class such as "
@@ -166,12 +179,12 @@ class Strategy:
 
         X = convert.genes(first, space)
         inside = (space.conform(X) == X).all(axis=1)
-        known = inside & np.array([convert.is_evaluated(one) for one in first], dtype=bool)
+        known = inside & np.array([is_evaluated(one) for one in first], dtype=bool)
         seed = random.getrandbits(128) if self._seed is None else self._seed
         # DEAP's loops stop after so many generations, unseen from here, so batches must stay whole.
         termination = TerminateIfAny(*self._limits, NoTermination())
         self._algorithm.setup(problem, termination=termination, seed=seed)
-        self._container, self._space = container, self._algorithm.space
+        self._container, self._space = Cloner(example), self._algorithm.space
         if region := self._algorithm.gate.region:  # A forbidden one is replaced, whatever it has.
             known[known] = region.allows(X[known])
         # The given individuals that await their evaluation come first, and keep what is theirs.
@@ -185,15 +198,40 @@ class Strategy:
         if len(population) == 0:
             return self._algorithm.empty
         X = convert.genes(population, self._space)
-        batch = convert.scored(population, X, self._algorithm.weighs_violations)
+        batch = by_values(fitnesses_of(population), X, self._algorithm.weighs_violations)
         batch.born[:] = self._algorithm.n_gen
         # The fitness is kept as DEAP had it, with whatever `evaluate` attached to the individual.
         batch.extra[:] = [{**vars(one), "fitness": vars(one.fitness).copy()} for one in population]
+        if own_comparison(kind := type(population[0].fitness)):
+            self._order = self._order or OwnOrder(kind)
+            self._follow(self._order, batch)
         return batch
+
+    def _follow(self, order: OwnOrder, batch: Batch) -> None:
+        """Score a batch together with all that the algorithm keeps, by the user's comparisons."""
+        search = self._algorithm
+        batches = [batch, *own_batches(search)]
+        states = {id(x["fitness"]): x["fitness"] for one in batches for x in one.extra}
+        fitnesses = [fitness_of(order.kind, state) for state in states.values()]
+        scores = by_values(fitnesses, None, search.weighs_violations)
+        self._is_rescored |= order.rescore(scores, list(states.values()))
+        if not self._is_rescored:
+            return
+        if not isinstance(search, Slotted):
+            self._is_rescored = False
+            raise order.refusal(type(search).__name__)
+        row_of = {key: row for row, key in enumerate(states)}
+
+        def change(one: Batch) -> None:
+            rows = [row_of[id(x["fitness"])] for x in one.extra]
+            one.F[:], one.CV[:] = scores.F[rows], scores.CV[rows]
+
+        change(batch)
+        rescore_own(search, change)
 
     def _individuals(self, batch: Batch) -> list[Individual]:
         assert self._container is not None
-        made = convert.build(self._container, batch.X, self._space)
+        made = build(self._container, batch.X, self._space)
         for individual, kept, f in zip(made, batch.extra, batch.F, strict=True):
             fitness = individual.fitness
             vars(fitness).update(kept["fitness"])
@@ -201,7 +239,7 @@ class Strategy:
                 self._algorithm.reevaluates and fitness.valid
             ):  # It holds the mean, and not one sample.
                 fitness.wvalues = tuple((-f * np.abs(fitness.weights)).tolist())
-        convert.inherit(made, batch.extra)
+        inherit(made, batch.extra)
         for individual in made:
             vars(individual).pop("is_sample", None)
         return made

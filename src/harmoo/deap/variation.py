@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from harmoo.core import Batch, Space, checks
-from harmoo.deap import individuals as convert
 from harmoo.deap.adapter import Adapter
+from harmoo.deap.fitness import scored
 from harmoo.deap.individuals import Bounds, Individual, VType, generator, genes, space_for
+from harmoo.deap.offspring import offspring
 from harmoo.kernels.arrays import Matrix
 from harmoo.kernels.fronts.neighbours import nearest
 from harmoo.kernels.fronts.ranking import nondominated
@@ -85,14 +86,14 @@ def varInclined(
     `Adapter(InclinedPlanes(), low, up)` follows MOIPO's schedule for `k1` and `k2`.
     """
     space, rng = space_for(population, low, up, vtype, "varInclined"), generator()
-    balls = convert.scored(population, genes(population, space))
+    balls = scored(population, genes(population, space))
     led = _best(balls) if leaders is None else _given(leaders, space, "leaders")
     led = led if len(led) == len(balls) else led[rng.integers(len(led), size=len(balls))]
     heights = heights_of(balls.F, balls.CV, balls.F, balls.CV)
     X = ipo_move(
         balls.X, heights, led, space, checks.number("k1", k1), checks.number("k2", k2), rng
     )
-    return convert.offspring(population, X, space, rng)
+    return offspring(population, X, space, rng)
 
 
 def varFirefly(
@@ -134,17 +135,11 @@ def varHypersphere(
     """
     space, rng = space_for(population, low, up, vtype, "varHypersphere"), generator()
     X = genes(population, space)
-    hubs = (
-        _best(convert.scored(population, X))
-        if centres is None
-        else _given(centres, space, "centres")
-    )
+    hubs = _best(scored(population, X)) if centres is None else _given(centres, space, "centres")
     if len(hubs) != len(X):
         hubs = hubs[nearest(space.to_unit(X), space.to_unit(hubs))[0][:, 0]]
     chance, radius = checks.probability("p_angle", p_angle), checks.fraction("r_min", r_min)
-    return convert.offspring(
-        population, hypersphere_move(X, hubs, space, chance, radius, rng), space, rng
-    )
+    return offspring(population, hypersphere_move(X, hubs, space, chance, radius, rng), space, rng)
 
 
 def _best(population: Batch) -> Matrix:

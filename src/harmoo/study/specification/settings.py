@@ -10,6 +10,7 @@ from pymoo.core.variable import Variable
 
 from harmoo.core.checks import abridged
 from harmoo.core.keywords import SLOTS
+from harmoo.core.mating import given
 
 # What drives or shows a run, and what pymoo's operators hold that nobody sets.
 _NO_SETTINGS = {
@@ -25,7 +26,7 @@ def settings_of(algorithm: Algorithm, names: Iterable[str]) -> str:
     arguments |= {"sampling", "repair", "eliminate_duplicates"}
     shown: dict[str, Any] = {}
     for name in names:
-        value = getattr(algorithm, name)
+        value = given(algorithm, name) if name == "mating" else getattr(algorithm, name)
         if name in (*SLOTS, "front") and value is None:
             continue
         if name == "mating":

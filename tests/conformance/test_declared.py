@@ -53,7 +53,7 @@ def test_an_algorithms_own_rule_costs_none_of_the_budget(cls):
 @pytest.mark.no_duplicates
 @pytest.mark.parametrize(
     ("kind", "variable", "count"),
-    [("choice", [8.2, 4.7, 2.2, 1.0], 4), ("permutation", permutation([0, 0, 45, 45]), 6)],
+    [("integer", [8.2, 4.7, 2.2, 1.0], 4), ("permutation", permutation([0, 0, 45, 45]), 6)],
 )
 def test_a_sorted_list_and_equal_items_are_used_up_or_refused(cls, kind, variable, count):
     problem, calls = recorded({"x": variable}, lambda x: np.ravel(x)[0])

@@ -104,24 +104,25 @@ def _points(source: str, sheet: Sheet, wanted: list[int], decimal: str | None) -
         found = (c for name in names for c in columns_called(name, sheet.header) if c not in wanted)
         return next(found, None)
 
-    mark = decimal or sheet.decimal_mark(wanted)
+    sheet.needs_numbers(wanted)
+    mark = decimal or sheet.decimal_mark(wanted) or "."
     run, state = column(*objectives.RUN_NAMES), column("state", "status")
     front = Front(source, np.empty(0), [sheet.header[c] for c in wanted if sheet.header], [])
-    rows, chunks, count, failed, uses_workers = sheet.rows(), [], 0, 0, False
+    rows, chunks, count, failed, has_gap = sheet.rows(), [], 0, 0, False
     while chunk := list(itertools.islice(rows, _CHUNK)):
         texts, lines = [], []
         for line, cells, follows_gap in chunk:
-            point, uses_workers = [cells[c] for c in wanted], uses_workers or follows_gap
+            point, has_gap = [cells[c] for c in wanted], has_gap or follows_gap
             if BLANK.issuperset(point) or (state is not None and cells[state] in _UNFINISHED):
                 failed += 1
                 continue
-            if uses_workers and count:
+            if has_gap and count:
                 front.gaps.append(count)
             if run is not None:
                 front.runs.append(cells[run])
             texts += point
             lines += [line] * len(point)
-            count, uses_workers = count + 1, False
+            count, has_gap = count + 1, False
         chunks.append(numbers(texts, lines, mark, bool(decimal)))
     if not count:
         raise ValueError(f"all of its {failed} points have failed")
@@ -135,5 +136,5 @@ def _points(source: str, sheet: Sheet, wanted: list[int], decimal: str | None) -
     )
     if failed:
         front.reading += f"; {failed:,} failed or unfinished left out"
-    front.doubts = sheet.doubts
+    front.doubts = [*sheet.doubts, *sheet.remarks.values()]
     return front

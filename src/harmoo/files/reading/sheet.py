@@ -5,22 +5,20 @@ import itertools
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from harmoo.core.textfile import read_text
 from harmoo.errors import StudyError, as_study_error
-from harmoo.files.reading.cells import NUMBER_LIKE, WHOLE, BadCell, decimal_mark
+from harmoo.files.reading.cells import NUMBER_LIKE, WHOLE, BadCell, Row, decimal_mark, trimmed
+from harmoo.files.reading.comments import MARK, RowShape
 from harmoo.files.reading.headings import columns_called
+from harmoo.files.reading.summaries import label_of, without_summaries
 
 MAX_MEGABYTES, MAX_LINES = 50, 2_000_000
-#: A row's line, its cells, and whether a blank line, a comment or a header stands before it.
-Row = tuple[int, list[str], bool]
 
 _SAMPLE = 1000
 _TIDY = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
-# A spreadsheet's error, such as #DIV/0! or #N/A, is a damaged point and no comment.
-_COMMENT = re.compile(r"\s*(?:%|//|#(?![A-ZÜ/0]{3,}[!?]|N/[AD]\b|NV\b|#+[,;\t]))")
 _NUMBERS_ONLY = re.compile(r"""[-+.,;|\s"eEdD]*\d[-+.,;|\s"eEdD\d]*""")
 _NUMBER = re.compile(r"[-+]?[.,]?\d(?:[\d.,]*\d)?\.?(?:[ed][-+]?\d+)?", re.I)
 _UNIT = re.compile(r"[(\[].*|(?![fxy]_?\d).{0,3}|.*[/°%^].*")
@@ -37,6 +35,8 @@ class Sheet:
         header: The header's line, or 0 for none. By default it is found.
         one_column: Whether a comma between digits is more likely a decimal mark than a separator.
         text: The file's text, if that has been read already.
+        words: Texts that are known to be values, such as a variable's options.
+        may_be_short: Whether a row may leave out its last cells.
     """
 
     def __init__(
@@ -46,6 +46,8 @@ class Sheet:
         header: int | None = None,
         one_column: bool = False,
         text: str | None = None,
+        words: Iterable[str] = (),
+        may_be_short: bool = False,
     ) -> None:
         with as_study_error():
             text = read_text(path, MAX_MEGABYTES, names) if text is None else text
@@ -55,56 +57,137 @@ class Sheet:
         self._lines = text.split("\n")
         #: The guesses that may be wrong.
         self.doubts: list[str] = []
+        #: By their lines: what to say of those that may have been meant otherwise, and the comments
+        #: and summaries among the rows. Both fill as the rows are read.
+        self.remarks: dict[int, str] = {}
+        self.skipped: dict[int, str] = {}
+        self._words = {word.casefold() for word in words} - {"", "-"}
+        self._may_be_short, self._is_numbered = may_be_short, False
+        # Until the width is known, every line with a comment's mark is one.
+        self._shape: RowShape | None = None
 
-        content = (line for line in self._lines[header or 0 :] if not _is_gap(line))
-        sample = list(itertools.islice(content, _SAMPLE))
         named = self._named_line(names) if header is None else None
-        self.separator = named[1] if named else _separator(sample, one_column)
         self.header_line = named[0] if named else header or 0
-        self._start = self.header_line
-        head = list(itertools.islice(self._split(strict=False), _SAMPLE))
-        if header is None and not named:
-            head = head[_first_point([_trimmed(cells) for _, cells, _ in head], self.separator) :]
+        self._has_named_header = bool(named)
+        head = self._head(named[1] if named else None, one_column, header is None and not named)
         if not head:
             where = " under its header" if named else ""
             raise StudyError(f"{path} has no line of numbers{where}")
         units = []
-        if named and len(head) > 1 and all(map(_is_unit, head[0][1])) and _has_number(head[1][1]):
+        if named and len(head) > 1 and self._are_units(head[0][1], head[1][1]):
             units, head = head[0][1], head[1:]
         self._start = head[0][0] - 1
-        self.width = _commonest([len(_trimmed(cells)) for _, cells, _ in head])
+        self.width = _commonest([len(trimmed(cells)) for _, cells, _ in head])
         self.header = self._find_header(head, is_settled=header is not None or bool(named))
         self.header = _with_units(self.header, units)
         self.width = len(self.header) or self.width
         #: The titles and comments above the rows.
         self.preamble = [line for line in self._lines[: self._start] if line.strip()]
+        self.needs_numbers([0] if self._is_numbered else [])
+
+    @property
+    def titles(self) -> list[str]:
+        """The lines above the header."""
+        return self._lines[: max(self.header_line - 1, 0)]
+
+    def needs_numbers(self, columns: Collection[int]) -> None:
+        """Say which columns must hold numbers, which tells comments from rows."""
+        self._shape = RowShape(self.width, columns, self._words, self._may_be_short)
+        self.remarks.clear()
+        between = range(self.header_line + 1, self._start + 1)
+        self.skipped = {k: self._lines[k - 1] for k in between if MARK.match(self._lines[k - 1])}
 
     def rows(self, may_be_short: bool = False) -> Iterator[Row]:
         """The rows under the header, each with at least `width` cells."""
-        width, header, uses_workers = self.width, _trimmed(self.header), False
-        for line, cells, follows_gap in self._split(strict=True):
-            if header and cells[0] == header[0] and _trimmed(cells) == header:
-                uses_workers = True  # Files that were joined.
+        width, header, is_joined = self.width, trimmed(self.header), False
+        for line, cells, follows_gap in self._points(strict=True):
+            if header and cells[0] == header[0] and trimmed(cells) == header:
+                is_joined = True
                 continue
             if len(cells) != width and (any(cells[width:]) or len(cells) < width):
-                if len(cells) > width or not may_be_short:
-                    count = len(_trimmed(cells))
+                if len(cells) > width or not (may_be_short or self._may_be_short):
+                    count = len(trimmed(cells))
                     raise BadCell(line, f"it has {count} values, and other lines have {width}")
                 cells += [""] * (width - len(cells))
-            yield line, cells, follows_gap or uses_workers
-            uses_workers = False
+            yield line, cells, follows_gap or is_joined
+            is_joined = False
 
-    def decimal_mark(self, columns: Sequence[int]) -> str:
-        """The mark that these columns show."""
+    def decimal_mark(self, columns: Sequence[int], expected: Collection[float] = ()) -> str | None:
+        """The mark that these columns show, if any. Some of their numbers may be `expected`."""
         rows = self.rows(may_be_short=True)
         found = ((line, cells[column]) for line, cells, _ in rows for column in columns)
-        return decimal_mark(found, points_are_sure=self.separator != ";")
+        return decimal_mark(found, self.separator != ";", expected)
+
+    def _head(self, separator: str | None, one_column: bool, has_titles: bool) -> list[Row]:
+        """The first rows. It settles the separator, if that is not given."""
+
+        def first_rows() -> list[Row]:
+            head = list(itertools.islice(self._points(strict=False), _SAMPLE))
+            rows = [trimmed(cells) for _, cells, _ in head]
+            return head[_first_point(rows, self.separator) :] if has_titles else head
+
+        self._start, lines = self.header_line, self._lines[self.header_line :]
+        sample = list(itertools.islice(itertools.filterfalse(_is_gap, lines), _SAMPLE))
+        self.separator = separator or _separator(sample, one_column)
+        if head := first_rows():
+            widths = [len(trimmed(cells)) for _, cells, _ in head]
+            is_number = [[bool(NUMBER_LIKE.fullmatch(x)) for x in cells] for _, cells, _ in head]
+            numeric = [k for k, x in enumerate(zip(*is_number, strict=False)) if all(x)]
+        else:  # All rows may have the mark.
+            sample += [line for line in lines[:_SAMPLE] if re.match(r"\s*[#%/]+[^\s#%/]", line)]
+            self.separator = separator or _separator(sample, one_column)
+            widths, numeric = [len(trimmed(_cells(x, self.separator))) for x in sample] or [0], []
+        self._is_numbered = 0 in numeric
+        width, others = _commonest(widths), [k for k in numeric if k]
+        if self.header_line:
+            width = len(trimmed(_cells(self._lines[self.header_line - 1], self.separator)))
+        if head and has_titles:  # Marked rows may stand above the first other one, but no title.
+            above = range(head[0][0] - 1, 0, -1)
+            self._start = next((k for k in above if not _is_gap(self._lines[k - 1])), 0)
+        self._shape = RowShape(width, others, self._words, self._may_be_short)
+        if not head:
+            return first_rows()
+        marked = itertools.takewhile(lambda row: row[0] < head[0][0], self._points(strict=False))
+        return [*marked, *head]
+
+    def _are_units(self, cells: list[str], below: list[str]) -> bool:
+        """A design that awaits its results can look like units, as `Al,on,` does."""
+        pairs = zip(cells, below, strict=False)
+        return (
+            all(map(_is_unit, cells))
+            and _has_number(below)
+            and self._words.isdisjoint(cell.casefold() for cell in cells)
+            and any(x[0] in "([" or not y or _has_number([y]) for x, y in pairs if x)
+        )
+
+    def _points(self, strict: bool) -> Iterator[Row]:
+        def leave_out(row: Row) -> None:
+            line, label = row[0], label_of(row[1])
+            self.skipped[line] = self._lines[line - 1]
+            self.remarks[line] = f"line {line}, {label!r}, sums up other rows, and is left out"
+
+        return without_summaries(lambda: self._split(strict), self._words, leave_out)
+
+    def _is_marked_row(self, number: int, line: str) -> bool:
+        """Whether a blank line or a comment is a row after all."""
+        if not (self._shape and MARK.match(line)):
+            return False
+        cells = _cells(line, self.separator)
+        fits = self._shape.fits(cells, self.separator)
+        is_row = fits and 0 not in self._shape.numeric
+        if is_row and self._is_numbered:
+            self.remarks[number] = f"line {number}, {cells[0][:20]!r}, is read, and is no comment"
+        elif not is_row:
+            self.skipped[number] = line
+            if fits and self._may_be_short:
+                self.remarks[number] = f"line {number}, {line[:40]!r}, is taken for a comment"
+        return is_row
 
     def _split(self, strict: bool) -> Iterator[Row]:
         separator, follows_gap = self.separator, False
         numbered = enumerate(itertools.islice(self._lines, self._start, None), self._start + 1)
         for number, line in numbered:
-            if not line[:1].isdigit() and _is_gap(line):
+            if not line[:1].isdigit() and _is_gap(line) and not self._is_marked_row(number, line):
                 follows_gap = True
                 continue
             if '"' not in line:
@@ -120,23 +203,29 @@ class Sheet:
 
     def _named_line(self, names: Sequence[str]) -> tuple[int, str] | None:
         """The first line that has the most of these names, if that is half, and its separator."""
-        best, most = None, (len(names) - 1) // 2
+
+        def count(line: str, separator: str) -> int:
+            cells = _cells(line, separator)
+            return sum(bool(columns_called(name, cells)) for name in names)
+
+        best, most = None, ((len(names) - 1) // 2, True)
         for number, line in enumerate(self._lines[:100] if names else [], 1):
-            if _is_gap(line):
-                continue
-            for separator in ",;\t| ":
-                cells = _cells(line, separator)
-                count = sum(bool(columns_called(name, cells)) for name in names)
+            is_plain = not MARK.match(line)
+            for separator in ",;\t| " if is_plain else ",;\t|":
+                found = count(line, separator), is_plain
+                # A heading may start with a comment's mark, as `% glass` does.
+                if not is_plain and found[0] < count(line.lstrip("#%/ "), separator):
+                    continue
                 # With one name, a title that holds it would do.
-                if count > most and (len(names) > 1 or separator != " "):
-                    best, most = (number, separator), count
+                if found > most and (len(names) > 1 or separator != " "):
+                    best, most = (number, separator), found
         return best
 
     def _find_header(self, head: list[Row], is_settled: bool) -> list[str]:
         if is_settled:
             header = self._as_header(self.header_line, head) if self.header_line else []
             if self.header_line and not header:
-                count = len(_trimmed(_cells(self._lines[self.header_line - 1], self.separator)))
+                count = len(trimmed(_cells(self._lines[self.header_line - 1], self.separator)))
                 why = f"the header has {count} columns, and the rows have {self.width}"
                 raise BadCell(self.header_line, why)
             return header
@@ -154,7 +243,7 @@ class Sheet:
     def _as_header(self, number: int, head: list[Row]) -> list[str]:
         """A line's cells, if they fit the rows."""
         line = self._lines[number - 1].strip(" ")
-        if is_comment := bool(_COMMENT.match(line)):
+        if is_comment := bool(MARK.match(line)) and not self._has_named_header:
             line = "" if re.search(r"[=:]", line) else line.lstrip("#%/").strip()
         ways = [_cells(line, self.separator)]
         if is_comment or self.separator == " ":
@@ -162,7 +251,7 @@ class Sheet:
         widest = math.inf if number == self.header_line else max(len(row[1]) for row in head)
         # R leaves out the heading of its row names, which it quotes.
         has_row_names = bool(re.match(r'"\d+"\s*.[-\d]', self._lines[head[0][0] - 1]))
-        for cells in map(_trimmed, ways):
+        for cells in map(trimmed, ways):
             if self.width <= len(cells) <= widest:
                 return cells
             if len(ways[0]) == len(cells) + 1 == self.width > 2:  # The last has no heading.
@@ -173,8 +262,8 @@ class Sheet:
 
     def _numeric_header(self, head: list[Row]) -> list[str]:
         """pandas heads unnamed columns with their positions, which can pass for a point."""
-        line, first = head[0][0], _trimmed(head[0][1])
-        rest = [cell for _, cells, _ in head[1:] for cell in _trimmed(cells)]
+        line, first = head[0][0], trimmed(head[0][1])
+        rest = [cell for _, cells, _ in head[1:] for cell in trimmed(cells)]
         if not (rest and all(map(WHOLE.fullmatch, first))):
             return []
         is_counting = first == [str(k) for k in range(self.width)]
@@ -199,7 +288,7 @@ def tidied(text: str) -> str:
 
 
 def _is_gap(line: str) -> bool:
-    return not line.strip().strip(' \t,;|"') or bool(_COMMENT.match(line))
+    return not line.strip().strip(' \t,;|"') or bool(MARK.match(line))
 
 
 def _has_number(cells: list[str]) -> bool:
@@ -228,13 +317,6 @@ def _quoted(line: str, separator: str, rest: Iterator[str] | tuple[()], strict: 
     if strict and any("\0" in cell for cell in cells):
         raise csv.Error("the file ends inside them")
     return [cell.strip() for cell in cells]
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    end = len(cells)
-    while end and not cells[end - 1]:
-        end -= 1
-    return cells[:end]
 
 
 def _commonest(values: list[int]) -> int:

@@ -6,8 +6,9 @@ import warnings
 import zipfile
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from itertools import zip_longest
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from harmoo.core.textfile import read_bytes
 from harmoo.files.reading.headings import columns_called
@@ -30,24 +31,34 @@ def is_workbook(path: Path) -> bool:
         return False
 
 
-def workbook_text(path: Path, names: Sequence[str], mark: str) -> tuple[str, str | None]:
-    """The sheet that has the most of these names, and its title if there are others.
+class Worksheet(NamedTuple):
+    """A sheet as text, in which a line is a row."""
 
-    A line is a row, and numbers have this decimal mark.
+    text: str
+    title: str
+    #: The titles of the other sheets that have cells, and of those that have as many of the names.
+    others: list[str]
+    alike: list[str]
+
+
+def read_worksheet(path: Path, names: Sequence[str], mark: str, title: str | None) -> Worksheet:
+    """The sheet with this title, or else the first that has the most of these names.
+
+    Its numbers get this decimal mark.
 
     Raises:
-        ValueError: If it is too large, damaged, or of another format.
+        ValueError: If the workbook is too large, damaged, or of another format.
     """
     content = read_bytes(path, MAX_MEGABYTES)
     try:
         _check_size(content, path)
         with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
-            title, count = _opened(content, True, lambda book: _choose(book, names, path))
-            values = _opened(content, True, lambda book: _rows(book[title], path))
-            if any(None in row for row in values):
-                _check_formulas(
-                    values, _opened(content, False, lambda b: _rows(b[title], path)), path
-                )
+            chosen: Worksheet = _opened(
+                content, True, lambda book: _choose(book, names, path, title)
+            )
+            values = _opened(content, True, lambda book: _rows(book[chosen.title], path))
+            written = _opened(content, False, lambda b: _rows(b[chosen.title], path, _is_formula))
+            _check_formulas(values, written, path)
     except _Refused:
         raise
     except Exception as why:  # A damaged file can fail anywhere in the library.
@@ -58,7 +69,7 @@ def workbook_text(path: Path, names: Sequence[str], mark: str) -> tuple[str, str
     text, width = io.StringIO(), max(map(len, values), default=0)
     rows = ([_text(value, mark) for value in row] + [""] * (width - len(row)) for row in values)
     csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue(), title if count > 1 else None
+    return chosen._replace(text=text.getvalue())
 
 
 class _Refused(ValueError):
@@ -83,20 +94,39 @@ def _opened(content: bytes, with_values: bool, read: Callable[[Any], Any]) -> An
         return read(book)
 
 
-def _choose(book: Any, names: Sequence[str], path: Path) -> tuple[str, int]:
+def _choose(book: Any, names: Sequence[str], path: Path, title: str | None) -> Worksheet:
     def matches(sheet: Any) -> int:
-        rows = ([str(x) for x in row if x is not None] for row in _rows(sheet, path, _HEAD))
-        return max((sum(bool(columns_called(x, row)) for x in names) for row in rows), default=0)
+        """-1 for an empty one."""
+        rows = ([str(x) for x in row if x is not None] for row in _rows(sheet, path, most=_HEAD))
+        return max((sum(bool(columns_called(x, row)) for x in names) for row in rows), default=-1)
 
-    sheets = [x for x in book.worksheets if x.sheet_state == "visible"] or book.worksheets
-    best = max(sheets, key=matches) if len(sheets) > 1 else sheets[0]
-    return best.title, len(book.worksheets)
+    titles = [sheet.title for sheet in book.worksheets]
+    if title is not None:
+        if not (found := [x for x in titles if x.strip().casefold() == title.strip().casefold()]):
+            raise _Refused(f"{path} has no sheet {title!r}, but {', '.join(map(repr, titles))}")
+        return Worksheet("", found[0], [], [])
+    counts = {x.title: matches(x) if len(titles) > 1 else 0 for x in book.worksheets}
+    visible = [x.title for x in book.worksheets if x.sheet_state == "visible"] or titles
+    best = max(visible, key=counts.__getitem__)
+    others = [x for x in titles if x != best and counts[x] >= 0]
+    return Worksheet("", best, others, [x for x in others if counts[x] >= counts[best]])
 
 
-def _rows(sheet: Any, path: Path, most: int | None = None) -> list[list[Any]]:
+def _value(cell: Any) -> Any:
+    """None only if nothing is stored. A formula may have given empty text."""
+    return "" if cell.value is None and cell.data_type == "str" else cell.value
+
+
+def _is_formula(cell: Any) -> bool | None:
+    return cell.data_type == "f" or None
+
+
+def _rows(
+    sheet: Any, path: Path, read: Callable[[Any], Any] = _value, most: int | None = None
+) -> list[list[Any]]:
     sheet.reset_dimensions()  # Those that a file states are often wrong.
     rows, width, height = [], 1, 0
-    for row in map(list, sheet.iter_rows(max_row=most, values_only=True)):
+    for row in (list(map(read, cells)) for cells in sheet.iter_rows(max_row=most)):
         length = len(row)
         while row and row[-1] is None and len(row) > width:
             row.pop()
@@ -110,9 +140,9 @@ def _rows(sheet: Any, path: Path, most: int | None = None) -> list[list[Any]]:
 
 def _check_formulas(values: list[list[Any]], formulas: list[list[Any]], path: Path) -> None:
     """A program that writes formulas does not work them out, and their cells would seem empty."""
-    for number, (row, written) in enumerate(zip(values, formulas, strict=False), start=1):
-        pairs = zip(row, written, strict=False)
-        if any(x is None and str(y).startswith("=") and '""' not in str(y) for x, y in pairs):
+    for number, written in enumerate(formulas, start=1):
+        row = values[number - 1] if number <= len(values) else []
+        if any(x is None and is_formula for x, is_formula in zip_longest(row, written)):
             raise _Refused(
                 f"{path}, line {number}: a formula has no stored value; open the workbook in a "
                 "spreadsheet program, and save it"

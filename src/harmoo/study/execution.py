@@ -16,6 +16,7 @@ from harmoo.journal.workers.job import WorkerPool
 from harmoo.journal.workers.local import LocalPool
 from harmoo.journal.workers.signals import interruptible
 from harmoo.study import store as stores
+from harmoo.study.reporting.names import claim_folder
 from harmoo.study.specification.plan import Plan
 from harmoo.study.specification.study import Study
 from harmoo.study.staleness import check_problems
@@ -46,7 +47,8 @@ def executed(
         pool = ClusterPool(scheduler, StudyError) if scheduler else LocalPool(workers)
         running = stack.enter_context(ExitStack())
         running.callback(pool.close)
-        store = stack.enter_context(stores.writing(Path(study.folder) / study.out))
+        claim_folder(out := Path(study.folder) / study.out, plan.layout)
+        store = stack.enter_context(stores.writing(out))
         editions = store.editions()
         editions.update({key: editions.get(key, 0) + 1 for key in again})
         plan.use_editions(editions)

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 T = TypeVar("T")
+_SIGNED = re.compile(r"[-+][.,]?\d[\d.,]*(?:[eE][-+]?\d+)?%?")
 
 
 def in_groups(things: Sequence[T], most: int) -> list[Sequence[T]]:
@@ -34,7 +35,8 @@ def _inert(value: object) -> object:
     if isinstance(value, Number | None):
         return value
     text = re.sub(r"\r\n?", "\n", str(value))  # A carriage return would not be put in quotes.
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED.fullmatch(text)
+    return f"'{text}" if is_formula else text
 
 
 def file_names(labels: Iterable[str]) -> dict[str, str]:

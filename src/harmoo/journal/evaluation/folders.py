@@ -11,6 +11,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from harmoo.journal.storage.log import JournalError, Log
 from harmoo.problems.declared.workdir import kept_folder
 
 PRINTED = "printed.log"
@@ -45,6 +46,22 @@ def finish(folder: Path, error: str | None) -> None:
                 file.write(f"\nThe evaluation failed: {error}\n".encode())
         name = f"harmoo-{PRINTED}" if (folder / PRINTED).exists() else PRINTED
         _printed(folder).replace(folder / name)
+
+
+def check_free(root: Path, log: Log | None) -> None:
+    """Refuse numbered folders and logs that are no simulation's, since they would be removed.
+
+    `log` is the journal that keeps its simulations there, if there is one.
+    """
+    for path in sorted(root.iterdir()) if root.is_dir() else ():
+        stem = path.name.removesuffix(".log")
+        if not stem.isdecimal() or (path / PRINTED).exists():
+            continue
+        if not (log and (int(stem) <= log.last_number or _printed(path).exists())):
+            raise JournalError(
+                f"{path} would be replaced, and harmoo did not write it; move it away, or use "
+                "another --folder"
+            )
 
 
 def tidy(root: Path, stored: Collection[int]) -> None:

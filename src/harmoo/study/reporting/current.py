@@ -2,6 +2,7 @@
 
 import harmoo
 from harmoo.study.reporting.findings import Findings
+from harmoo.study.reporting.names import claim_folder
 from harmoo.study.store import Store
 
 #: Raise this whenever the same store gets another report.
@@ -15,6 +16,7 @@ def findings_of(store: Store, anew: bool = False) -> Findings:
     if findings is None:
         from harmoo.study.reporting.report import write_report  # Matplotlib is slow to import.
 
+        claim_folder(out, store.layout())
         findings = write_report(store)
         findings.note(out, stamp)
     return findings

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from harmoo.files.writing.files import write_file
+from harmoo.files.writing.folder import OutputFolder
 
 _NOTE = ".findings.json"
 
@@ -36,12 +37,17 @@ class Findings:
 
     def note(self, out: Path, stamp: str) -> None:
         """Write the note, and remove the files that only an earlier report had."""
-        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-            earlier = json.loads((out / _NOTE).read_bytes())["files"]
-            written = earlier.values() if isinstance(earlier, dict) else earlier
-            stale = set(written) - {*self.files, *self.files.values()}
-            for path in [*out.glob("figures/*"), *out.glob("tables/*"), *out.glob("*-new.*")]:
-                if path.relative_to(out).as_posix() in stale:
-                    path.unlink()
+        for name in written_before(out) - {*self.files, *self.files.values()}:
+            OutputFolder(out).remove(name)
         content = {**vars(self), "table": self.table.to_dict("list"), "stamp": stamp}
         write_file(out / _NOTE, json.dumps(content))
+
+
+def written_before(out: Path) -> set[str]:
+    """Those of the last report's files that a later one may no longer have."""
+    with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+        earlier = json.loads((out / _NOTE).read_bytes())["files"]
+        paths = [*out.glob("figures/*"), *out.glob("tables/*"), *out.glob("*-new.*")]
+        written = earlier.values() if isinstance(earlier, dict) else earlier
+        return {path.relative_to(out).as_posix() for path in paths} & set(written)
+    return set()

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from harmoo.errors import StudyError, describe
-from harmoo.files.writing.files import write_at_or_beside
+from harmoo.files.writing.folder import OutputFolder
 from harmoo.files.writing.pages import render
 from harmoo.files.writing.text import as_csv, file_names
 from harmoo.study.analysis import verdicts
@@ -67,7 +67,7 @@ class _Report:
 
     def write(self, name: str, content: str | bytes) -> str:
         out = self.store.path.parent
-        self.files[name] = write_at_or_beside(out / name, content).relative_to(out).as_posix()
+        self.files[name] = OutputFolder(out).write(name, content).relative_to(out).as_posix()
         return self.files[name]
 
     def draw(self, name: str, figure: Callable[..., Figure], *subject: Any) -> str | None:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from harmoo.core import checks
 from harmoo.errors import as_study_error
-from harmoo.files.writing.files import write_at_or_beside
+from harmoo.files.writing.folder import OutputFolder
 from harmoo.files.writing.pages import render
 from harmoo.study.analysis.results import fronts_of
 from harmoo.study.commands import compare
@@ -23,6 +23,7 @@ PAPERS = {
     "hypersphere": swarms.hypersphere,
     "textbook": textbook.experiments,
 }
+_TABLE, _PAGE = "reproduction.csv", "reproduction.html"
 
 
 def reproduce(
@@ -55,7 +56,9 @@ def reproduce(
         effort = Effort(
             quick, None if rival_runs is None else checks.whole("rival_runs", rival_runs)
         )
-    rows, failed = [], 0
+    home, rows, failed = OutputFolder(Path(out)), [], 0
+    has_run = any(any(Path(out).glob(f"{name}-*/study.db")) for name in PAPERS)
+    home.claim([_TABLE, _PAGE], "reproduction", has_run, "use another --out")
     for name in PAPERS if paper == "all" else [paper]:
         for experiment in PAPERS[name](effort):
             folder = Path(out) / f"{name}-{experiment.name}"
@@ -77,11 +80,6 @@ def reproduce(
     table = pd.DataFrame(rows).drop(columns="runs")
     note = " ".join(text for text, applies in notes.items() if applies)
     table.attrs = {"note": note, "failed": failed}
-    write_at_or_beside(
-        Path(out) / "reproduction.csv", table.to_csv(index=False, lineterminator="\n")
-    )
-    write_at_or_beside(
-        Path(out) / "reproduction.html",
-        render("harmoo.study.reporting", "reproduction.html", table=table, note=note),
-    )
+    home.write(_TABLE, table.to_csv(index=False, lineterminator="\n"))
+    home.write(_PAGE, render("harmoo.study.reporting", _PAGE, table=table, note=note))
     return table

@@ -1,0 +1,25 @@
+"""The names of a study's files, which must be free before it runs."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from harmoo.files.writing.folder import OutputFolder
+from harmoo.files.writing.text import file_names
+from harmoo.study.reporting.findings import written_before
+from harmoo.study.specification.plan import Layout
+from harmoo.study.trials.scoring import TITLES
+
+
+def claim_folder(out: Path, layout: Layout) -> None:
+    """Refuse a folder in which the report would replace a file that harmoo did not write."""
+    names = [*_names(layout), *written_before(out)]
+    OutputFolder(out).claim(names, "study.db", (out / "study.db").is_file(), "use another --out")
+
+
+def _names(layout: Layout) -> Iterator[str]:
+    yield from ("results.csv", "report.html", "figures/ranks.pdf", "figures/targets.pdf")
+    yield from ("tables/pairs.csv", "tables/success.csv", "tables/ranks.tex")
+    yield from (f"tables/{name}.tex" for name in TITLES)
+    for name in file_names(problem["label"] for problem in layout.problems).values():
+        yield from (f"figures/{name}-runs.pdf", f"figures/{name}-fronts.pdf")
+        yield f"tables/designs-{name}.csv"

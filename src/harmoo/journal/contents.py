@@ -13,9 +13,11 @@ from pymoo.core.population import Population
 from harmoo.core import Batch
 from harmoo.core.points.batch import violation
 from harmoo.core.points.individuals import population_of
+from harmoo.journal import given
 from harmoo.journal.evaluation.toolbox import WRITTEN
 from harmoo.journal.individuals import fill, values_of
-from harmoo.journal.storage.log import Entry, Log
+from harmoo.journal.storage.entry import Entry
+from harmoo.journal.storage.log import Log
 from harmoo.journal.storage.schema import NAMED, Key, Schema, has_context
 from harmoo.kernels.arrays import NO_ROWS, Matrix
 from harmoo.kernels.fronts.survival import rank_and_truncate
@@ -40,10 +42,23 @@ class Outcome(NamedTuple):
 
 
 def in_order(log: Log) -> list[Entry]:
-    """Each point's latest entry, in the order of asking, or if asynchronous, of completion."""
-    return sorted(
-        log.entries.values(), key=lambda entry: log.places.get(entry.number, entry.number)
-    )
+    """Each point's latest entry, in the order of asking, or if asynchronous, of completion.
+
+    A correction has the place of what it corrects.
+    """
+
+    def place(entry: Entry) -> int:
+        return log.places.get(number := log.origin(entry.number), number)
+
+    return sorted(log.entries.values(), key=place)
+
+
+def numbers_of(entries: Sequence[Entry], log: Log) -> Sequence[int]:
+    """What the tables call all entries `in_order`."""
+    # A folder's number must not change when an earlier evaluation is withdrawn.
+    if log.notes.get("has folders"):
+        return [log.origin(entry.number) for entry in entries]
+    return range(1, len(entries) + 1)
 
 
 def with_values(entries: Sequence[Entry], schema: Schema) -> list[Entry]:
@@ -70,7 +85,7 @@ def judged(entries: Sequence[Entry], log: Log, schema: Schema) -> Batch:
     F, G, H = schema.split(values_of(entries, schema)).values()
     CV, forbidden = violation(G, H), set(log.notes.get("forbidden") or ())
     for row, entry in enumerate(entries):
-        if entry.error or entry.number in forbidden:
+        if entry.error or entry.number in forbidden or given.deviation_of(entry, log):
             CV[row] = np.inf
         elif entry.extra is not None and "CV" in (extra := log.extra_of(entry)):
             CV[row] = max(np.ravel(extra["CV"])[0], 0.0)
@@ -84,13 +99,19 @@ def table_of(log: Log, schema: Schema) -> "pd.DataFrame":
     entries, labels = in_order(log), schema.labels
     F, G, H = schema.split(values_of(entries, schema)).values()
     extras = [log.extra_of(entry) for entry in entries]
+    details = [extra.pop(given.DETAILS, {}) for extra in extras]
+    deviations = [given.Deviation.of(one) for one in details]
     for entry, extra in zip(entries, extras, strict=True):
         extra |= extra.pop(WRITTEN, {})
         extra |= json.loads(entry.key)["with"] if has_context(entry.key) else {}
     points: Any = None if schema.is_model else _plain_points(entries, extras)
     if points is None:
-        pairs = zip(entries, extras, strict=True)
-        points = [_values(entry, extra.pop("X", None), schema) for entry, extra in pairs]
+        points = [
+            _measured(deviation, entry.form, schema)
+            if deviation
+            else _values(entry, extra.pop("X", None), schema)
+            for entry, extra, deviation in zip(entries, extras, deviations, strict=True)
+        ]
     variables, names = _variables_table(points, schema), [one.name for one in schema.variables]
 
     results = dict(zip(labels.objectives, labels.signed(F).T, strict=True))
@@ -103,6 +124,9 @@ def table_of(log: Log, schema: Schema) -> "pd.DataFrame":
         extras, columns=list({**labels.limits, **{k: 0 for x in extras for k in x}})
     )
     others = others.drop(columns=[*results, *names], errors="ignore")
+    for name, cells in given.typed_columns(entries, extras, details).items():
+        if name in others and name not in labels.limits and name not in labels.units:
+            others[name] = pd.Series(cells, dtype=object)
     table = pd.concat([variables, pd.DataFrame(results), others], axis=1)
 
     if log.answers:
@@ -113,16 +137,15 @@ def table_of(log: Log, schema: Schema) -> "pd.DataFrame":
         "status": [
             "failed" if e.error else "given" if e.seconds is None else "ok" for e in entries
         ],
-        "message": [entry.error or "" for entry in entries],
+        "message": [
+            entry.error or (deviation.message if deviation else "")
+            for entry, deviation in zip(entries, deviations, strict=True)
+        ],
         "seconds": np.array([entry.seconds for entry in entries], float),
     }
     for name, column in outcome.items():
         table[_unused(name, table)] = column
-    # A folder's number must not change when an earlier evaluation is withdrawn.
-    numbers = (
-        [e.number for e in entries] if log.notes.get("has folders") else range(1, len(table) + 1)
-    )
-    table.index = pd.Index(numbers, name="evaluation")
+    table.index = pd.Index(numbers_of(entries, log), name="evaluation")
     table.attrs = {
         "units": labels.units,
         "variables": list(variables),
@@ -156,6 +179,7 @@ def _variables_table(points: list[list[Any]], schema: Schema) -> "pd.DataFrame":
 
 def population_from(entries: Sequence[Entry], log: Log, schema: Schema, named: bool) -> Population:
     """Evaluated individuals. A model's points are rows of codes, unless `named`."""
+    entries = given.at_designs(entries, log)
     forms = [
         "<f8" if entry.form == NAMED and schema.is_model and not named else entry.form
         for entry in entries
@@ -196,6 +220,12 @@ def _needs_objects(variable: Variable) -> bool:
     numbers = [x for x in variable.options if isinstance(x, Real)]
     has_twins = len(set(map(float, numbers))) < len(numbers)
     return type(None) in kinds or has_twins or (is_whole and bool(variable.conditions))
+
+
+def _measured(deviation: given.Deviation, form: str, schema: Schema) -> list[Any]:
+    nearest = _values(Entry(0, deviation.key, form, None, None, None), None, schema)
+    pairs = zip(schema.variables, nearest, strict=True)
+    return [deviation.values.get(one.name, x) for one, x in pairs]
 
 
 def _values(entry: Entry, repaired: Any, schema: Schema) -> list[Any]:

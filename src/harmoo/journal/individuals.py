@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from harmoo.journal.storage.log import Entry, Log
+from harmoo.journal.storage.entry import Entry
+from harmoo.journal.storage.log import Log
 from harmoo.journal.storage.schema import Schema
 from harmoo.kernels.arrays import Matrix
 

@@ -17,7 +17,8 @@ from harmoo.journal.serving.asynchronous import AsynchronousRun
 from harmoo.journal.serving.dispatcher import Dispatcher
 from harmoo.journal.serving.notices import Notices
 from harmoo.journal.sessions.session import Session
-from harmoo.journal.storage.log import JournalError, slot_of
+from harmoo.journal.storage.entry import slot_of
+from harmoo.journal.storage.log import JournalError
 from harmoo.problems.declared.forbidden import forbidden
 
 

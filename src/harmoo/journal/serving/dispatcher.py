@@ -15,7 +15,7 @@ from pymoo.core.population import Population
 from harmoo.journal.evaluation.point import Request
 from harmoo.journal.individuals import fill
 from harmoo.journal.sessions.session import Session
-from harmoo.journal.storage.log import Entry, Slot, slot_of
+from harmoo.journal.storage.entry import Entry, Slot, slot_of
 from harmoo.journal.storage.schema import Key
 from harmoo.journal.workers.job import Events
 

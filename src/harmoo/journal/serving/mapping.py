@@ -20,7 +20,7 @@ from harmoo.journal.evaluation.toolbox import (
 from harmoo.journal.individuals import values_of
 from harmoo.journal.sessions.checking import check_entry
 from harmoo.journal.sessions.session import Session
-from harmoo.journal.storage.log import Entry, Slot, slot_of
+from harmoo.journal.storage.entry import Entry, Slot, slot_of
 from harmoo.journal.storage.recheck import State
 from harmoo.journal.storage.schema import has_context
 from harmoo.journal.workers.payload import pack

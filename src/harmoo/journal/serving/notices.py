@@ -7,7 +7,7 @@ from typing import Any
 from pymoo.core.population import Population
 
 from harmoo.journal.sessions.session import Session
-from harmoo.journal.storage.log import Slot
+from harmoo.journal.storage.entry import Slot
 
 #: A replay may leave out this share of the stored evaluations without a warning.
 _UNUSED_SHARE = 0.1

@@ -8,7 +8,8 @@ import numpy as np
 
 from harmoo.journal.evaluation.executor import Executor
 from harmoo.journal.evaluation.point import Request, clock_of
-from harmoo.journal.storage.log import Entry, JournalError, Log
+from harmoo.journal.storage.entry import Entry
+from harmoo.journal.storage.log import JournalError, Log
 from harmoo.journal.storage.recheck import Recheck, State, recheck
 from harmoo.journal.storage.schema import NAMED, Schema, has_context
 from harmoo.kernels.arrays import Vector

@@ -1,6 +1,5 @@
 """A journal at work: its file, its problem, and the rules by which a stored result is served."""
 
-import json
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from functools import cached_property
@@ -17,7 +16,8 @@ from harmoo.journal.sessions.checking import check_journal, repeatable, request_
 from harmoo.journal.sessions.source import source_digest
 from harmoo.journal.sessions.streaks import Streaks
 from harmoo.journal.sessions.utilisation import Utilisation
-from harmoo.journal.storage.log import Entry, JournalError, Slot, slot_of, writing
+from harmoo.journal.storage.entry import Entry, Slot, slot_of
+from harmoo.journal.storage.log import JournalError, writing
 from harmoo.journal.storage.schema import Key, has_context
 from harmoo.journal.workers.job import DIED
 from harmoo.problems.declared.results import ToleranceCheck
@@ -58,7 +58,7 @@ class Session:
                 log.withdraw(list(log.entries.values()), _RERUN)
             elif terms.check:
                 check_journal(log, executor, is_new)
-            log.note("problem", json.loads(self.schema.to_json()))
+            log.note_problem(self.schema)
             if source:
                 log.note("source", source)
             if log.last_number == 0:
@@ -180,7 +180,8 @@ class Session:
 
     def _tidy(self) -> None:
         if self._folders_in:
-            folders.tidy(self._folders_in, {entry.number for entry in self.log.entries.values()})
+            numbers = {self.log.origin(entry.number) for entry in self.log.entries.values()}
+            folders.tidy(self._folders_in, numbers)
 
     def _note_clean_end(self) -> None:
         with suppress(JournalError):  # The disk may be full.

@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 
 from harmoo.journal.evaluation.point import Evaluation, Request
-from harmoo.journal.storage.log import Entry, Log, NothingWorks
+from harmoo.journal.storage.entry import Entry
+from harmoo.journal.storage.log import Log, NothingWorks
 
 #: Why the entries of an outage are withdrawn.
 _OUTAGE = "outage"

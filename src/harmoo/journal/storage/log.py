@@ -4,15 +4,15 @@ import copy
 import json
 import sqlite3
 import warnings
-import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from itertools import chain
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from harmoo.journal.storage.database import Kind, Statement, commit
-from harmoo.journal.storage.schema import NAMED, Key, Schema
+from harmoo.journal.storage.entry import Amendment, Draft, Entry, Slot
+from harmoo.journal.storage.schema import NAMED, Schema
 
 
 class JournalError(ValueError):
@@ -38,6 +38,14 @@ _FORMATS = (
         "CREATE TABLE requests (id INTEGER PRIMARY KEY, point BLOB NOT NULL, form TEXT NOT NULL)",
         "CREATE TABLE answers (number INTEGER PRIMARY KEY, request INTEGER NOT NULL)",
     ),
+    (
+        "CREATE TABLE corrections (number INTEGER PRIMARY KEY, replaces INTEGER NOT NULL)",
+        "CREATE TABLE cancellations (request INTEGER PRIMARY KEY)",
+        """CREATE TABLE drafts (
+            id INTEGER PRIMARY KEY, request INTEGER NOT NULL, point BLOB NOT NULL,
+            content TEXT NOT NULL
+        )""",
+    ),
 )
 KIND = Kind("journal", b"hmoj", _FORMATS, JournalError, "use another file or folder")
 # Waiting for the disk can take longer than this, so quicker evaluations leave that to the system.
@@ -45,43 +53,6 @@ _QUICK_SECONDS = 0.01
 _CORRECTED = "corrected"
 _INSERTION = "INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)"
 _WITHDRAWAL = "INSERT INTO withdrawals VALUES (?, ?)"
-Slot = Key | tuple[Key, int]
-
-
-def slot_of(key: Key, sample: int) -> Slot:
-    """What an evaluation of a point is filed under."""
-    return (key, sample) if sample else key
-
-
-class Entry(NamedTuple):
-    """One evaluation."""
-
-    #: They rise in the order of asking.
-    number: int
-    key: Key
-    form: str
-    #: `F`, `G` and `H` as little-endian doubles, or None if the simulation gave nothing.
-    results: bytes | None
-    #: Why the point failed, if it did.
-    error: str | None
-    #: None if the results were given to the journal.
-    seconds: float | None
-    #: JSON of whatever else the problem returned.
-    extra: str | None = None
-    #: If no other result for its point may stand in for it: its number in its run. Otherwise 0.
-    sample: int = 0
-
-    @property
-    def slot(self) -> Slot:
-        """What it is filed under."""
-        return slot_of(self.key, self.sample)
-
-    @property
-    def checksum(self) -> int:
-        """SQLite sees damage to its own structure, but not to a value."""
-        key = self.key.encode() if isinstance(self.key, str) else self.key
-        texts = f"{self.form} {self.error} {self.extra}".encode()
-        return zlib.crc32(key + (self.results or b"") + texts, self.sample)
 
 
 class Log:
@@ -98,8 +69,13 @@ class Log:
         #: an evaluation that answers one, by its number, that id.
         self.requests: dict[int, tuple[bytes, str]] = {}
         self.answers: dict[int, int] = {}
-        #: The entries that `correct` has replaced.
+        #: The requests that have been withdrawn, and by their ids what has been typed for others.
+        self.cancelled: set[int] = set()
+        self.drafts: dict[int, Draft] = {}
+        #: The entries that have been replaced; and for a correction, by its number, the number of
+        #: the first entry that it stands for.
         self.corrected: list[Entry] = []
+        self.origins: dict[int, int] = {}
         self.notes: dict[str, Any] = {}
         self.schema: Schema | None = None
         self.last_number, self._seconds, self._is_synced = 0, 0.0, True
@@ -117,12 +93,17 @@ class Log:
         self.notes = {name: json.loads(value) for name, value in notes}
         self.schema = Schema.from_json(json.dumps(self.notes["problem"]))
 
-        def rows(table: str) -> Iterable[Any]:
-            return self._database.execute(f"SELECT * FROM {table}") if found > 1 else ()
+        def rows(table: str, since: int = 2) -> Iterable[Any]:
+            query = f"SELECT * FROM {table} ORDER BY 1"
+            return self._database.execute(query) if found >= since else ()
 
         reasons, self.places = dict(rows("withdrawals")), dict(rows("completions"))
         self.requests = {request: (key, form) for request, key, form in rows("requests")}
         self.answers = dict(rows("answers"))
+        self.cancelled = {request for (request,) in rows("cancellations", 3)}
+        self.drafts = {k: Draft(key, json.loads(text)) for _, k, key, text in rows("drafts", 3)}
+        for number, replaces in rows("corrections", 3):
+            self.origins[number] = self.origin(replaces)
         for *row, checksum in self._database.execute("SELECT * FROM evaluations ORDER BY number"):
             entry = Entry(*row)
             if entry.checksum != checksum:
@@ -160,30 +141,40 @@ class Log:
         for entry in entries:
             self.withdrawn[entry.slot] = self.entries.pop(entry.slot), reason
 
-    def request(self, keys: Sequence[bytes], form: str) -> None:
-        """Commit that these points have been asked for."""
-        new = {k: (key, form) for k, key in enumerate(keys, start=len(self.requests) + 1)}
-        self._write([("INSERT INTO requests VALUES (?, ?, ?)", (k, *x)) for k, x in new.items()])
-        self.requests |= new
-
-    def correct(self, old: Sequence[Entry], new: Sequence[Entry], answers: dict[int, int]) -> None:
-        """Commit, all at once: entries in place of others, and which requests they answer."""
-        statements: list[Statement] = [(_WITHDRAWAL, (e.number, _CORRECTED)) for e in old]
-        statements += [(_INSERTION, (*entry, entry.checksum)) for entry in new]
-        self._write(
-            statements + [("INSERT INTO answers VALUES (?, ?)", x) for x in answers.items()]
-        )
-        self.corrected += [self.entries.pop(entry.slot) for entry in old]
-        self.answers |= answers
-        for entry in new:
+    def amend(self, changes: Amendment) -> None:
+        """Commit them all at once."""
+        replaced, drafts = changes.replaced, changes.drafts.items()
+        rows: dict[str, Iterable[Sequence[Any]]] = {
+            _WITHDRAWAL: ((entry.number, _CORRECTED) for entry in replaced.values()),
+            _INSERTION: ((*entry, entry.checksum) for entry in changes.new),
+            "INSERT INTO corrections VALUES (?, ?)": ((k, e.number) for k, e in replaced.items()),
+            "INSERT INTO answers VALUES (?, ?)": changes.answers.items(),
+            "INSERT INTO requests VALUES (?, ?, ?)": ((k, *x) for k, x in changes.requests.items()),
+            "INSERT INTO cancellations VALUES (?)": ((k,) for k in changes.cancelled),
+            "INSERT INTO drafts VALUES (NULL, ?, ?, ?)": (
+                (k, draft.key, json.dumps(draft.content)) for k, draft in drafts
+            ),
+        }
+        self._write([(statement, row) for statement, own in rows.items() for row in own])
+        self.corrected += [self.entries.pop(entry.slot) for entry in replaced.values()]
+        self.origins |= {number: self.origin(old.number) for number, old in replaced.items()}
+        self.answers |= changes.answers
+        self.requests |= changes.requests
+        self.drafts |= changes.drafts
+        self.cancelled |= changes.cancelled
+        for entry in changes.new:
             self._hold(entry)
+
+    def origin(self, number: int) -> int:
+        """The number that an entry had before any correction."""
+        return self.origins.get(number, number)
 
     @property
     def pending(self) -> dict[int, bytes]:
-        """By their ids, the requests that have neither an answer nor a result from a run."""
-        answered = set(self.answers.values())
-        left = {k: key for k, (key, _) in self.requests.items() if k not in answered}
-        return {k: key for k, key in left.items() if key not in self.entries}
+        """By their ids, the requests that are not cancelled, answered, or evaluated by a run."""
+        ended = {*self.answers.values(), *self.cancelled}
+        left = {k: key for k, (key, _) in self.requests.items() if k not in ended}
+        return {k: key for k, key in left.items() if k in self.drafts or key not in self.entries}
 
     @property
     def form(self) -> str:
@@ -205,7 +196,20 @@ class Log:
     def check_problem(self, schema: Schema) -> None:
         """Raise if it was made for another one."""
         if self.schema and (difference := schema.difference(self.schema)):
-            raise JournalError(f"{self.path} was made for {difference}; use another file or folder")
+            table = self.path.with_name("evaluations.csv")
+            way_out = (
+                f"to keep its results, give another --folder, and --start {table}"
+                if table.exists() and self.notes.keys() & {"page", "budget"}
+                else "use another file or folder"
+            )
+            raise JournalError(f"{self.path} was made for {difference}; {way_out}")
+
+    def note_problem(self, schema: Schema) -> None:
+        """Commit the problem. A unit that is no longer declared is still that of the results."""
+        plain = json.loads(schema.to_json())
+        if self.schema:
+            plain["labels"]["units"] = self.schema.labels.units | plain["labels"]["units"]
+        self.note("problem", plain)
 
     def note(self, name: str, value: Any) -> None:
         """Commit a note, unless it says that already."""

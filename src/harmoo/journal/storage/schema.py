@@ -2,6 +2,7 @@
 
 import ast
 import json
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -84,14 +85,19 @@ class Schema:
         facts: dict[str, Any] = {
             "the variables": lambda one: ", ".join(variable.name for variable in one.variables),
             "the objectives": lambda one: ", ".join(one.labels.results(0)[: len(one.labels.signs)]),
-            "the limits": lambda one: list(one.labels.limits.items()),
-            "the tolerances": lambda one: one.labels.tolerances or {},
-            "a model with rules:": lambda one: one.labels.has_rules,
-            "so many inequality and equality constraints:": lambda one: (one.n_ieq, one.n_eq),
+            "the limits": lambda one: _limits(one.labels),
+            "the tolerances": lambda one: _listed(
+                f"{name} within {x}" for name, x in sorted((one.labels.tolerances or {}).items())
+            ),
+            "a model with": lambda one: "rules" if one.labels.has_rules else "no rules",
+            "a problem with": lambda one: f"{one.n_ieq} inequalities and {one.n_eq} equalities",
         }
         for what, fact in facts.items():
             if fact(stored) != fact(now):
                 return f"{what} {fact(stored)!s:.200}, and this problem has {fact(now)!s:.200}"
+        for name, unit in now.labels.units.items():
+            if stored.labels.units.get(name, unit) != unit:
+                return f"{name} in {stored.labels.units[name]}, and this problem has it in {unit}"
         for was, variable, own in zip(stored.variables, now.variables, self.variables, strict=True):
             has_options = written(was.options) == written(variable.options)
             has_options = has_options or has_released_texts(own.options, was.options)
@@ -165,6 +171,20 @@ def _read(text: str) -> Any:
         return ast.literal_eval(text)
     except (ValueError, SyntaxError, TypeError):
         return text
+
+
+def _limits(labels: Labels) -> str:
+    def text(name: str, *ends: float | None) -> str:
+        low, high = (None if end is None else repr(end + 0.0).removesuffix(".0") for end in ends)
+        if low is None or high is None:
+            return f"{name} at most {high}" if low is None else f"{name} at least {low}"
+        return f"{name} equal to {low}" if low == high else f"{name} from {low} to {high}"
+
+    return _listed(text(name, *ends) for name, ends in labels.limits.items())
+
+
+def _listed(texts: Iterable[str]) -> str:
+    return ", ".join(texts) or "(none)"
 
 
 def _range(variable: Variable) -> str:

@@ -13,6 +13,7 @@ from pymoo.core.individual import Individual
 from harmoo.algorithms.frugal.algorithm import FEWEST_RELATED
 from harmoo.core.points.orderings import space_of
 from harmoo.errors import StudyError
+from harmoo.files.reading.workbook import is_workbook
 from harmoo.journal.evaluation.point import PointEvaluator
 from harmoo.study.campaign.design_file.rows import DesignFile
 from harmoo.study.campaign.design_file.values import Outside, left_out
@@ -25,6 +26,18 @@ class Related(NamedTuple):
     #: A digest of them, on which a replay depends; none without a file.
     content: list[str]
     notes: list[str]
+
+
+def check_file_options(start: Any, related: Any, assume: Any, sheet: Any) -> tuple[Any, Any]:
+    """The sheet of the start file, and that of the related one. It is the first workbook's."""
+    if assume and not ((start or related) and isinstance(assume, Mapping)):
+        raise ValueError(
+            'assume needs a start file or a related one, and values by name, as in {"ribs": 4}'
+        )
+    if sheet is not None and not ((start or related) and isinstance(sheet, str)):
+        raise ValueError("sheet needs a start file or a related one, and the title of a sheet")
+    is_for_start = start and (not related or is_workbook(Path(start)))
+    return (sheet, None) if is_for_start else (None, sheet)
 
 
 def check_takes_related(algorithm: Any) -> None:
@@ -41,6 +54,7 @@ def read_related(
     evaluator: PointEvaluator,
     decimal: str | None,
     assume: Mapping[str, Any] | None,
+    sheet: str | None = None,
 ) -> Related:
     """The rows that have results. A warning counts those that are no designs of this problem.
 
@@ -51,7 +65,7 @@ def read_related(
         return Related([], [], [])
     schema = evaluator.schema
     file, form = (
-        DesignFile(Path(path), schema, decimal, assume),
+        DesignFile(Path(path), schema, decimal, assume, sheet),
         schema.form_in(space_of(evaluator.problem)),
     )
     if file.lacking:
@@ -74,7 +88,7 @@ def read_related(
             f"{path} has {len(individuals)} designs with results, and related results need "
             f"{FEWEST_RELATED} or more{f'. {remark}' if remark else ''}"
         )
-    if remark:
-        warnings.warn(remark, stacklevel=2)
+    for doubt in filter(None, [*file.doubts, remark]):
+        warnings.warn(doubt, stacklevel=2)
     note = f"The related file has {len(individuals):,} results, which only guide the search."
     return Related(individuals, [digest.hexdigest()], [note, *file.notes])

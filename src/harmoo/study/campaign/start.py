@@ -7,6 +7,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from pymoo.core.problem import Problem
+
 from harmoo.core import checks
 from harmoo.core.checks import abridged
 from harmoo.core.points.orderings import space_of
@@ -14,10 +16,10 @@ from harmoo.errors import StudyError
 from harmoo.journal import contents
 from harmoo.journal.evaluation.point import PointEvaluator
 from harmoo.journal.sessions.session import Session
-from harmoo.journal.storage.log import Entry
 from harmoo.journal.storage.schema import Key
 from harmoo.problems.declared.forbidden import broken_rule
-from harmoo.study.campaign.design_file.rows import DesignFile, Row
+from harmoo.study.campaign.design_file.row import Row
+from harmoo.study.campaign.design_file.rows import DesignFile
 from harmoo.study.campaign.design_file.values import Outside, left_out
 from harmoo.study.campaign.start_check import checked_results
 
@@ -37,40 +39,26 @@ class Start:
 
 
 def read_start(
-    path: Path, evaluator: PointEvaluator, decimal: str | None, assume: Mapping[str, Any]
+    path: Path,
+    evaluator: PointEvaluator,
+    decimal: str | None,
+    assume: Mapping[str, Any],
+    sheet: str | None = None,
 ) -> Start:
-    """The designs of this problem in a file. A warning counts the rows that are left out.
+    """The designs of this problem in a file, for a run.
 
     Raises:
-        StudyError: For a bad file, and for a design to evaluate that is none of the problem's.
+        StudyError: For a bad file.
     """
-    problem, schema = evaluator.problem, evaluator.schema
-    has_rules = schema.labels.has_rules
-    file = DesignFile(path, schema, decimal, assume)
-    form = schema.form_in(space_of(problem))
-    designs, firsts, outside = dict[bytes, list[Row]](), dict[Key, bytes](), list[Outside]()
-    for row in file.rows:
-        key = row.key
-        if row.lacks:
-            raise StudyError(f"{path}, line {row.line}: {row.incomplete}")
-        if (
-            isinstance(key, bytes)
-            and has_rules
-            and (rule := broken_rule(problem, schema.point(key, form)[0]))
-        ):
-            key = Outside(row.line, "a rule", f"the design breaks the rule {rule}")
-        if isinstance(key, bytes):
-            designs.setdefault(firsts.setdefault(schema.identity(key), key), []).append(row)
-        elif row.is_done or row.label or file.has_some_results:
-            outside.append(key)
-        else:
-            raise StudyError(f"{path}, {key}")
-    if not designs:
-        raise StudyError(
-            f"{path}, {outside[0]}" if outside else f"{path} has no design under its header"
-        )
-    if outside:
-        warnings.warn(left_out(outside, len(file.rows), "start"), stacklevel=2)
+    schema = evaluator.schema
+    file = DesignFile(path, schema, decimal, assume, sheet)
+    for row in (row for row in file.rows if row.lacks):
+        raise StudyError(f"{path}, line {row.line}: {row.incomplete}")
+    designs, firsts = dict[bytes, list[Row]](), dict[Key, bytes]()
+    for row in usable_rows(file, evaluator.problem):
+        assert isinstance(row.key, bytes)
+        designs.setdefault(firsts.setdefault(schema.identity(row.key), row.key), []).append(row)
+    form = schema.form_in(space_of(evaluator.problem))
     if file.lacking and (
         file.has_some_results or checks.suggest(file.lacking[0], file.columns.others, 0.75)
     ):
@@ -80,6 +68,40 @@ def read_start(
         )
     designs = {key: _measurements(rows) for key, rows in designs.items()}
     return Start(designs, form, [*_kept(designs, list(file.columns.others)), *file.notes])
+
+
+def usable_rows(file: DesignFile, problem: Problem) -> list[Row]:
+    """Those that are designs of this problem. A warning counts the ones that are left out.
+
+    Raises:
+        StudyError: If there is none, or a design to evaluate is none of the problem's.
+    """
+    schema, rows, outside = file.schema, [], list[Outside]()
+    form = schema.form_in(space_of(problem))
+    for row in file.rows:
+        key = row.deviation.key if row.deviation else row.key
+        if row.is_cancelled:
+            key = Outside(row.line, "being cancelled", "it is cancelled")
+        elif row.deviation and not (row.is_done or row.values):
+            key = Outside(row.line, next(iter(row.deviation.values)), row.deviation.why)
+        elif (
+            isinstance(key, bytes)
+            and schema.labels.has_rules
+            and (rule := broken_rule(problem, schema.point(key, form)[0]))
+        ):
+            key = Outside(row.line, "a rule", f"the design breaks the rule {rule}")
+        if isinstance(key, bytes):
+            rows.append(row)
+        elif row.is_done or row.is_cancelled or row.evaluation or file.has_some_results:
+            outside.append(key)
+        else:
+            raise StudyError(f"{file.path}, {key}")
+    if not rows:
+        why = f", {outside[0]}" if outside else " has no design under its header"
+        raise StudyError(f"{file.path}{why}")
+    for doubt in [*file.doubts, *([left_out(outside, len(file.rows), "start")] if outside else ())]:
+        warnings.warn(doubt, stacklevel=3)
+    return rows
 
 
 def take_designs(session: Session, start: Start, evals: int) -> None:
@@ -98,8 +120,9 @@ def take_designs(session: Session, start: Start, evals: int) -> None:
         for k, row in enumerate(rows):
             results = None if row.results is None else row.results.astype("<f8").tobytes()
             if is_new or (k and not terms.rerun and (key, results) not in stored):
-                fields = results, row.error, None, row.extra, next(samples) if k else 0
-                given.append(Entry(next(numbers), key, start.form, *fields))
+                sample = next(samples) if k else 0
+                entry = row.entry(next(numbers), start.form, sample, session.schema, True)
+                given.append(entry._replace(key=key))
                 lines[given[-1].number] = row.line
     if waiting and len(waiting) > evals - contents.spent(log):
         raise StudyError(

@@ -10,7 +10,7 @@ import numpy as np
 
 from harmoo.journal import contents
 from harmoo.journal.sessions.session import Session
-from harmoo.journal.storage.log import Entry
+from harmoo.journal.storage.entry import Entry
 from harmoo.journal.storage.schema import NAMED
 from harmoo.kernels.arrays import Vector
 from harmoo.kernels.fronts.ranking import pareto_ranks

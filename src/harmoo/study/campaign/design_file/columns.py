@@ -1,15 +1,25 @@
 """Which column of a file holds which variable or result."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from harmoo.core import checks
 from harmoo.files.reading.cells import BadCell
 from harmoo.files.reading.headings import Heading, columns_called
 from harmoo.journal.storage.schema import Schema
+from harmoo.study.campaign.design_file.values import TRUTHS
 
-#: What our own tables say of a design beside its values, and what Optuna's do.
-_COURSE = ("evaluation", "request", "feasible", "status", "message", "seconds", "n_samples")
+_ROW_NUMBER = r"#? ?(\d{1,15})(?:[.,]0*)?"
+#: What our own tables say of a design beside its values, each with the form of its cells.
+_COURSE = {
+    "evaluation": _ROW_NUMBER,
+    "request": _ROW_NUMBER,
+    "feasible": "|".join(TRUTHS) + "|0|1",
+    "status": "ok|given|failed",
+    "message": "(?s:.*)",
+    "seconds": r"[-+.,\de]+",
+    "n_samples": _ROW_NUMBER,
+}
 _OPTUNAS = re.compile(r"number|datetime_\w+|duration|system_attrs_.*|intermediate_values_.*")
 
 
@@ -20,6 +30,12 @@ def result_names(schema: Schema) -> list[str]:
         return list(dict.fromkeys([*labels.objectives, *labels.limits]))
     counts = (("g", schema.n_ieq), ("h", schema.n_eq))
     return labels.objectives + [f"{letter}{k + 1}" for letter, n in counts for k in range(n)]
+
+
+def row_number(cell: str) -> int | None:
+    """An `evaluation` or a `request`, as a person or a program may write it."""
+    found = re.fullmatch(_ROW_NUMBER, cell)
+    return int(found[1]) if found else None
 
 
 class Columns:
@@ -50,14 +66,54 @@ class Columns:
         for name in _COURSE:
             if left := self._unused([*self._called(f"{name}_"), *self._called(name)]):
                 self.course[name] = left[0]
+        #: Those of them that are the user's own, and so are kept like any further column.
+        self.users: set[str] = set()
+        self._unheaded: list[int] = []
+
+    def see(self, rows: Sequence[list[str]]) -> None:
+        """Tell by their cells which further columns there are."""
+        course, header = self.course, self.header
+
+        def all_match(column: int, pattern: str) -> bool:
+            return all(re.fullmatch(pattern, row[column], re.I) for row in rows if row[column])
+
+        if not self.is_optunas:
+            for name in ("evaluation", "request"):
+                is_number = re.compile(_ROW_NUMBER).fullmatch
+                cells = [row[course[name]] for row in rows] if name in course else []
+                if any(cells) and not any(map(is_number, cells)):
+                    del course[name]
+                elif any(cells) and not all_match(course[name], _ROW_NUMBER):
+                    self.users.add(name)
+            exact = {name for name, k in course.items() if header[k] in (name, f"{name}_")}
+            is_ours = "evaluation" in exact or {"feasible", "status"} <= exact
+            for name in course.keys() - {"evaluation", "request"}:
+                if not (is_ours and name in exact and all_match(course[name], _COURSE[name])):
+                    self.users.add(name)
+            if "evaluation" in course and not (is_ours or course["evaluation"] == 0):
+                self.users.add("evaluation")  # A mark out of ten, perhaps.
+                del course["evaluation"]
+        unheaded = [k for k, x in enumerate(header) if not x or x.startswith("Unnamed: ")]
+        self._unheaded = [
+            k
+            for k in ([] if self.is_optunas else unheaded)
+            if any(row[k] for row in rows) and not (k == 0 and all_match(k, r"\d+"))
+        ]
 
     @property
     def others(self) -> dict[str, int]:
-        """All other columns that have a heading. One in the model's unit goes by its name."""
-        labels, columns = self.schema.labels, self._unused(range(len(self.header)))
+        """All further columns. One in the model's unit goes by its name."""
+        labels, found = self.schema.labels, dict[str, int]()
         names = {labels.title(name): name for name in labels.units}
-        texts = {self.header[k].removeprefix("'"): k for k in columns}
-        return {names.get(x, x): k for x, k in texts.items() if x and not x.startswith("Unnamed: ")}
+        own = [self.course[name] for name in self.users if name in self.course]
+        for k in sorted([*self._unused(range(len(self.header))), *own]):
+            text = self.header[k].removeprefix("'")
+            if k in self._unheaded:
+                found[f"column {k + 1}"] = k
+            elif text and not text.startswith("Unnamed: "):
+                name = names.get(text, text)
+                found[f"{name}, column {k + 1}" if name in found else name] = k
+        return found
 
     def missing(self, name: str, way_out: str) -> BadCell:
         """The error for a variable without a column."""
@@ -70,7 +126,9 @@ class Columns:
         return [k for k in columns if k not in (*self.named.values(), *self.course.values())]
 
     def _called(self, name: str) -> list[int]:
-        return [k for k, text in enumerate(self.header) if text.casefold() == name]
+        """Those in lower case come first."""
+        found = [k for k, x in enumerate(self.header) if x.removeprefix("# ").casefold() == name]
+        return sorted(found, key=lambda k: self.header[k] != name)
 
     def _find(self, name: str) -> int | None:
         header, labels = [text.removeprefix("'") for text in self.header], self.schema.labels

@@ -1,64 +1,32 @@
 """A file's rows as designs, each with its results, its failure, or neither."""
 
-import json
-import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
+from shlex import quote
 from typing import Any
 
 import numpy as np
 
-from harmoo.core import Batch, checks
+from harmoo.core import checks
 from harmoo.core.points.options import written
 from harmoo.core.textfile import read_text
 from harmoo.errors import StudyError, as_study_error
-from harmoo.files.reading.cells import BLANK, WHOLE, BadCell, number
+from harmoo.files.reading.cells import BLANK, FAILED, WHOLE, BadCell, last_place, number
 from harmoo.files.reading.sheet import MAX_MEGABYTES, Sheet
-from harmoo.files.reading.workbook import is_workbook, workbook_text
-from harmoo.journal.evaluation.toolbox import WRITTEN
+from harmoo.files.reading.workbook import is_workbook, read_worksheet
+from harmoo.journal.given import AS_MEASURED
 from harmoo.journal.storage.schema import Schema
-from harmoo.kernels.arrays import Vector
-from harmoo.problems.declared.results import results_of
-from harmoo.study.campaign.design_file.columns import Columns, result_names
+from harmoo.study.campaign.design_file.columns import Columns, result_names, row_number
+from harmoo.study.campaign.design_file.row import Row
 from harmoo.study.campaign.design_file.values import TRUTHS, Outside, Values
 
-#: In place of a result: a spreadsheet's error in any language, or a word for a failure.
-_FAILED = re.compile(r"#[^#\s]+|Err:\d+|fail(ed|ure)?|error|crashed", re.I)
+_CANCELLED = re.compile(r"cancell?ed", re.I)
 _INFINITE = re.compile(r"[-+]?inf(inity)?", re.I)
 #: Optuna's states of a trial that has no final result.
 _UNFINISHED = ("pruned", "running", "waiting")
-
-
-@dataclass
-class Row:
-    """One line of a file."""
-
-    line: int
-    #: The design's key in a journal, or why it is none of this problem's.
-    key: bytes | Outside
-    #: `F`, `G` and `H`, if it has them, JSON of its outputs, and why it failed, if it did.
-    results: Vector | None = None
-    extra: str | None = None
-    error: str | None = None
-    #: The cells under `evaluation` and `request`.
-    label: str = ""
-    request: str = ""
-    #: If it has only some of its results: one that it lacks.
-    lacks: str | None = None
-    cells: Sequence[str] = ()
-
-    @property
-    def incomplete(self) -> str:
-        """What to say of a row that `lacks` a result."""
-        return f"it has results, but no {self.lacks}; give all of them or none, or write failed"
-
-    @property
-    def is_done(self) -> bool:
-        """Whether it has been evaluated."""
-        return self.results is not None or self.error is not None
 
 
 class DesignFile:
@@ -71,55 +39,73 @@ class DesignFile:
         assume: The value that each of these variables had, where the file has none. For a column
             that is no variable any more, it is the value of the rows that still hold. None means
             that the problem has not changed, so a value just out of bounds has been rounded.
+        sheet: The title of the workbook's sheet. By default it is found.
+        known: For experiments by hand, the values of the designs that have been asked for. They
+            may settle the decimal mark, and a design may then deviate from the problem's.
 
     Raises:
         StudyError: With the line, for what is malformed or ambiguous.
     """
 
     def __init__(
-        self, path: Path, schema: Schema, decimal: str | None, assume: Mapping[str, Any] | None
+        self,
+        path: Path,
+        schema: Schema,
+        decimal: str | None,
+        assume: Mapping[str, Any] | None,
+        sheet: str | None = None,
+        known: Collection[float] | None = None,
     ) -> None:
-        self.schema, self._is_sure = schema, bool(decimal)
-        self._assumed = dict(_cells(assume or {}, schema))
-        self._may_assume, self._values = assume is not None, Values(schema, assume is None)
-        #: What has been assumed, as sentences.
+        self.path, self.schema, self._is_sure = path, schema, bool(decimal)
+        self._assumed, self._is_by_hand = dict(_cells(assume or {}, schema)), known is not None
+        self._may_assume = assume is not None
+        self._values = Values(schema, assume is None, self._is_by_hand)
+        #: The factor for a number with a per cent sign, where it may have one.
+        self._per_cent = {name: 1 for name, unit in schema.labels.units.items() if "%" in unit}
+        self._per_cent |= {one.name: 100 for one in schema.variables if one.mixture}
+        self._result_names = result_names(schema)
+        #: As sentences: what has been assumed, and what is left out or may have been misread.
         self.notes: list[str] = []
+        self.doubts: list[str] = []
         try:
-            sheet = self._sheet(path, decimal)
-            self.columns = columns = Columns(sheet.header, sheet.header_line or 1, schema)
+            self.sheet = table = self._sheet(decimal, sheet)
+            self.columns = columns = Columns(table.header, table.header_line or 1, schema)
             self.notes += columns.notes
+            texts = {v.name for v in schema.variables if any(isinstance(x, str) for x in v.options)}
+            numeric = [column for name, column in columns.named.items() if name not in texts]
+            table.needs_numbers(numeric)
+            lines = list(table.rows())
+            columns.see([cells for _, cells, _ in lines])
             self._others = columns.others
             self._check_columns()
-            texts = {v.name for v in schema.variables if any(isinstance(x, str) for x in v.options)}
-            self._text_options = {x for v in schema.variables for x in v.options if type(x) is str}
-            numeric = [column for name, column in columns.named.items() if name not in texts]
-            self._mark = decimal or sheet.decimal_mark(numeric)
-            self.rows = [self._row(*row[:2]) for row in sheet.rows(may_be_short=True)]
+            #: The decimal mark, if it is given or a number shows it.
+            self.mark = decimal or table.decimal_mark(numeric, known or ())
+            self._mark = self.mark or "."
+            self.rows = [self._row(line, cells) for line, cells, _ in lines]
         except BadCell as error:
             raise StudyError(f"{path}, {error}") from None
+        self.doubts += [f"{path}, {remark}" for remark in table.remarks.values()]
 
-    def plain(self, cell: str) -> Any:
-        """A number if the cell is one, so that it can be written with another decimal mark."""
-        value = self._other(cell)
-        is_text = isinstance(value, bool | str) or cell in self._text_options
-        return cell.removeprefix("'") if is_text else value
-
-    def _sheet(self, path: Path, decimal: str | None) -> Sheet:
-        variables = self.schema.variables
+    def _sheet(self, decimal: str | None, title: str | None) -> Sheet:
+        path, variables = self.path, self.schema.variables
         inputs = [one.name for one in variables if one.name not in self._assumed]
-        names, optunas = [*inputs, *result_names(self.schema)][:50], [f"params_{x}" for x in inputs]
+        names, optunas = [*inputs, *self._result_names][:50], [f"params_{x}" for x in inputs]
+        distinct = variables[:1] if self.schema.is_ordering else variables
+        options = [x for v in distinct for x in (*map(str, v.options), *written(v.options))]
         with as_study_error():
             if is_workbook(path):
-                text, title = workbook_text(path, names + optunas[:50], decimal or ".")
-                if title:
-                    self.notes.append(f"Of the workbook's sheets, {title!r} is read.")
+                found = read_worksheet(path, names + optunas[:50], decimal or ".", title)
+                text, others = found.text, ", ".join(map(repr, found.others))
+                if others:
+                    said = f"Of the sheets of {path}, {found.title!r} is read, and not {others}"
+                    said += f"; --sheet {quote((found.alike or found.others)[0])} reads that one."
+                    (self.doubts if found.alike else self.notes).append(said)
+            elif title is not None:
+                raise StudyError(f"{path} is no workbook, so it has no sheet {title!r}")
             else:
-                options = [
-                    x for v in variables for x in (*map(str, v.options), *written(v.options))
-                ]
                 text = read_text(path, MAX_MEGABYTES, [*names, *dict.fromkeys(options)])
         optunas = [name for name in optunas[:50] if name in text[:100_000]]
-        return Sheet(path, optunas or names, text=text)
+        return Sheet(path, optunas or names, text=text, words=options, may_be_short=True)
 
     def _check_columns(self) -> None:
         named, names = self.columns.named, [one.name for one in self.schema.variables]
@@ -147,23 +133,35 @@ class DesignFile:
     def _row(self, line: int, cells: list[str]) -> Row:
         course = {name: cells[column] for name, column in self.columns.course.items()}
         status = course.get("status", "").casefold()
-        row = Row(line, b"", label=course.get("evaluation", ""), request=course.get("request", ""))
-        row.cells = cells
+        row = Row(line, b"", cells=cells)
+        row.evaluation, row.request = (
+            row_number(course.get(name, "")) for name in ("evaluation", "request")
+        )
         if self.columns.is_optunas and status in _UNFINISHED:
             row.key, row.error = Outside(line, "state", f"the trial is {status}"), status
             return row
-        self._read_results(row, cells, status, course.get("message", "").removeprefix("'"))
+        message = course.get("message", "").removeprefix("'")
+        self._read_results(row, status, message)
+        further = {name: cells[k] for name, k in self._others.items() if cells[k]}
+        is_explained = row.error or message.startswith(AS_MEASURED) or self.columns.is_optunas
+        if message and not (is_explained or "message" in self.columns.users):
+            further["message"] = message  # It has been typed into our own column.
+        row.further = {name: self._other(cell) for name, cell in further.items()}
+        texts = ((name, cell.removeprefix("'")) for name, cell in further.items())
+        row.typed = {name: text for name, text in texts if text != str(row.further[name])}
         try:
-            row.key = self._key(line, cells)
+            self._read_design(row)
         except Outside as why:
             row.key = why
         except BadCell as why:
-            if not (self.columns.is_optunas and row.error):  # It failed before it had all values.
+            # It may have failed before it had all values.
+            if not ((self.columns.is_optunas and row.error) or row.is_cancelled):
                 raise
             row.key = Outside(line, "state", why.why)
         return row
 
-    def _key(self, line: int, cells: list[str]) -> bytes:
+    def _read_design(self, row: Row) -> None:
+        line, cells = row.line, row.cells
         named, assumed, filled = self.columns.named, self._assumed, set()
         own: list[str | None] = []
         for name in (one.name for one in self.schema.variables):
@@ -173,62 +171,53 @@ class DesignFile:
                 filled.add(name)
 
         def read(name: str, cell: str) -> float:
-            return _plain_number(name, cell) if name in filled else self._number(line, name, cell)
+            return _plain_number(name, cell) if name in filled else self._number(row, name, cell)
 
         try:
-            codes = self._values.codes(own, line, read)
+            codes, row.deviation = self._values.codes(own, line, read)
         except KeyError as missing:
             raise self._no_column(missing.args[0]) from None
         for name in assumed.keys() & self._others:
             cell = cells[self._others[name]]
             if cell != assumed[name] and self._other(cell) != _other(assumed[name], ".", True):
                 raise Outside(line, name, f"{name} is {cell}, and not {assumed[name]}")
-        return np.add(codes, 0.0, dtype="<f8").tobytes()
+        row.key = np.add(codes, 0.0, dtype="<f8").tobytes()
 
-    def _read_results(self, row: Row, cells: list[str], status: str, message: str) -> None:
-        schema, named = self.schema, self.columns.named
-        texts = {name: cells[named[name]] for name in result_names(schema) if name in named}
-        marks = [f"{name} is {text}" for name, text in texts.items() if _FAILED.fullmatch(text)]
-        outputs = {name: self._result(row.line, name, text) for name, text in texts.items()}
-        others = {name: self._other(cells[k]) for name, k in self._others.items() if cells[k]}
-        if schema.is_model:
-            known = {name: x for name, x in outputs.items() if not math.isnan(x)}
-            extra = {"outputs": known | others}
-        else:
-            extra = {WRITTEN: others} | {
-                k: x for k, x in others.items() if k == "CV" and type(x) is not str
-            }
-        row.extra = json.dumps(extra) if others or schema.is_model else None
-        if _FAILED.fullmatch(status):
+    def _read_results(self, row: Row, status: str, message: str) -> None:
+        named = self.columns.named
+        texts = {name: row.cells[named[name]] for name in self._result_names if name in named}
+        marks = [f"{name} is {text}" for name, text in texts.items() if FAILED.fullmatch(text)]
+        row.is_cancelled = any(map(_CANCELLED.fullmatch, [status, *texts.values()]))
+        for name, text in texts.items():
+            if _INFINITE.fullmatch(text):
+                row.values[name] = float(text)
+            elif not (text in BLANK or FAILED.fullmatch(text) or _CANCELLED.fullmatch(text)):
+                row.values[name] = self._number(row, name, text)
+        if row.is_cancelled:
+            return
+        if FAILED.fullmatch(status):
             row.error = message or "it failed"
-        elif not self.lacking and (
-            marks or not BLANK.issuperset(texts.values()) or status in ("ok", "given")
-        ):
-            values = np.array(list(outputs.values()))
-            if schema.is_model:
-                values = np.concatenate([*results_of(outputs, schema.labels, "the file").values()])
-            blank = [name for name, text in texts.items() if text in BLANK]
-            batch = Batch.from_results(values[None], schema.split(values[None]), 0)
-            if batch.CV[0] < np.inf:  # An infeasible design needs no objectives.
-                row.results = values
-            elif marks or not blank:
-                row.error = message or ", ".join(marks) or "the results are infinite"
-            elif status not in ("ok", "given"):  # In our own table, a limit is new.
-                row.lacks = blank[0]
-
-    def _result(self, line: int, name: str, cell: str) -> float:
-        if cell in BLANK or _FAILED.fullmatch(cell):
-            return math.nan
-        return float(cell) if _INFINITE.fullmatch(cell) else self._number(line, name, cell)
+        elif not self.lacking and (marks or row.values):
+            row.settle(self.schema, ", ".join(marks))
+            if row.error:
+                row.error = message or row.error
+            if status in ("ok", "given") and "status" not in self.columns.users:
+                row.lacks = None  # In our own table, a limit is new.
 
     def _other(self, cell: str) -> Any:
         return _other(cell, self._mark, self._is_sure)
 
-    def _number(self, line: int, name: str, cell: str) -> float:
+    def _number(self, row: Row, name: str, cell: str) -> float:
+        factor = 1
+        if cell.endswith("%") and name in self._per_cent:
+            cell, factor = cell.removesuffix("%").rstrip(), self._per_cent[name]
         try:
-            return number(cell, line, self._mark, self._is_sure)
+            value = number(cell, row.line, self._mark, self._is_sure)
         except BadCell as error:
-            raise BadCell(line, f"for {name}, {error.why}") from None
+            raise BadCell(row.line, f"for {name}, {error.why}") from None
+        if self._is_by_hand:
+            row.places[name] = last_place(cell, self._mark) / factor
+        return value if factor == 1 else float(Decimal(repr(value)) / factor)
 
 
 def _other(cell: str, mark: str, is_sure: bool) -> Any:

@@ -14,12 +14,15 @@ from harmoo.core.points.options import labels_of, written
 from harmoo.core.points.orderings import first_equals
 from harmoo.files.reading.cells import BLANK, NUMBER_LIKE, BadCell
 from harmoo.files.reading.sheet import tidied
+from harmoo.journal.given import Deviation
 from harmoo.journal.storage.schema import Schema
 from harmoo.problems.declared.variables import Variable, nearest_codes
 
 TRUTHS = {"true": True, "false": False, "wahr": True, "falsch": False, "vrai": True, "faux": False}
 #: Reads a cell of the column of this name.
 NumberReader = Callable[[str, str], float]
+#: Further out of bounds than this share of its range, a value is taken for a typing error.
+MOST_DEVIATION = 0.1
 
 
 class Outside(BadCell):
@@ -28,6 +31,14 @@ class Outside(BadCell):
     def __init__(self, line: int, name: str, why: str) -> None:
         super().__init__(line, why)
         self.name = name
+
+
+class NearMiss(Outside):
+    """A value is off its grid or just out of bounds, as that of a real experiment can be."""
+
+    def __init__(self, line: int, name: str, why: str, value: float) -> None:
+        super().__init__(line, name, why)
+        self.value = value
 
 
 def left_out(outside: list[Outside], total: int, kind: str) -> str:
@@ -39,14 +50,21 @@ def left_out(outside: list[Outside], total: int, kind: str) -> str:
 
 
 class Values:
-    """Reads the variables of a problem. If it `allows_rounding`, a rounded bound is that bound."""
+    """Reads the variables of a problem.
 
-    def __init__(self, schema: Schema, allows_rounding: bool = False) -> None:
+    If it `allows_rounding`, a rounded bound is that bound. If it `allows_deviations`, a `NearMiss`
+    is read as it is.
+    """
+
+    def __init__(self, schema: Schema, allows_rounding: bool, allows_deviations: bool) -> None:
         self.schema, self._allows_rounding = schema, allows_rounding
+        self._allows_deviations = allows_deviations and not schema.is_ordering
         variables = schema.variables[:1] if schema.is_ordering else schema.variables
         self._options = [_Options(one) for one in variables]
 
-    def codes(self, cells: Sequence[str | None], line: int, number: NumberReader) -> list[float]:
+    def codes(
+        self, cells: Sequence[str | None], line: int, number: NumberReader
+    ) -> tuple[list[float], Deviation | None]:
         """From a cell for each variable. Those that do not apply are not read.
 
         Raises:
@@ -55,19 +73,44 @@ class Values:
         """
         schema, structure = self.schema, self.schema.structure
         X, done = np.full((1, len(cells)), np.nan), np.zeros(len(cells), bool)
+        misses: dict[int, NearMiss] = {}
         # A variable can be read once its parents have been.
         while len(due := np.flatnonzero(~done & (structure.active(X)[0] if structure else True))):
             for j in due.tolist():
                 if (cell := cells[j]) is None:
                     raise KeyError(schema.variables[j].name)
-                X[0, j], done[j] = self.code(j, cell, line, number), True
+                try:
+                    X[0, j] = self.code(j, cell, line, number)
+                except NearMiss as miss:
+                    if not self._allows_deviations:
+                        raise
+                    one, misses[j] = schema.variables[j], miss
+                    code = one.to_code(miss.value)
+                    is_kept = one.kind == "real" and one.mixture
+                    X[0, j] = code if is_kept else one.nearest_code(np.clip(code, *one.code_bounds))
+                done[j] = True
         if schema.is_ordering:
-            return self._ordering(X[0].tolist(), line)
+            return self._ordering(X[0].tolist(), line), None
         for shares in structure.mixtures if structure else ():
             if done[shares].all():
                 X[0, shares] /= _total(X[0, shares].tolist(), schema.variables[shares[0]], line)
         codes = np.where(done, X[0], structure.inactive_codes) if structure else X[0]
-        return nearest_codes(codes.tolist(), schema.variables, structure)
+        nearest = nearest_codes(codes.tolist(), schema.variables, structure)
+        return self._deviating(codes.tolist(), nearest, misses) if misses else (nearest, None)
+
+    def _deviating(
+        self, codes: list[float], nearest: list[float], misses: dict[int, NearMiss]
+    ) -> tuple[list[float], Deviation]:
+        variables, actual, values = self.schema.variables, list(nearest), {}
+        mixtures = {variables[j].mixture for j in misses} - {""}
+        for j, one in enumerate(variables):
+            if one.mixture in mixtures:
+                actual[j] = values[one.name] = codes[j]
+            elif j in misses:
+                value = misses[j].value
+                is_whole = one.kind in ("whole", "whole log") and not value % 1
+                actual[j], values[one.name] = one.to_code(value), int(value) if is_whole else value
+        return actual, Deviation(values, nearest, "; ".join(x.why for x in misses.values()))
 
     def code(self, j: int, cell: str, line: int, number: NumberReader) -> float:
         """That of one variable."""
@@ -83,13 +126,16 @@ class Values:
             math.isclose(value, nearest, rel_tol=1e-12) or self._may_round(variable, value, nearest)
         ):
             bounds = f"{variable.low:.15g} to {variable.high:.15g}"
-            raise Outside(line, name, f"{name} is {cell}, outside its bounds of {bounds}")
+            why = f"{name} is {cell}, outside its bounds of {bounds}"
+            if _is_near(variable, value, nearest):
+                raise NearMiss(line, name, why, value)
+            raise Outside(line, name, why)
         code = variable.to_code(nearest)
         if (variable.is_discrete and code % 1) or (variable.kind == "whole log" and value % 1):
             kind = "values" if variable.kind == "stepped" else "whole numbers"
             has_steps = variable.step != 1 or variable.kind == "stepped"
             steps = f" in steps of {variable.step} from {variable.low}" if has_steps else ""
-            raise Outside(line, name, f"{name} is {cell}, and takes {kind}{steps}")
+            raise NearMiss(line, name, f"{name} is {cell}, and takes {kind}{steps}", value)
         return code
 
     def _may_round(self, variable: Variable, value: float, bound: float) -> bool:
@@ -115,6 +161,14 @@ def is_rounding(shown: float, exact: float) -> bool:
     """Whether a number is another, rounded at its own last digit."""
     exponent = int(Decimal(repr(shown)).normalize().as_tuple().exponent)
     return bool(abs(shown - exact) <= 0.5001 * 10.0**exponent)
+
+
+def _is_near(variable: Variable, value: float, bound: float) -> bool:
+    """Whether a value out of bounds can have been meant. No amount becomes negative by chance."""
+    if variable.kind == "bit" or value < 0 <= variable.low:
+        return False
+    gap = abs(variable.to_code(value) - variable.to_code(bound))
+    return bool(gap <= MOST_DEVIATION * np.ptp(variable.code_bounds) * (1 + 1e-9))
 
 
 def _total(shares: list[float], first: Variable, line: int) -> float:

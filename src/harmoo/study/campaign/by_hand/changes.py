@@ -1,125 +1,89 @@
-"""What the rows of a told file add to a journal, and what they replace."""
+"""What is to be stored of a told file, and what is to be said of it."""
 
-import json
-import math
-from collections import Counter, defaultdict
-from dataclasses import replace
-from typing import Any
+from collections import Counter
 
-from harmoo.files.reading.cells import BadCell
-from harmoo.journal.storage.log import Entry, Log
+from harmoo.journal.storage.entry import Amendment, Entry
+from harmoo.journal.storage.log import Log
 from harmoo.journal.storage.schema import Key, Schema
-from harmoo.study.campaign.by_hand.matching import SAME_WITHIN, Matcher
-from harmoo.study.campaign.design_file.rows import Row
+from harmoo.study.campaign.by_hand.edits import differences, results_text
+from harmoo.study.campaign.design_file.row import Row
 from harmoo.study.campaign.start import FIRST_SAMPLE
 
 
 class Changes:
-    """The arguments for `Log.correct`, and a count of the rows by what became of them.
+    """An `Amendment` in the making. `is_start` says that the rows are those of a start file."""
 
-    Each stored entry is claimed by at most one row, so a second row of a design is a sample of it.
-
-    Raises:
-        BadCell: For a row that names a request, and has nothing in common with its stored answer.
-    """
-
-    def __init__(self, log: Log, schema: Schema, rows: list[Row]) -> None:
-        self.old: list[Entry] = []
-        self.new: list[Entry] = []
-        self.answers: dict[int, int] = {}
+    def __init__(self, log: Log, schema: Schema, form: str, is_start: bool = False) -> None:
+        self.log, self.schema, self._form, self.is_start = log, schema, form, is_start
+        self.amendment = Amendment()
+        #: The rows with results, by what became of them.
         self.counts: Counter[str] = Counter()
-        self._log, self._matcher = log, Matcher(log, schema)
-        self._unclaimed = defaultdict(list)
-        for entry in log.entries.values():
-            self._unclaimed[entry.key].append(entry)
-        keys = [self._matcher.stored_key(row.key) for row in rows if isinstance(row.key, bytes)]
-        self._requests = self._named_requests(rows, keys)
-        for row, key, request in self._unknown(rows, keys):
-            self._take(row, key, request)
+        #: As sentences: what is replaced or was done otherwise than asked, and what is not used
+        #: as the user may expect.
+        self.corrections: list[str] = []
+        self.doubts: list[str] = []
+        #: The lines of which the journal holds all already.
+        self.stored_lines: set[int] = set()
+        #: The numbers of the entries whose results give way to others for the same design.
+        self.remeasured: list[int] = []
+        self._slots: dict[Key, bool] = {}
 
-    def _named_requests(self, rows: list[Row], keys: list[bytes]) -> list[int | None]:
-        """Of rows that name one request, as after copying a row, the nearest design has it."""
-        naming, requests = defaultdict(list), list[int | None]([None] * len(rows))
-        for place, row in enumerate(rows):
-            if (request := self._matcher.request_of(row)) is not None:
-                naming[request].append(place)
-        for request, places in naming.items():
-            gaps = self._matcher.gaps(self._log.requests[request][0], [keys[k] for k in places])
-            requests[places[int(gaps.sum(axis=1).argmin())]] = request
-        return requests
+    def add(self, row: Row, what: str, request: int | None = None) -> None:
+        """Store a row that is done, and count it."""
+        self._append(row, request)
+        self.counts[what] += 1
 
-    def _unknown(self, rows: list[Row], keys: list[bytes]) -> list[tuple[Row, bytes, int | None]]:
-        """The rows whose results are neither stored, nor in an earlier row."""
-        unknown, seen, pending = [], set(), self._log.pending
-        for row, key, request in zip(rows, keys, self._requests, strict=True):
-            content = key, None if row.results is None else row.results.tobytes()
-            same = [e for e in self._unclaimed[key] if self._matcher.says_the_same(row, e)]
-            # Rounding can make two requests one design, and a coarse gauge their results equal.
-            is_awaited = request in pending and all(e.number in self._log.answers for e in same)
-            if same and not is_awaited:
-                self._unclaimed[key].remove(same[0])
-                self._add_outputs(row, same[0])
-            elif content not in seen or is_awaited:
-                unknown.append((row, key, request))
-            seen.add(content)
-        return unknown
-
-    def _take(self, row: Row, key: bytes, request: int | None) -> None:
-        log, unclaimed = self._log, self._unclaimed
-        if request is None:
-            request = self._matcher.rounded_request(key, [*self._requests, *self.answers.values()])
-            earlier = unclaimed[key][0] if unclaimed[key] and request is None else None
-        else:
-            entries = (entry for own in unclaimed.values() for entry in own)
-            if earlier := next((e for e in entries if log.answers.get(e.number) == request), None):
-                self._check_correction(row, key, earlier)
-        if earlier:
-            unclaimed[earlier.key].remove(earlier)
-            self._replace(earlier, row, key)
-            return
-        self._add(row, key, request)
-        if request is None:
-            self.counts["not asked for"] += 1
-        else:
-            self.counts["as asked" if log.requests[request][0] == key else "with other values"] += 1
-
-    def _check_correction(self, row: Row, key: bytes, earlier: Entry) -> None:
-        is_alike = (self._matcher.gaps(key, [earlier.key]) <= SAME_WITHIN).mean() >= 0.5
-        if not (is_alike or self._matcher.says_the_same(row, earlier)):
-            raise BadCell(
-                row.line,
-                f"request {row.request} was answered with another design and other results. If "
-                "this is a new design, empty its request cell; to correct both, tell one at a time",
-            )
-
-    def _add_outputs(self, row: Row, entry: Entry) -> None:
-        """The results are stored. A further output or a note may have been typed in since."""
-        stored, told = self._log.extra_of(entry).get("outputs", {}), json.loads(row.extra or "{}")
-        news = {k: x for k, x in told.get("outputs", {}).items() if not _is_alike(x, stored.get(k))}
-        if news and entry.seconds is None:
-            self._replace(
-                entry, replace(row, extra=json.dumps({"outputs": stored | news})), entry.key
-            )
-        else:
-            self.counts["stored already"] += 1
-
-    def _replace(self, entry: Entry, row: Row, key: Key) -> None:
-        self.old.append(entry)
-        self._add(row, key, self._log.answers.get(entry.number))
+    def replace(self, entry: Entry, number: int, row: Row) -> None:
+        """Correct an entry, which has this number in the tables."""
+        old = Row.of_entry(entry, self.log, self.schema)
+        if not entry.sample:
+            self._slots[entry.key] = False
+        answers = self.log.answers | self.amendment.answers
+        new = self._append(row, answers.get(entry.number))
+        if (row.key, row.values, row.error) == (old.key, old.values, old.error):
+            self.amendment.new[-1] = new._replace(seconds=entry.seconds)
+        self.amendment.replaced[new.number] = entry
         self.counts["corrected"] += 1
+        said = (
+            f"line {row.line} corrects evaluation {number}: {differences(old, row, self.schema)}."
+        )
+        has_other = any(row.values[name] != x for name, x in old.values.items())
+        if has_other and row.key == old.key and not row.error:
+            self.remeasured.append(entry.number)
+            said += " If it is a further measurement, tell this file again with --replicate."
+        self.corrections.append(said)
 
-    def _add(self, row: Row, key: Key, request: int | None) -> None:
-        log, number = self._log, self._log.last_number + len(self.new) + 1
-        is_free = key not in log.entries or log.entries[key] in self.old
-        is_first = is_free and all(entry.slot != key for entry in self.new)
-        results = None if row.results is None else row.results.astype("<f8").tobytes()
-        sample = 0 if is_first else FIRST_SAMPLE + number
-        self.new.append(Entry(number, key, log.form, results, row.error, None, row.extra, sample))
+    def keep_pending(self, row: Row, request: int | None) -> None:
+        """Keep what a row has so far, for a request or a new one."""
+        log, requests = self.log, self.amendment.requests
+        if request is None:
+            assert isinstance(row.key, bytes)
+            request = len(log.requests) + len(requests) + 1
+            requests[request] = row.deviation.key if row.deviation else row.key, self._form
+        asked = (log.requests | requests)[request][0]
+        has_news = row.values or row.further or row.key != asked or asked in log.entries
+        if has_news and log.drafts.get(request) != row.draft:
+            self.amendment.drafts[request] = row.draft
+        if row.lacks:
+            self.doubts.append(
+                f"line {row.line} has no {row.lacks} yet, so it stays pending as request "
+                f"{request}, with {results_text(row)}"
+            )
+
+    def _append(self, row: Row, request: int | None) -> Entry:
+        assert isinstance(row.key, bytes)
+        number = self.log.last_number + len(self.amendment.new) + 1
+        is_taken = self._slots.get(row.key, row.key in self.log.entries)
+        sample, self._slots[row.key] = FIRST_SAMPLE + number if is_taken else 0, True
+        entry = row.entry(number, self._form, sample, self.schema, self.is_start)
+        self.amendment.new.append(entry)
         if request is not None:
-            self.answers[number] = request
-
-
-def _is_alike(told: Any, stored: Any) -> bool:
-    if isinstance(told, int | float) and isinstance(stored, int | float):
-        return math.isclose(told, stored, rel_tol=1e-8)
-    return bool(told == stored)
+            self.amendment.answers[number] = request
+        if row.error and row.values:
+            self.doubts.append(f"line {row.line} has failed, so {results_text(row)} is not used")
+        if row.deviation:
+            self.doubts.append(
+                f"on line {row.line}, {row.deviation.why}. It is kept as measured and informs the "
+                "search, but it is never recommended"
+            )
+        return entry

@@ -29,8 +29,8 @@ def ask(count=4, problem=bread, **options):
     return study.ask(problem, folder="lab", count=count, **options)
 
 
-def pending():
-    return pd.read_csv(PENDING, dtype={"flour": str})
+def pending(**options):
+    return pd.read_csv(PENDING, dtype={"flour": str}, **options)
 
 
 def filled(table):
@@ -75,7 +75,8 @@ def test_a_file_in_any_order_in_part_and_rounded_and_then_again(has_requests, op
     ask(5)
     table = filled(pending()).round(2).iloc[[3, 0, 2], ::-1]
     table = table if has_requests else table.drop(columns="request")
-    assert tell(table, **options) == {"with other values": 3}
+    # The first design was asked for with no more than two decimals.
+    assert tell(table, **options) == {"as asked": 1, "with other values": 2}
     content = Path("lab/journal.db").read_bytes()
     assert tell(table, **options) == {"stored already": 3}
     assert Path("lab/journal.db").read_bytes() == content
@@ -126,13 +127,13 @@ def test_what_has_been_typed_in_survives_the_next_ask():
     with pytest.warns(UserWarning, match=r"1 results in .* have not been told"):
         ask(2)
     pd.testing.assert_frame_equal(
-        pending()[:3].fillna({"note": ""}),
+        pending(sep=";", decimal=",")[:3].fillna({"note": ""}),
         table.assign(note=["burnt; a bit", "", "'-"]),
         check_dtype=False,
     )
     with pytest.warns(UserWarning, match="line 3 has no taste yet"):
         assert study.tell(PENDING, folder="lab").attrs["told"] == {"as asked": 1}
-    PENDING.write_text(text := PENDING.read_text().replace("3.5", "3.5 or so"))
+    PENDING.write_text(text := PENDING.read_text().replace("3,5", "3.5 or so"))
     with pytest.raises(StudyError, match=r"'3.5 or so' is not a number.*left alone"):
         ask(2)
     assert PENDING.read_text() == text and stored().note.tolist() == ["burnt; a bit"]

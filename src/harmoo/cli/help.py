@@ -22,10 +22,10 @@ GROUPS = {
     "run": {
         "Results": "out folder",
         "Workers and failures": "workers scheduler timeout asynchronous patience",
-        "Earlier results": "start related assume decimal",
+        "Earlier results": "start related assume decimal sheet",
         "Resuming a folder": "check retry_failed rerun",
     },
-    "ask": {"Earlier results": "related decimal"},
+    "ask": {"Earlier results": "start related assume decimal sheet"},
     "compare": {
         "What to run": "algorithms problems evals runs seed pop_size",
         "How to judge": "front_size indicator test alpha target",

@@ -20,3 +20,8 @@ Related = Annotated[
     Path | None, option("A CSV or .xlsx file with results of a related model, to guide frugal.")
 ]
 Decimal = Annotated[str | None, option("A file's decimal mark, '.' or ','.")]
+Sheet = Annotated[str | None, option("The workbook's sheet. Default: found by its headings.")]
+Start = Annotated[Path | None, option("A CSV or .xlsx file of earlier designs, results optional.")]
+Assume = Annotated[
+    list[str] | None, option("NAME=VALUE: what a variable was, where such a file lacks it.")
+]

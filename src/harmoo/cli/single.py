@@ -1,13 +1,25 @@
 """The commands for one problem and one folder."""
 
+from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
 import typer
 
 from harmoo import study as studies
-from harmoo.cli.options import FAILED_RUNS, Check, Decimal, Related, Scheduler, option
+from harmoo.cli.options import (
+    FAILED_RUNS,
+    Assume,
+    Check,
+    Decimal,
+    Related,
+    Scheduler,
+    Sheet,
+    Start,
+    option,
+)
+from harmoo.cli.out_file import check_out
 from harmoo.cli.printing import best_designs, designs, indicators, say
 from harmoo.files.writing.files import write_at_or_beside
 from harmoo.files.writing.text import as_csv, counted
@@ -15,10 +27,6 @@ from harmoo.files.writing.text import as_csv, counted
 if TYPE_CHECKING:
     import pandas as pd
 
-_OTHER_FORMATS = {
-    *("xlsx", "xlsm", "xlsb", "xls", "ods", "json", "xml", "html", "pdf", "png", "tex", "db"),
-    *("parquet", "feather", "npy", "npz", "pkl", "pickle", "mat", "h5", "hdf5", "gz", "zip"),
-}
 _TITLES = {
     "designs.html": "Page",
     "designs.csv": "Designs",
@@ -50,14 +58,11 @@ def run(
     asynchronous: Annotated[
         bool, typer.Option("--asynchronous", help="Give a free worker a new point at once.")
     ] = False,
-    start: Annotated[
-        Path | None, option("A CSV or .xlsx file of earlier designs, results optional.")
-    ] = None,
+    start: Start = None,
     related: Related = None,
-    assume: Annotated[
-        list[str] | None, option("NAME=VALUE: what a variable was, where such a file lacks it.")
-    ] = None,
+    assume: Assume = None,
     decimal: Decimal = None,
+    sheet: Sheet = None,
     check: Check = True,
     retry_failed: Annotated[
         bool, typer.Option("--retry-failed", help="Try stored failures again.")
@@ -69,7 +74,7 @@ def run(
 ) -> None:
     """Run one algorithm on one problem."""
     if out is not None:
-        _check_table_name(out)
+        check_out(out, [algorithm, problem], [start, related], folder)
     settings = {name: value for name, value in context.params.items() if name != "out"}
     settings["assume"] = _by_name(assume or [])
     front = studies.run(**settings, progress=True)
@@ -85,24 +90,22 @@ def run(
 
 
 def ask(
+    context: typer.Context,
     problem: Annotated[str, typer.Argument(help="A name, name(key=value) or file.py:Name.")],
     folder: Annotated[Path, option("The folder of the series, which gets pending.csv.")],
     count: Annotated[int, typer.Option(help="How many new designs.")] = 4,
     algorithm: Annotated[str, typer.Option(help="One of harmoo's.")] = "frugal",
     seed: Annotated[int, typer.Option(help="The seed.")] = 1,
+    start: Start = None,
     related: Related = None,
+    assume: Assume = None,
     decimal: Decimal = None,
+    sheet: Sheet = None,
 ) -> None:
     """Write new designs to try by hand. The problem is not evaluated."""
-    new = studies.ask(
-        problem,
-        folder=folder,
-        count=count,
-        algorithm=algorithm,
-        seed=seed,
-        related=related,
-        decimal=decimal,
-    )
+    settings: dict[str, Any] = context.params | {"assume": _by_name(assume or []) or None}
+    new = studies.ask(**settings)
+    say(*new.attrs["notes"])
     designs(new)
     file = new.attrs["file"]
     say(
@@ -115,9 +118,14 @@ def tell(
     file: Annotated[Path, typer.Argument(help="pending.csv, or another CSV or .xlsx file.")],
     folder: Annotated[Path, option("The folder that ask was given.")],
     decimal: Decimal = None,
+    sheet: Sheet = None,
+    replicate: Annotated[
+        bool,
+        typer.Option("--replicate", help="Add to a stored design's results, and correct none."),
+    ] = False,
 ) -> None:
     """Store results that were found by hand."""
-    front = studies.tell(file, folder=folder, decimal=decimal)
+    front = studies.tell(file, folder=folder, decimal=decimal, sheet=sheet, replicate=replicate)
     told = ", ".join(f"{count} {what}" for what, count in front.attrs["told"].items())
     pending = counted(front.attrs["n_pending"], "design is", "designs are")
     say(f"Results: {told or 'none in this file'}. {pending} pending.")
@@ -128,10 +136,13 @@ def show(front: "pd.DataFrame", out: Path | None = None) -> None:
     """A run's best designs, its findings and its files."""
     for name, labels in front.attrs["labels"].items():
         front[name] = np.array(labels, object)
-    if failures := front.attrs["failures"]:
+    inherited = Counter[str](front.attrs.get("inherited_failures", {}))
+    if failures := Counter[str](front.attrs["failures"]) - inherited:
         from harmoo.study.campaign.analysis.failures import grouped
 
-        say(f"{sum(failures.values()):,} failed, as with: {grouped(failures).message[0]}")
+        say(f"{failures.total():,} failed, as with: {grouped(failures).message[0]}")
+    if inherited:
+        say(f"{counted(inherited.total(), 'failure came', 'failures came')} with the start file.")
     if len(front) == 0:
         say("No point was both feasible and finite.")
         if nearest := list(front.attrs.get("nearest", {}).items())[:5]:
@@ -142,13 +153,6 @@ def show(front: "pd.DataFrame", out: Path | None = None) -> None:
         best_designs(front, out or front.attrs["files"].get("designs.csv"))
     say(*front.attrs.get("findings", ()))
     say(*(f"{_TITLES[name]}: {path}" for name, path in front.attrs["files"].items()))
-
-
-def _check_table_name(out: Path) -> None:
-    if out.suffix.lower().lstrip(".") in _OTHER_FORMATS or out.is_dir():
-        raise studies.StudyError(
-            f"--out writes CSV, which {out} would not hold; use {out.with_suffix('.csv')}"
-        )
 
 
 def _by_name(pairs: list[str]) -> dict[str, str]:

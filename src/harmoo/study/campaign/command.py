@@ -22,7 +22,8 @@ from harmoo.journal.evaluation.executor import Executor, Terms
 from harmoo.journal.serving.asynchronous import check_algorithm
 from harmoo.journal.sessions.checking import still_allowed
 from harmoo.journal.sessions.session import Session
-from harmoo.journal.storage.log import Entry, JournalError, NothingWorks, reading
+from harmoo.journal.storage.entry import Entry
+from harmoo.journal.storage.log import JournalError, NothingWorks, reading
 from harmoo.journal.workers.local import LocalPool
 from harmoo.journal.workers.signals import interruptible
 from harmoo.problems.declared.labels import Labels
@@ -31,9 +32,14 @@ from harmoo.problems.declared.workdir import takes_workdir
 from harmoo.problems.routes.tour import coordinates_of
 from harmoo.study.campaign import journaled
 from harmoo.study.campaign.live import LiveOutputs
-from harmoo.study.campaign.outputs import conclude, described, note_problem
+from harmoo.study.campaign.outputs import claim_folder, conclude, described, note_problem
 from harmoo.study.campaign.page.page import SIMULATIONS
-from harmoo.study.campaign.related import Related, check_takes_related, read_related
+from harmoo.study.campaign.related import (
+    Related,
+    check_file_options,
+    check_takes_related,
+    read_related,
+)
 from harmoo.study.campaign.start import Start, read_start, take_designs
 from harmoo.study.campaign.status import Status
 from harmoo.study.campaign.target import target_of
@@ -60,6 +66,7 @@ def run(
     related: File | None = None,
     assume: Mapping[str, Any] | None = None,
     decimal: str | None = None,
+    sheet: str | None = None,
     check: bool = True,
     retry_failed: bool = False,
     patience: int = 8,
@@ -91,6 +98,7 @@ def run(
         assume: For a variable that these files lack, the value that it had. For a column that is no
             variable any more, the value of the rows that still hold.
         decimal: Their decimal mark, "." or ",", where it is in doubt.
+        sheet: The title of the workbook's sheet to read. By default it is found by its headings.
         progress: Show the progress and the time left.
 
     Raises:
@@ -109,10 +117,7 @@ def run(
             asynchronous=asynchronous,
         ).checked()
         check_decimal(decimal)
-        if assume and not ((start or related) and isinstance(assume, Mapping)):
-            raise ValueError(
-                'assume needs a start file or a related one, and values by name, as in {"ribs": 4}'
-            )
+        sheets = check_file_options(start, related, assume, sheet)
     if evals is None and folder is not None:
         evals = _last_budget(Path(folder))
     demands = [check_algorithm] if asynchronous else []
@@ -132,9 +137,11 @@ def run(
     else:
         with as_study_error():
             designs = (
-                None if start is None else read_start(Path(start), evaluator, decimal, assume or {})
+                None
+                if start is None
+                else read_start(Path(start), evaluator, decimal, assume or {}, sheets[0])
             )
-            guide = read_related(related, evaluator, decimal, assume or {})
+            guide = read_related(related, evaluator, decimal, assume or {}, sheets[1])
         with interruptible(), ExitStack() as stack:
             place = stack.enter_context(tempfile.TemporaryDirectory()) if folder is None else folder
             try:
@@ -144,6 +151,8 @@ def run(
                     folder is not None and isinstance(problem, Model) and takes_workdir(problem)
                 )
                 folders = home / SIMULATIONS if has_folders else None
+                if folder is not None:
+                    claim_folder(home, simulations=folders)
                 session = Session(home / "journal.db", executor, task.seed, folders)
                 stack.callback(session.close)
                 front = _with_journal(
@@ -212,7 +221,8 @@ def _with_journal(
     retried = {
         e.key: e.form for e in failed if session.executor.terms.retry_failed and not e.sample
     }
-    tally = [contents.spent(log), len(failed) - len(retried)]
+    n_failed = sum(e.seconds is not None and e.key not in retried for e in failed)
+    tally = [contents.spent(log), n_failed]
     progress_line = ProgressLine(task.evals, tally[0])
     status, live = Status(log, session.schema), LiveOutputs(log, session.schema) if keeps else None
     if live:

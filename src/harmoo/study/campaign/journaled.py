@@ -21,7 +21,7 @@ from harmoo.journal.serving.answering import answer
 from harmoo.journal.serving.base import SessionEvaluator
 from harmoo.journal.sessions.checking import still_allowed
 from harmoo.journal.sessions.session import Session
-from harmoo.journal.storage.log import Entry
+from harmoo.journal.storage.entry import Entry
 from harmoo.journal.workers.payload import Payload, pack
 from harmoo.problems.declared.forbidden import forbidden
 from harmoo.study.catalogue.recipes import Recipe, make_algorithm, make_problem, wants_codes

@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 
 from harmoo.errors import StudyError
-from harmoo.files.writing.files import write_file
+from harmoo.files.writing.folder import OutputFolder
 from harmoo.journal.storage.log import JournalError, Log
 from harmoo.journal.storage.schema import Schema
 from harmoo.study.campaign import outputs
@@ -82,4 +82,4 @@ class LiveOutputs:
         )
         for file, text in files:
             with suppress(StudyError):
-                write_file(folder / file, text)
+                OutputFolder(folder).write(file, text, or_beside=False)

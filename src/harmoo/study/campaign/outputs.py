@@ -9,8 +9,10 @@ import pandas as pd
 from pymoo.core.problem import Problem
 
 from harmoo.errors import as_study_error
-from harmoo.files.writing.files import Content, write_at_or_beside
+from harmoo.files.writing.files import Content
+from harmoo.files.writing.folder import OutputFolder
 from harmoo.files.writing.text import as_csv
+from harmoo.journal.evaluation.folders import check_free
 from harmoo.journal.storage.log import Log, reading
 from harmoo.journal.storage.schema import Schema
 from harmoo.problems.declared.labels import Labels
@@ -23,6 +25,23 @@ from harmoo.study.campaign.analysis.surrogates import Surrogates
 from harmoo.study.campaign.page.page import SIMULATIONS, UPDATE, data_of, page_of, update_of
 
 _ROWS_AT_ONCE = 2000
+_NAMES = ("designs.csv", "evaluations.csv", "importance.csv", "designs.html", UPDATE)
+
+
+def claim_folder(folder: Path, *others: str, simulations: Path | None = None) -> None:
+    """Refuse a folder in which a table or the page would replace a file of the user's.
+
+    The `others` are further names, which must be free if there is no journal yet.
+    """
+    with as_study_error(), reading(folder / "journal.db") as log:
+        # A script's own `Journal` writes no tables, unless it has been given to `harmoo report`.
+        has_written = log is not None and (
+            bool(log.notes.keys() & {"run", "budget", "page"}) or (folder / "designs.html").exists()
+        )
+        if simulations:
+            check_free(simulations, log if log and log.notes.get("has folders") else None)
+    names = _NAMES if log else (*_NAMES, *others)
+    OutputFolder(folder).claim(names, "journal.db", has_written, "use another --folder")
 
 
 def note_problem(log: Log, label: str, problem: Problem) -> None:
@@ -31,12 +50,14 @@ def note_problem(log: Log, label: str, problem: Problem) -> None:
     log.note("page", {"label": label, "map": None if points is None else points.tolist()})
 
 
-def conclude(log: Log, schema: Schema, writes: bool = True) -> pd.DataFrame:
+def conclude(
+    log: Log, schema: Schema, writes: bool = True, is_by_hand: bool = False
+) -> pd.DataFrame:
     """A journal's front, as `run` returns it. The tables and the page are written beside it."""
-    results, folder, written = Results(log, schema), log.path.parent, dict[str, Path]()
-    findings: list[Finding] = []
+    results, folder, written = Results(log, schema, is_by_hand), log.path.parent, dict[str, Path]()
+    files, findings = OutputFolder(folder), list[Finding]()
     if writes:
-        written = {name: write_at_or_beside(folder / name, x) for name, x in tables(results)}
+        written = {name: files.write(name, x) for name, x in tables(results)}
     # Only now, since it sets a variable that workers would inherit.
     from threadpoolctl import threadpool_limits
 
@@ -45,7 +66,7 @@ def conclude(log: Log, schema: Schema, writes: bool = True) -> pd.DataFrame:
     if writes:
         answers = Answers(results, surrogates)
         for name, text in pages(answers, folder):
-            written[name] = write_at_or_beside(folder / name, text)
+            written[name] = files.write(name, text)
         del written[UPDATE]
         written |= {SIMULATIONS: folder / SIMULATIONS} if log.notes.get("has folders") else {}
         findings = answers.findings
@@ -54,6 +75,7 @@ def conclude(log: Log, schema: Schema, writes: bool = True) -> pd.DataFrame:
         "n_eval": results.n_spent,
         "files": written,
         "failures": dict(Counter(e.error for e in results.entries if e.error)),
+        "inherited_failures": dict(results.inherited_failures),
         "evaluations": results.front.index.tolist(),
         "findings": [" ".join(finding) for finding in findings],
         "estimates": {
@@ -70,6 +92,7 @@ def rebuild(folder: Path) -> pd.DataFrame:
     with as_study_error(), reading(folder.absolute() / "journal.db") as log:
         if log is None or log.schema is None:
             raise ValueError(f"{folder} holds no evaluations yet")
+        claim_folder(log.path.parent)
         return conclude(log, log.schema)
 
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from harmoo.files.writing.progress import front_status
 from harmoo.journal import contents
-from harmoo.journal.storage.log import Entry, Log
+from harmoo.journal.storage.entry import Entry
+from harmoo.journal.storage.log import Log
 from harmoo.journal.storage.schema import Schema
 from harmoo.kernels.fronts.ranking import nondominated
 

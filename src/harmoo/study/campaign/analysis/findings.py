@@ -76,7 +76,7 @@ def _progress(results: Results, progress: pd.DataFrame) -> Finding:
     if count < FEWEST:
         return Finding(f"There are only {count} results.", "Go on before you judge them.")
     before = values[values.index <= (1 - RECENT) * count]
-    is_spent = results.n_spent >= (results.notes.get("budget") or np.inf)
+    is_spent = results.is_run and results.n_spent >= (results.notes.get("budget") or np.inf)
     go_on, name = "Go on, with a larger --evals." if is_spent else "Go on.", progress.columns[0]
     if len(before) == 0:
         return Finding("It is still improving: the first feasible design came lately.", go_on)
@@ -109,7 +109,7 @@ def _bounds(results: Results, surrogates: Surrogates | None) -> Iterator[Finding
                     found.append(f"the {side} bound of {one.name} ({number(one.from_code(code))})")
     if found:
         subject = "The best design sits" if len(rows) == 1 else "Most of the best designs sit"
-        step = "If you can, widen the range, and start a new folder from this evaluations.csv."
+        step = "If you can, widen the range, and start a new folder with --start evaluations.csv."
         yield Finding(f"{subject} on {_listed(found)}.", step)
 
 
@@ -155,7 +155,8 @@ def _failures(results: Results) -> Iterator[Finding]:
         yield Finding(f"Failures gather where {' '.join(where.split())}: {counts}.", step)
     elif failed.mean() >= 0.1:
         fact = f"{failed.mean():.0%} of the evaluations failed, and no one variable tells which."
-        yield Finding(fact, "See their messages below. --retry-failed tries them again.")
+        retry = " --retry-failed tries them again." if results.is_run else ""
+        yield Finding(fact, f"See their messages below.{retry}")
 
 
 def _noise(results: Results, surrogates: Surrogates | None) -> Iterator[Finding]:

@@ -1,6 +1,8 @@
 """A journal's evaluations, in the forms that all the questions need."""
 
 import math
+import re
+from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +11,7 @@ import pandas as pd
 
 from harmoo.core.points.options import labels_of
 from harmoo.core.samples import SampleStatistics
-from harmoo.journal import contents
+from harmoo.journal import contents, given
 from harmoo.journal.storage.log import Log
 from harmoo.journal.storage.schema import NAMED, Key, Schema
 from harmoo.kernels.arrays import Indices, Matrix, Vector
@@ -28,11 +30,15 @@ class Limit(NamedTuple):
 class Results:
     """A row is a place in `table`, whose last columns are those of `Journal.table`."""
 
-    def __init__(self, log: Log, schema: Schema) -> None:
+    def __init__(self, log: Log, schema: Schema, is_by_hand: bool = False) -> None:
+        #: Whether `harmoo run` is what the user would go on with, and so has flags to advise.
+        self.is_run = not is_by_hand and not log.requests
         self.schema, self.labels, self.notes = schema, schema.labels, log.notes
         self.entries, self.table = contents.in_order(log), contents.table_of(log, schema)
         self.outcome = contents.Outcome.of(self.table)
         self.batch = contents.judged(self.entries, log, schema)
+        #: The rows that were measured off the grid or out of bounds, and are no designs.
+        self.deviates = np.array([bool(given.deviation_of(e, log)) for e in self.entries], bool)
         self.has_samples = any(entry.sample for entry in self.entries)
         #: The table with one row for each design, and the front with its objectives first.
         self.designs, self.front = (
@@ -40,6 +46,11 @@ class Results:
         )
         self.front_rows = self.rows_of(self.front)
         self.has_failed = np.array([bool(entry.error) for entry in self.entries], bool)
+        #: The messages of the failures that came with a start file.
+        self.inherited_failures = Counter(
+            e.error for e in self.entries if e.error and given.details_of(e, log).get("inherited")
+        )
+        self.has_requests = bool(log.answers)
         self.n_pending, self.n_spent = len(log.pending), contents.spent(log)
 
     def rows_of(self, part: pd.DataFrame) -> Indices:
@@ -58,12 +69,15 @@ class Results:
     def outputs(self) -> list[str]:
         """The columns of results that are numbers: objectives, limited ones, and then others."""
         names = self.table.columns.drop(list(self.outcome))[len(self.table.attrs["variables"]) :]
-        numbers = [name for name in names if self.table[name].dtype.kind in "fi"]
+        names = names.drop(
+            [x for x in ("request", "request_") if self.has_requests and x in names][-1:]
+        )
+        numbers = [name for name in names if _is_numeric(self.table[name])]
         return list(dict.fromkeys([*self.labels.objectives, *self.limits, *numbers]))
 
     def values(self, name: str) -> Vector:
         """An output of each row, with NaN for what is not known."""
-        values = pd.to_numeric(self.table[name], errors="coerce").to_numpy(float)
+        values = _as_numbers(self.table[name]).to_numpy(float)
         return np.where(self.has_failed | ~np.isfinite(values), np.nan, values)
 
     @cached_property
@@ -103,13 +117,15 @@ class Results:
         statistics.add(batch)
         averaged, means = statistics.averaged(batch[firsts]), table.iloc[firsts].copy()
         means[objectives] = schema.labels.signed(averaged.F)
-        means[self.outcome.feasible] = averaged.CV <= 0
+        means[self.outcome.feasible] = (averaged.CV <= 0) & ~self.deviates[firsts]
         count = "n_samples of the means" if "n_samples" in table else "n_samples"
         place = table.columns.get_loc(self.outcome.feasible)
         means.insert(place, count, statistics.counts(averaged.X))
         # The luckiest of so many draws is about this many deviations better than it deserves.
         best = statistics.confident_front(
-            batch, len(batch), extra=math.sqrt(2 * math.log(len(means)))
+            batch[np.flatnonzero(~self.deviates)],
+            len(batch),
+            extra=math.sqrt(2 * math.log(len(means))),
         )
         best = best[np.flatnonzero(best.CV <= 0)[best.F[best.CV <= 0, 0].argsort()]]
         results = means.drop(columns=list(self.outcome)).loc[table.index[best.X[:, 0].astype(int)]]
@@ -140,6 +156,21 @@ def labelled(table: pd.DataFrame, schema: Schema) -> pd.DataFrame:
             ]
             table[one.name] = pd.Series(cells, table.index, dtype=object)
     return table
+
+
+def _as_numbers(column: pd.Series) -> pd.Series:
+    """A further column may hold numbers as they were typed."""
+    if column.dtype.kind not in "fiub":
+        column = column.map(lambda x: x.replace(",", ".") if isinstance(x, str) else x)
+    return pd.to_numeric(column, errors="coerce")
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    if column.dtype.kind != "O":
+        return column.dtype.kind in "fi"
+    known = column.dropna()
+    is_plain = all(type(x) in (int, float, str) and not re.match(r"0\d|\+", str(x)) for x in known)
+    return len(known) > 0 and is_plain and bool(_as_numbers(known).notna().all())
 
 
 def _bounded(variable: Variable, values: Vector) -> Variable:

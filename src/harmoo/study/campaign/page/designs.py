@@ -41,7 +41,7 @@ def designs_data(results: Results, rows: Indices, surrogates: Surrogates | None)
     ]
     limited = shown[list(results.limits)].to_dict("records") or [{}] * len(shown)
     remarks = [
-        why_infeasible(results, outputs) if state == "infeasible" else message[:500]
+        why_infeasible(results, outputs) if state == "infeasible" and not message else message[:500]
         for state, message, outputs in zip(states, messages, limited, strict=True)
     ]
     names = list(dict.fromkeys([*results.labels.objectives, *shown.columns.drop(list(outcome))]))

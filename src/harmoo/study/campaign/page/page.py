@@ -73,6 +73,8 @@ def update_of(data: dict[str, Any]) -> str:
 def _summary(results: Results, n_shown: int) -> str:
     count, n_failed, n_front = len(results.table), int(results.has_failed.sum()), len(results.front)
     failures = f", of which {n_failed:,} failed" if n_failed else ""
+    if inherited := results.inherited_failures.total():
+        failures += f", {inherited:,} of them in the start file"
     parts = [f"{counted(count, 'evaluation')}{failures}."]
     if (left := (results.notes.get("budget") or 0) - results.n_spent) > 0:
         parts.append(f"The budget has {left:,} more.")

@@ -54,7 +54,7 @@ def test_related_results_guide_the_run_and_enter_none_of_its_files(coarse):
 def test_they_guide_designs_that_are_asked_for(coarse):
     first = study.ask("plate.py:plate", folder="lab", related=coarse).iloc[0]
     table = pd.read_csv(coarse)
-    assert list(first) == pytest.approx(list(table.loc[table.gain.idxmax(), ["x", "z"]]))
+    assert list(first) == pytest.approx(list(table.loc[table.gain.idxmax(), ["x", "z"]].round(3)))
 
 
 @pytest.mark.usefixtures("no_workers")

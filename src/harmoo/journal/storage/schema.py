@@ -90,7 +90,9 @@ class Schema:
                 f"{name} within {x}" for name, x in sorted((one.labels.tolerances or {}).items())
             ),
             "a model with": lambda one: "rules" if one.labels.has_rules else "no rules",
-            "a problem with": lambda one: f"{one.n_ieq} inequalities and {one.n_eq} equalities",
+            "a problem with": lambda one: (
+                f"{one.n_ieq} inequality and {one.n_eq} equality constraints"
+            ),
         }
         for what, fact in facts.items():
             if fact(stored) != fact(now):

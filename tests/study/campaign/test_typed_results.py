@@ -66,6 +66,13 @@ def test_a_first_cell_may_start_as_a_comment_does():
     assert stored("batch", "w", "y") == [["#12", 2, 5], ["B7", 3, 6]]
 
 
+@pytest.mark.parametrize("rest", ["", "B7,4,7\n"])
+def test_also_under_a_row_of_units(rest):
+    ask()
+    tell(f"batch,w,y\n,-,-\n#12,2,5\n#13,3,6\n{rest}")
+    assert stored()[:2] == [[2, 5], [3, 6]]
+
+
 def test_so_may_an_option_and_a_heading():
     screws = declared({"screw": ["#8", "#10"], "w": (1, 10)})
     ask(0, screws)

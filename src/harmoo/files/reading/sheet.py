@@ -145,10 +145,7 @@ class Sheet:
             above = range(head[0][0] - 1, 0, -1)
             self._start = next((k for k in above if not _is_gap(self._lines[k - 1])), 0)
         self._shape = RowShape(width, others, self._words, self._may_be_short)
-        if not head:
-            return first_rows()
-        marked = itertools.takewhile(lambda row: row[0] < head[0][0], self._points(strict=False))
-        return [*marked, *head]
+        return list(itertools.islice(self._points(strict=False), _SAMPLE)) if head else first_rows()
 
     def _are_units(self, cells: list[str], below: list[str]) -> bool:
         """A design that awaits its results can look like units, as `Al,on,` does."""

@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from harmoo.journal.storage.entry import Entry
 from harmoo.journal.storage.log import Log
+from harmoo.journal.storage.schema import key_of
 
 #: The key in an entry's `extra` for a dict. That may have the further cells as they were `typed`,
 #: a `deviation`, and whether the entry is a failure that was `inherited` from a start file.
@@ -32,7 +31,7 @@ class Deviation(NamedTuple):
     @property
     def key(self) -> bytes:
         """That of the nearest design."""
-        return np.add(self.nearest, 0.0, dtype="<f8").tobytes()
+        return key_of(self.nearest)
 
     @property
     def message(self) -> str:

@@ -2,7 +2,7 @@
 
 import ast
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -173,6 +173,11 @@ def _read(text: str) -> Any:
         return ast.literal_eval(text)
     except (ValueError, SyntaxError, TypeError):
         return text
+
+
+def key_of(codes: Sequence[float]) -> bytes:
+    """The key of one point, from its codes."""
+    return np.add(codes, 0.0, dtype="<f8").tobytes()  # Minus zero is zero.
 
 
 def _limits(labels: Labels) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from harmoo.journal.storage.schema import Schema
+from harmoo.journal.storage.schema import Schema, key_of
 from harmoo.kernels.arrays import Vector
 from harmoo.problems.declared.variables import Variable, nearest_codes
 
@@ -24,7 +24,7 @@ def rounded(key: bytes, schema: Schema, is_usable: Callable[[bytes], bool]) -> b
         for shares in structure.mixtures if structure else ():
             codes[shares] = _shares(exact[shares], [variables[j] for j in shares], more)
         nearest = nearest_codes(codes.tolist(), variables, structure)
-        if is_usable(short := np.add(nearest, 0.0, dtype="<f8").tobytes()):
+        if is_usable(short := key_of(nearest)):
             return short
     return key
 

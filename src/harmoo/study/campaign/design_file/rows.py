@@ -8,8 +8,6 @@ from pathlib import Path
 from shlex import quote
 from typing import Any
 
-import numpy as np
-
 from harmoo.core import checks
 from harmoo.core.points.options import written
 from harmoo.core.textfile import read_text
@@ -18,7 +16,7 @@ from harmoo.files.reading.cells import BLANK, FAILED, WHOLE, BadCell, last_place
 from harmoo.files.reading.sheet import MAX_MEGABYTES, Sheet
 from harmoo.files.reading.workbook import is_workbook, read_worksheet
 from harmoo.journal.given import AS_MEASURED
-from harmoo.journal.storage.schema import Schema
+from harmoo.journal.storage.schema import Schema, key_of
 from harmoo.study.campaign.design_file.columns import Columns, result_names, row_number
 from harmoo.study.campaign.design_file.row import Row
 from harmoo.study.campaign.design_file.values import TRUTHS, Outside, Values
@@ -181,7 +179,7 @@ class DesignFile:
             cell = cells[self._others[name]]
             if cell != assumed[name] and self._other(cell) != _other(assumed[name], ".", True):
                 raise Outside(line, name, f"{name} is {cell}, and not {assumed[name]}")
-        row.key = np.add(codes, 0.0, dtype="<f8").tobytes()
+        row.key = key_of(codes)
 
     def _read_results(self, row: Row, status: str, message: str) -> None:
         named = self.columns.named

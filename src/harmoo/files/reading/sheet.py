@@ -13,17 +13,14 @@ from harmoo.errors import StudyError, as_study_error
 from harmoo.files.reading.cells import NUMBER_LIKE, WHOLE, BadCell, Row, decimal_mark, trimmed
 from harmoo.files.reading.comments import MARK, RowShape
 from harmoo.files.reading.headings import columns_called
+from harmoo.files.reading.separators import cells_of, guess_separator, has_number, quoted_cells
 from harmoo.files.reading.summaries import label_of, without_summaries
 
 MAX_MEGABYTES, MAX_LINES = 50, 2_000_000
 
 _SAMPLE = 1000
 _TIDY = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": ""}
-_NUMBERS_ONLY = re.compile(r"""[-+.,;|\s"eEdD]*\d[-+.,;|\s"eEdD\d]*""")
-_NUMBER = re.compile(r"[-+]?[.,]?\d(?:[\d.,]*\d)?\.?(?:[ed][-+]?\d+)?", re.I)
 _UNIT = re.compile(r"[(\[].*|(?![fxy]_?\d).{0,3}|.*[/°%^].*")
-# In order of evidence: a comma is the separator only where nothing else is.
-_SEPARATORS = {";": ";", "|": r"\|", ",": r',\s|",', "\t": "\t", " ": r'[\d."]\s+["\d.+-]'}
 
 
 class Sheet:
@@ -128,19 +125,19 @@ class Sheet:
 
         self._start, lines = self.header_line, self._lines[self.header_line :]
         sample = list(itertools.islice(itertools.filterfalse(_is_gap, lines), _SAMPLE))
-        self.separator = separator or _separator(sample, one_column)
+        self.separator = separator or guess_separator(sample, one_column)
         if head := first_rows():
             widths = [len(trimmed(cells)) for _, cells, _ in head]
             is_number = [[bool(NUMBER_LIKE.fullmatch(x)) for x in cells] for _, cells, _ in head]
             numeric = [k for k, x in enumerate(zip(*is_number, strict=False)) if all(x)]
         else:  # All rows may have the mark.
             sample += [line for line in lines[:_SAMPLE] if re.match(r"\s*[#%/]+[^\s#%/]", line)]
-            self.separator = separator or _separator(sample, one_column)
-            widths, numeric = [len(trimmed(_cells(x, self.separator))) for x in sample] or [0], []
+            self.separator = separator or guess_separator(sample, one_column)
+            widths, numeric = [len(trimmed(cells_of(x, self.separator))) for x in sample] or [0], []
         self._is_numbered = 0 in numeric
         width, others = _commonest(widths), [k for k in numeric if k]
         if self.header_line:
-            width = len(trimmed(_cells(self._lines[self.header_line - 1], self.separator)))
+            width = len(trimmed(cells_of(self._lines[self.header_line - 1], self.separator)))
         if head and has_titles:  # Marked rows may stand above the first other one, but no title.
             above = range(head[0][0] - 1, 0, -1)
             self._start = next((k for k in above if not _is_gap(self._lines[k - 1])), 0)
@@ -152,9 +149,9 @@ class Sheet:
         pairs = zip(cells, below, strict=False)
         return (
             all(map(_is_unit, cells))
-            and _has_number(below)
+            and has_number(below)
             and self._words.isdisjoint(cell.casefold() for cell in cells)
-            and any(x[0] in "([" or not y or _has_number([y]) for x, y in pairs if x)
+            and any(x[0] in "([" or not y or has_number([y]) for x, y in pairs if x)
         )
 
     def _points(self, strict: bool) -> Iterator[Row]:
@@ -169,7 +166,7 @@ class Sheet:
         """Whether a blank line or a comment is a row after all."""
         if not (self._shape and MARK.match(line)):
             return False
-        cells = _cells(line, self.separator)
+        cells = cells_of(line, self.separator)
         fits = self._shape.fits(cells, self.separator)
         is_row = fits and 0 not in self._shape.numeric
         if is_row and self._is_numbered:
@@ -188,11 +185,11 @@ class Sheet:
                 follows_gap = True
                 continue
             if '"' not in line:
-                cells = _cells(line, separator)
+                cells = cells_of(line, separator)
             else:
                 try:  # A quoted text may go on over several lines.
                     rest = (text for _, text in numbered) if strict else ()
-                    cells = _quoted(line, separator, rest, strict)
+                    cells = quoted_cells(line, separator, rest, strict)
                 except csv.Error as error:
                     raise BadCell(number, f"its quotation marks do not pair up ({error})") from None
             yield number, cells, follows_gap
@@ -202,7 +199,7 @@ class Sheet:
         """The first line that has the most of these names, if that is half, and its separator."""
 
         def count(line: str, separator: str) -> int:
-            cells = _cells(line, separator)
+            cells = cells_of(line, separator)
             return sum(bool(columns_called(name, cells)) for name in names)
 
         best, most = None, ((len(names) - 1) // 2, True)
@@ -222,7 +219,7 @@ class Sheet:
         if is_settled:
             header = self._as_header(self.header_line, head) if self.header_line else []
             if self.header_line and not header:
-                count = len(trimmed(_cells(self._lines[self.header_line - 1], self.separator)))
+                count = len(trimmed(cells_of(self._lines[self.header_line - 1], self.separator)))
                 why = f"the header has {count} columns, and the rows have {self.width}"
                 raise BadCell(self.header_line, why)
             return header
@@ -242,7 +239,7 @@ class Sheet:
         line = self._lines[number - 1].strip(" ")
         if is_comment := bool(MARK.match(line)) and not self._has_named_header:
             line = "" if re.search(r"[=:]", line) else line.lstrip("#%/").strip()
-        ways = [_cells(line, self.separator)]
+        ways = [cells_of(line, self.separator)]
         if is_comment or self.separator == " ":
             ways += [re.split(r"\s*[,;\t]\s*|\s{2,}", line), re.split(r"\s+(?![(\[↑↓])", line)]
         widest = math.inf if number == self.header_line else max(len(row[1]) for row in head)
@@ -288,10 +285,6 @@ def _is_gap(line: str) -> bool:
     return not line.strip().strip(' \t,;|"') or bool(MARK.match(line))
 
 
-def _has_number(cells: list[str]) -> bool:
-    return any(map(_NUMBER.fullmatch, cells))
-
-
 def _is_unit(cell: str) -> bool:
     return not re.match(r"(?!1/)[-+.]?\d|#|(?i:n/?a|inf)", cell) and bool(_UNIT.fullmatch(cell))
 
@@ -301,42 +294,8 @@ def _with_units(header: list[str], units: list[str]) -> list[str]:
     return [f"{name} [{unit}]" if unit else name for name, unit in zip(header, bare, strict=False)]
 
 
-def _cells(line: str, separator: str) -> list[str]:
-    if '"' in line:
-        return _quoted(line, separator, (), strict=False)
-    return line.split() if separator == " " else [cell.strip() for cell in line.split(separator)]
-
-
-def _quoted(line: str, separator: str, rest: Iterator[str] | tuple[()], strict: bool) -> list[str]:
-    line = " ".join(line.split()) if separator == " " else line
-    lines = (text + "\n" for text in itertools.chain([line], rest, ["\0"] * strict))
-    cells = next(csv.reader(lines, delimiter=separator, skipinitialspace=True))
-    if strict and any("\0" in cell for cell in cells):
-        raise csv.Error("the file ends inside them")
-    return [cell.strip() for cell in cells]
-
-
 def _commonest(values: list[int]) -> int:
     return Counter(values).most_common(1)[0][0]
-
-
-def _separator(sample: list[str], one_column: bool) -> str:
-    plain = [line.strip(" \t;,") for line in sample if _NUMBERS_ONLY.fullmatch(line)]
-    if not plain or 4 * len(plain) < len(sample) - 4:
-        # With text in the rows, it is what sets the most numbers free.
-        freed = {
-            mark: sum(bool(_NUMBER.fullmatch(cell)) for x in sample for cell in _cells(x, mark))
-            for mark in ";|\t, "
-        }
-        # Spaces also free the numbers in a date or a sentence.
-        return max(freed, key=lambda mark: freed[mark] * (0.51 if mark == " " else 1))
-    if one_column and all(re.fullmatch(r"[-+]?\d+(,\d+)?([eE][-+]?\d+)?", x) for x in plain):
-        return ";"
-    votes = Counter(
-        next((mark for mark, sign in _SEPARATORS.items() if re.search(sign, line)), ",")
-        for line in plain
-    )
-    return votes.most_common(1)[0][0]
 
 
 def _first_point(rows: list[list[str]], separator: str) -> int:

@@ -9,7 +9,7 @@ from pymoo.core.problem import Problem
 
 from harmoo.core import ArrayAlgorithm, Batch, Space, generate_init, keywords, parameter
 from harmoo.core.genetic import is_users_own, parts_of
-from harmoo.core.mating import MatingSlot, given, point_makers
+from harmoo.core.mating import MATING_OPERATORS, MatingSlot, given, point_makers
 from harmoo.core.points.orderings import Orderings
 from harmoo.core.points.variable_types import check_types
 from harmoo.core.sampling import first_points
@@ -94,7 +94,7 @@ class Slotted(ArrayAlgorithm):
 
     def is_own(self, slot: str) -> bool:
         """Whether its own part does that step. A given mating replaces all of a GA's."""
-        is_replaced = given(self, "mating") is not None and slot in STEPS[1:4]
+        is_replaced = given(self, "mating") is not None and slot in MATING_OPERATORS
         if is_replaced and "mating" not in self.own_parts:
             return False
         return slot in self.recipe and given(self, slot) is None

@@ -6,8 +6,8 @@ from harmoo.core import keywords
 from harmoo.core.genetic import parts_of
 from harmoo.core.parameters import Parameter
 
-_OPERATORS = ("selection", "crossover", "mutation")
-_PARTS = (*_OPERATORS, "repair", "eliminate_duplicates")
+MATING_OPERATORS = ("selection", "crossover", "mutation")
+_PARTS = (*MATING_OPERATORS, "repair", "eliminate_duplicates")
 
 
 class GivenOperators:
@@ -21,7 +21,7 @@ class GivenOperators:
 
     def __getattr__(self, name: str) -> Any:
         self._check(name)
-        if (part := getattr(self.algorithm, name)) is None and name in _OPERATORS:
+        if (part := getattr(self.algorithm, name)) is None and name in MATING_OPERATORS:
             raise AttributeError(f"{type(self.algorithm).__name__} was given no {name}=")
         return part
 
@@ -45,7 +45,7 @@ class MatingSlot(Parameter[Any]):
 
     def __get__(self, instance: object, owner: type | None = None) -> Any:
         mating = super().__get__(instance, owner)
-        if mating is None and any(given(instance, name) is not None for name in _OPERATORS):
+        if mating is None and any(given(instance, name) is not None for name in MATING_OPERATORS):
             return GivenOperators(instance)
         return mating
 

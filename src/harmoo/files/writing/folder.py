@@ -40,7 +40,10 @@ class OutputFolder:
         listed = self._listed()
         found = [x for x in dict.fromkeys(names) if x not in listed and (self.path / x).exists()]
         if found and (store in listed or not has_written):
-            raise not_ours(self.path / found[0], way_out)
+            raise StudyError(
+                f"{self.path / found[0]} would be replaced, and harmoo did not write it; move it "
+                f"away, or {way_out}"
+            )
         if store not in listed:
             with suppress(StudyError):  # It may be read-only, and need no writing.
                 self._list({store: [], **{x: [digest_of(self.path / x)] for x in found}})
@@ -80,13 +83,6 @@ class OutputFolder:
 
     def _list(self, digests: dict[str, list[str]]) -> None:
         write_file(self.path / LISTING, json.dumps(self._listed() | digests))
-
-
-def not_ours(path: Path, way_out: str) -> StudyError:
-    """The refusal to replace a user's file."""
-    return StudyError(
-        f"{path} would be replaced, and harmoo did not write it; move it away, or {way_out}"
-    )
 
 
 def digest(parts: Iterable[bytes]) -> str:

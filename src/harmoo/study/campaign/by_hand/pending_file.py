@@ -66,19 +66,16 @@ class PendingFile:
         self._digests = {x.name: digest_of(x) for x in paths if _NAMES.fullmatch(x.name)}
         #: The rows that are pending, the user's own, or have results that have not been told.
         self._untold: list[tuple[DesignFile, Row]] = []
+        known = known_values(log, schema)
         for name in filter(self._has_rows, self._digests):
             try:
-                known = known_values(log, schema)
-                self._files.append(
-                    DesignFile(self._home / name, schema, decimal, None, None, known)
-                )
+                file = DesignFile(self._home / name, schema, decimal, None, None, known)
             except StudyError as error:
                 raise StudyError(
                     f"{error}. It may hold results, so it is left alone; mend it, or move it away"
                 ) from None
-            self._untold += [
-                (self._files[-1], x) for x in self._files[-1].rows if self._is_untold(x)
-            ]
+            self._files.append(file)
+            self._untold += [(file, row) for row in file.rows if self._is_untold(row)]
         self._style = self._style_for(decimal)
 
     @property

@@ -16,7 +16,7 @@ from harmoo.operators.variation import Variation
 
 
 class Pool:
-    """The members as parents: who wins a tournament, and who is near whom on the front."""
+    """A mating pool: who wins a tournament, and who is near whom on the front."""
 
     def __init__(self, F: Matrix, CV: Vector, neighbours: int | None, rng: Generator) -> None:
         self.scores: Any = pareto_ranks(F, CV)
@@ -35,7 +35,7 @@ class Pool:
 
 @generate_init
 class Near:
-    """Who mates with whom.
+    """A mating restriction.
 
     Args:
         neighbours: Four times in five, a member's mates are among so many nearest to it on the

@@ -49,7 +49,10 @@ class RandomWeightsSelection(ArraySelection):
 
 @generate_init
 class NeighbourSelection(Near, ArraySelection):
-    """The robust FireflyGA's selection: a tournament by rank and isolation, and nearby mates."""
+    """The robust FireflyGA's selection: a tournament by rank and isolation, and nearby mates.
+
+    It is a mating restriction to neighbours in objective space. The rule is our own.
+    """
 
     _: KW_ONLY
     neighbours: int | None = 10

@@ -123,7 +123,8 @@ class FonsecaFlemingSurvival(Truncating, ArraySurvival):
 class HypervolumeSurvival(ArraySurvival):
     """`Ensemble`'s survival: non-dominated sorting, then the least hypervolume contributors go.
 
-    Contributions are exact for up to three objectives. Beyond that, the IGD+ distance stands in.
+    That is the rule of SMS-EMOA (Beume, Naujoks and Emmerich, 2007). Contributions are exact for up
+    to three objectives. Beyond that, the IGD+ distance stands in.
     """
 
     def keep(self, F: Matrix, CV: Vector, count: int) -> Indices:

@@ -67,7 +67,10 @@ def difference_steps(X: Matrix, toward: Indices, away: Indices, rng: Generator) 
 
 
 class SurvivalShare:
-    """The share of the second of two kinds of move, by the squares of their rates of survival."""
+    """The share of the second of two kinds of move, by the squares of their rates of survival.
+
+    It is adaptive operator selection by probability matching, with a credit of our own.
+    """
 
     def __init__(self) -> None:
         #: For each kind, its survivors and its offspring, of which older ones count less.

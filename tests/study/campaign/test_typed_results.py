@@ -160,6 +160,24 @@ def test_a_closing_summary_is_no_design(last):
     assert stored() == [[3, 6], [5, 8]]
 
 
+@pytest.mark.parametrize(
+    "closing",
+    ["4.34,7.7,Average", "13,23,Total", "4.34,7.67,mean\n1.16,1.5,SD\n5.01,9,max", "5,8,Median"],
+)
+def test_a_summary_s_label_may_follow_its_numbers(closing):
+    ask()
+    with pytest.warns(UserWarning, match="sums up other rows"):
+        tell(f"w,y,batch\n3,6,mean\n5,8,B\n5.01,9,C\n{closing}\n")
+    assert stored() == [[3, 6], [5, 8], [5.01, 9]]
+
+
+@pytest.mark.parametrize("note", ["mean", "average", "Total", "max"])
+def test_a_design_s_note_is_no_summary(note):
+    ask()
+    tell(f"w,y,finish\n3,6,good\n5,8,poor\n6,9,{note}\n")
+    assert stored() == [[3, 6], [5, 8], [6, 9]]
+
+
 def test_some_of_a_row_s_results_wait_for_the_rest():
     problem = declared(minimize=["y", "z"])
     ask(0, problem)
@@ -206,6 +224,29 @@ def test_what_was_really_done_is_kept_and_never_recommended(
     assert float(done) not in ask(4, problem, algorithm="frugal")[names].tolist()
     with pytest.raises(StudyError, match="outside its bounds"):
         tell(f"{names},y\n{mistyped},1\n")
+
+
+def test_a_share_just_beyond_its_bound_is_kept_and_never_recommended():
+    problem = declared({"mix": mixture({"resin": (0.4, 1), "glass": (0, 0.2), "chalk": (0, 0.5)})})
+    ask(0, problem)
+    with pytest.warns(UserWarning, match="line 3.*kept as measured"):
+        front = tell("resin,glass,chalk,y\n0.6,0.1,0.3,9\n0.597,0.203,0.2,1\n")
+    table = cells().filter(regex="glass|^y").astype(float)
+    assert table.to_numpy().tolist() == [[0.1, 9], [0.203, 1]] and front.y.tolist() == [9]
+    assert ask(4, problem, algorithm="frugal").filter(like="glass").max().item() <= 0.2
+
+
+@pytest.mark.parametrize("best, side", [(107, (100, 135)), (193, (165, 200))])
+def test_a_deviating_experiment_informs_the_search(best, side):
+    """The planned ones are symmetric about 150, so only the deviation says which side is good."""
+    problem = declared({"oven": range(100, 205, 5), "w": (1, 10)})
+    ask(0, problem)
+    planned = [f"{oven},{w},10" for oven in (140, 150, 160) for w in (1, 4, 7, 10)]
+    done = [f"{best},{w},{y}" for w, y in ((2, 1.5), (5, 1), (9, 2))]
+    done += [f"{300 - best},{w},{y}" for w, y in ((2, 19), (5, 19.5), (9, 18))]
+    with pytest.warns(UserWarning, match="kept as measured"):
+        tell("\n".join(["oven,w,y", *planned, *done]))
+    assert side[0] <= ask(3, problem, algorithm="frugal").oven.median() <= side[1]
 
 
 def test_a_cancelled_request_is_neither_pending_nor_a_failure():

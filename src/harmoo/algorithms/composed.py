@@ -14,7 +14,7 @@ from harmoo.operators import RankAndTruncate, ReplaceParents
 from harmoo.operators.archives import Front
 from harmoo.operators.crossovers import SimulatedBinaryCrossover
 from harmoo.operators.mutations import PolynomialMutation
-from harmoo.operators.run import run_of
+from harmoo.operators.run import RunOf
 from harmoo.operators.selections import RankTournament
 
 
@@ -37,7 +37,7 @@ class Recipe(Slotted):
         self.start_parts(self.members)
 
     def propose(self) -> Matrix:
-        parts, run, count = self._parts, run_of(self), self.batch_size
+        parts, run, count = self._parts, RunOf(self), self.batch_size
         if parts.mating is None:
             return parts.bred(run, count)
         if parts.selection:
@@ -53,7 +53,7 @@ class Recipe(Slotted):
         return parts.mutation.mutants(run, X) if parts.mutation and len(X) else X
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
-        parts, run = self._parts, run_of(self)
+        parts, run = self._parts, RunOf(self)
         run.members = self.members = parts.survival._replace(run, batch, rows, self.pop_size)
         if parts.mating:
             parts.mating.observe(run)
@@ -100,7 +100,7 @@ class Recipe(Slotted):
     def random_points(self, count: int) -> Matrix:
         if self._given is None:
             return super().random_points(count)
-        made = self._parts.mating.vary(run_of(self), count) if self.started else self._given
+        made = self._parts.mating.vary(RunOf(self), count) if self.started else self._given
         return np.resize(made if len(made) else self._given, (count, self.space.n_var))
 
 

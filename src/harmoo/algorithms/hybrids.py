@@ -5,7 +5,7 @@ from harmoo.core import Batch
 from harmoo.core.keywords import SLOTS
 from harmoo.core.mating import given
 from harmoo.kernels.arrays import Indices, Matrix
-from harmoo.operators.run import run_of
+from harmoo.operators.run import RunOf
 
 
 class WithGA(Slotted):
@@ -36,18 +36,18 @@ class WithGA(Slotted):
 
     def offspring(self, parents: Batch, count: int) -> Matrix:
         """At most `count` children of the stage's population, and at least one."""
-        parts, run = self._parts, run_of(self, parents)
+        parts, run = self._parts, RunOf(self, parents)
         X: Matrix = parts.mating.vary(run, count) if parts.mating else parts.bred(run, count)
         return X if len(X) else self.random_points(1)
 
     def survivors_of(self, merged: Batch, count: int) -> Indices:
         """The rows that the given survival keeps."""
         kept: Indices = self._parts.survival._survivors(
-            merged, count, run_of(self), self.random_state
+            merged, count, RunOf(self), self.random_state
         )
         return kept
 
     def observe(self, members: Batch) -> None:
         """Show a given mating the stage's population after a survival."""
         if self._parts.mating:
-            self._parts.mating.observe(run_of(self, members))
+            self._parts.mating.observe(RunOf(self, members))

@@ -15,7 +15,7 @@ from harmoo.core.points.variable_types import check_types
 from harmoo.core.sampling import first_points
 from harmoo.kernels.arrays import Matrix
 from harmoo.operators import ArraySurvival, Variation, foreign
-from harmoo.operators.run import Run, run_of
+from harmoo.operators.run import Run, RunOf
 
 #: The fields of `Parts`. The first four make points.
 STEPS = ("mating", "selection", "crossover", "mutation", "survival", "front")
@@ -129,7 +129,7 @@ class Slotted(ArrayAlgorithm):
 
     def start_parts(self, members: Batch, *slots: str) -> None:
         """Show these members to the parts that have state; by default to all."""
-        parts, run = self._parts, run_of(self, members)
+        parts, run = self._parts, RunOf(self, members)
         if parts.survival and (not slots or "survival" in slots):
             parts.survival._start(run)
         if parts.mating and (not slots or "mating" in slots):

@@ -21,6 +21,8 @@ def evaluation_limit(termination: Termination) -> float:
     """The count of evaluations at which the run is certain to stop, or infinity."""
     if isinstance(termination, MaximumFunctionCallTermination):
         limit = termination.n_max_evals
+        if type(limit) is int:
+            return limit
         return math.inf if limit is None or limit == math.inf else math.ceil(limit)
     limits = [evaluation_limit(part) for part in parts(termination)]
     return (max if isinstance(termination, TerminateIfAll) else min)(limits, default=math.inf)

@@ -53,12 +53,12 @@ def guarded(problem: Problem, call: Callable[..., Any], *args: Any, **kwargs: An
             return call(*args, **kwargs)
         finally:
             problem.elementwise_runner = runner
-    state = vars(problem)
+    state = problem.__dict__
     if "__super__" in state:  # One of pymoo's wrappers, which calls the problem inside it.
         inner = state.get("__object__", problem)
         is_shared = vars(inner) is state
         return call(*args, **kwargs) if is_shared else guarded(inner, call, *args, **kwargs)
-    if isinstance(own := state.get("_evaluate"), _Vectorised):
+    if type(own := state.get("_evaluate")) is _Vectorised:
         return call(*args, **kwargs)
     state["_evaluate"] = watched = _Vectorised(problem, own)
     try:
@@ -67,14 +67,16 @@ def guarded(problem: Problem, call: Callable[..., Any], *args: Any, **kwargs: An
         watched.check_sizes()
         raise
     finally:
-        watched.step_aside()
+        if state.get("_evaluate") is watched:  # It has not been called.
+            watched.step_aside()
 
 
 class _Vectorised:
     """Stands in for a problem's `_evaluate` once, to see what it writes before pymoo does."""
 
     def __init__(self, problem: Problem, own: Callable[..., None] | None) -> None:
-        self.problem, self.own, self.count, self.out = problem, own, 0, dict[str, Any]()
+        self.problem, self.own, self.count = problem, own, 0
+        self.out: dict[str, Any] = {}
 
     def __call__(self, X: Any, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         self.step_aside()
@@ -84,15 +86,16 @@ class _Vectorised:
             if key in DECLARED_BY and value is not None:
                 if not (type(value) is np.ndarray and value.dtype.kind == "f"):
                     out[key] = value = as_real(value)
-                out[key] = by_points(self.problem, key, value, count) if count > 1 else value
+                if count > 1:
+                    out[key] = by_points(self.problem, key, value, count)
         self.count, self.out = count, out
 
     def step_aside(self) -> None:
         """Give the problem its own method back."""
         if self.own is None:
-            vars(self.problem).pop("_evaluate", None)
+            self.problem.__dict__.pop("_evaluate", None)
         else:
-            vars(self.problem)["_evaluate"] = self.own
+            self.problem.__dict__["_evaluate"] = self.own
 
     def check_sizes(self) -> None:
         """Raise if it wrote more or fewer results than it declares."""

@@ -12,6 +12,8 @@ from harmoo.core import checks
 
 T = TypeVar("T")
 _REQUIRED: Any = inspect.Parameter.empty
+# A step reads a dozen parameters, and a failing `isinstance` takes longer than this look-up.
+_PLAIN = frozenset({bool, int, float, str, tuple, type(None)})
 
 
 class Parameter(Generic[T]):
@@ -35,15 +37,16 @@ class Parameter(Generic[T]):
 
     def __get__(self, instance: object, owner: type | None = None) -> T:
         try:
-            stored: Any = self if instance is None else instance.__dict__[self.name]
+            value: T = instance.__dict__[self.name]
+        except AttributeError:  # It is read from the class.
+            return cast(T, self)
         except KeyError:  # A subclass has not called its parent's constructor.
-            if (stored := self.default) is _REQUIRED:
+            if (value := self.default) is _REQUIRED:
                 raise AttributeError(f"{self.name} has not been set") from None
-        if isinstance(stored, Variable):
-            stored = stored.value
-            if type(stored) is not float and isinstance(stored, np.generic):  # Tuning sets those.
-                stored = stored.item()
-        value: T = stored
+        if type(value) not in _PLAIN and isinstance(value, Variable):
+            value = value.value
+            if type(value) not in _PLAIN and isinstance(value, np.generic):  # Tuning sets those.
+                value = value.item()
         return value
 
     def __set__(self, instance: object, value: T) -> None:

@@ -298,7 +298,8 @@ class Search(Algorithm):
         self._settled += len(batch.CV)
         if self.evaluator.n_eval < self._settled:
             self.evaluator.n_eval = self._settled
-        self.n_failed += batch.CV.tolist().count(math.inf)
+        if len(batch.CV) < 20 or np.count_nonzero(batch.CV):  # Each is the quicker way there.
+            self.n_failed += batch.CV.tolist().count(math.inf)
         batch, parts = self.pending.match(batch, tickets)
         if not self.started:
             if parts and len(batch) == 0 and (ask := parts[0][0]) and ask.epoch < 0:

@@ -1,7 +1,7 @@
 """The moves of harmony search (Geem, Kim and Loganathan, 2001), and SAMOHS's (Dai et al., 2015)."""
 
 from dataclasses import KW_ONLY
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -106,10 +106,17 @@ class Guidance(Differing):
 class _Improvising(Guidance, Mixing):
     _stays_in_bounds = True
 
-    @property
+    @cached_property
     def is_guided(self) -> bool:
         """Whether it has leaders."""
         return bool(self.lead or self.neighbours or self.differences or self.decades)
+
+    def start(self, run: Run) -> None:
+        super().start(run)
+        self._parameter_changed()
+
+    def _parameter_changed(self, *change: object) -> None:
+        vars(self).pop("is_guided", None)
 
     def improvised(self, run: Run, count: int, rates: Matrix, adjust_all: bool) -> Matrix:
         """Harmonies at these rates."""

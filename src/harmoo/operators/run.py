@@ -52,17 +52,18 @@ class Run:
         return self._elite
 
 
-def run_of(search: Any, members: Batch | None = None) -> Run:
+class RunOf(Run):
     """That of one of our algorithms, with its own members or with these."""
-    run = Run(
-        search.members if members is None else members,
-        search.space,
-        search.random_state,
-        lambda: search.progress,
-        search.elite,
-    )
-    run._search = search
-    return run
+
+    def __init__(self, search: Any, members: Batch | None = None) -> None:
+        self.members = search.members if members is None else members
+        self.space, self.random_state = search.space, search.random_state
+        self._search, self._elite = search, search.elite
+
+    @property
+    def progress(self) -> float:
+        share: float = self._search.progress
+        return share
 
 
 class OffspringCount:

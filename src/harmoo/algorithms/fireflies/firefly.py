@@ -3,7 +3,7 @@
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, generate_init
 from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.operators.fireflies import Attracted
-from harmoo.operators.run import run_of
+from harmoo.operators.run import RunOf
 
 
 @generate_init
@@ -20,7 +20,7 @@ class Firefly(Attracted, ArrayAlgorithm):
     pop_size: int = 100
 
     def propose(self) -> Matrix:
-        return self.sweep(run_of(self))
+        return self.sweep(RunOf(self))
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
         self.members[rows] = batch

@@ -15,7 +15,7 @@ from harmoo.kernels.moves.particles import pso_move
 from harmoo.operators import HypervolumeSurvival, NeighbourSelection
 from harmoo.operators.archives import Archived
 from harmoo.operators.fireflies import Swarming, guides_of
-from harmoo.operators.run import run_of
+from harmoo.operators.run import RunOf
 
 
 @generate_init
@@ -65,7 +65,7 @@ class FireflyGA(Archived, Swarming, WithPresets, Hybrid):
         return not self.elitist  # Then every point wins its place, and has no past there.
 
     def swarm(self) -> Matrix:
-        run = run_of(self)
+        run = RunOf(self)
         local = self.local if self.has_local_sets else None
         return self.sweep(run, guides_of(self.members, run.elite, local))
 

@@ -13,7 +13,7 @@ from harmoo.kernels.fronts.neighbours import nearest
 from harmoo.kernels.moves.pattern import PatternSearch
 from harmoo.operators import NonUniformMutation, RandomWeightsSelection
 from harmoo.operators.crossovers import SimulatedBinaryCrossover
-from harmoo.operators.run import run_of
+from harmoo.operators.run import RunOf
 
 
 class _Crossover(SimulatedBinaryCrossover):
@@ -155,7 +155,7 @@ class Hybrid(WithGA, Guided):
 
     def open_search(self) -> PatternSearch:
         """Pattern searches from the front's most isolated points."""
-        elite = run_of(self).elite
+        elite = RunOf(self).elite
         budget, F = int(self.probes * self.pop_size), rescale(elite.F)
         width = min(self.space.n_var, max(budget // 2, 1))
         gaps = nearest(F, F, 2)[1][:, 1]

@@ -6,7 +6,7 @@ from harmoo.algorithms.fireflies.guided import Guided
 from harmoo.core import generate_init
 from harmoo.kernels.arrays import Matrix
 from harmoo.operators.fireflies import Attracted
-from harmoo.operators.run import run_of
+from harmoo.operators.run import RunOf
 
 
 @generate_init
@@ -27,4 +27,4 @@ class MOFA(Attracted, Guided):
     archive_size: int | None = None
 
     def explore(self) -> Matrix:
-        return self.sweep(run_of(self), self.guides())
+        return self.sweep(RunOf(self), self.guides())

@@ -15,7 +15,7 @@ from harmoo.kernels.moves import genetic
 from harmoo.kernels.moves.chaos import Orbits
 from harmoo.operators.crossovers import SimulatedBinaryCrossover
 from harmoo.operators.mutations import PolynomialMutation
-from harmoo.operators.run import run_of
+from harmoo.operators.run import RunOf
 from harmoo.operators.selections import RankTournament
 from harmoo.operators.spheres import Shaped
 
@@ -97,7 +97,7 @@ class CHSSGA(Shaped, CHSS, WithPresets, WithGA):
         donors = self.members.X[self.spheres.centres]
         moved[copying] = genetic.copy_gene(X[copying], donors, self.random_state)
         moved[~copying] = self.circle(
-            run_of(self), X[~copying], centres[~copying], self.turns, self.reaches
+            RunOf(self), X[~copying], centres[~copying], self.turns, self.reaches
         )
         return moved
 

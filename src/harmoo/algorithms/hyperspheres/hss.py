@@ -12,7 +12,7 @@ from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.kernels.fronts.ranking import best_first, penalised
 from harmoo.kernels.moves.chaos import Orbits
 from harmoo.kernels.moves.hypersphere import Spheres
-from harmoo.operators.run import run_of
+from harmoo.operators.run import RunOf
 from harmoo.operators.spheres import Circling
 
 
@@ -101,7 +101,7 @@ class HSS(Circling, ArrayAlgorithm):
 
     def move(self, X: Matrix, centres: Matrix) -> Matrix:
         """The particles' next positions."""
-        return self.turn(run_of(self), X, centres, None)
+        return self.turn(RunOf(self), X, centres, None)
 
     def new_points(self, count: int) -> Matrix:
         """The points to evaluate so that `count` particles can be replaced."""
@@ -142,7 +142,7 @@ class CHSS(HSS):
         self.turns = Orbits("liebovitch", self.space.n_var, self.random_state)
 
     def move(self, X: Matrix, centres: Matrix) -> Matrix:
-        return self.turn(run_of(self), X, centres, self.turns)
+        return self.turn(RunOf(self), X, centres, self.turns)
 
     def random_points(self, count: int) -> Matrix:
         if self.chaotic_start and not self.started:

@@ -9,7 +9,7 @@ from harmoo.kernels.arrays import Indices, Matrix
 from harmoo.operators import GridFront, HypervolumeSurvival, InclinedPlanes, ReplaceParents
 from harmoo.operators.archives import Archived, Dropping
 from harmoo.operators.planes import Inclined, Landing
-from harmoo.operators.run import run_of
+from harmoo.operators.run import RunOf
 
 
 @generate_init
@@ -27,7 +27,7 @@ class IPO(Inclined, ArrayAlgorithm):
     pop_size: int = 100
 
     def propose(self) -> Matrix:
-        return self.roll(run_of(self), self.members, self.elite.X)
+        return self.roll(RunOf(self), self.members, self.elite.X)
 
     def absorb(self, batch: Batch, rows: Indices) -> None:
         self.members[rows] = batch

@@ -51,8 +51,9 @@ class Batch:
     @classmethod
     def from_results(cls, X: Matrix, out: Mapping[str, Any], born: int) -> "Batch":
         """A batch from the dictionary that a pymoo problem returns."""
-        F, CV, GH = out["F"], np.zeros(len(X)), np.empty((len(X), 0))
-        F = np.ascontiguousarray(F if F.ndim == 2 else F.reshape(len(X), -1))
+        count = len(X)
+        F, CV, GH = out["F"], np.zeros(count), np.empty((count, 0))
+        F = np.ascontiguousarray(F if F.ndim == 2 else F.reshape(count, -1))
         if len(out) == 1 and _is_finite(F):
             return cls._new(X, F, CV, GH, born)
         G, H = out.get("G", GH), out.get("H", GH)
@@ -82,14 +83,17 @@ class Batch:
     def __getitem__(self, rows: Indices | Mask) -> "Batch":
         if rows.dtype == bool:
             rows = np.flatnonzero(rows)
-        return Batch(*[column.take(rows, axis=0) for column in self.columns])
+        X, F, CV, GH, born, extra = self.columns
+        return Batch(
+            X.take(rows, 0), F.take(rows, 0), CV[rows], GH.take(rows, 0), born[rows], extra[rows]
+        )
 
     def __setitem__(self, rows: Indices, other: "Batch") -> None:
         for column, values in zip(self.columns, other.columns, strict=True):
             column[rows] = values
 
     def __add__(self, other: "Batch") -> "Batch":
-        return Batch(*[np.concatenate(x) for x in zip(self.columns, other.columns, strict=True)])
+        return Batch(*map(np.concatenate, zip(self.columns, other.columns, strict=False)))
 
     def take_results(self, other: "Batch") -> None:
         """Overwrite all but the points with those of an equally long batch."""

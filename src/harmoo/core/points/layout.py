@@ -24,6 +24,9 @@ def by_points(problem: Problem, key: str, value: Any, count: int) -> Any:
         ValueError: If they show that an earlier square batch has been misread.
     """
     width = getattr(problem, DECLARED_BY[key])
+    is_regular = type(value) is np.ndarray and value.shape == (count, width)
+    if is_regular and count != width and LAYOUTS not in problem.__dict__:
+        return value
     if count < 2 or width < 2 or (stacked := _stacked(value, count)).size != count * width:
         return value
     sides, shown = [n for n in stacked.shape if n > 1], vars(problem).get(LAYOUTS, {})

@@ -125,7 +125,8 @@ def test_wfg_fronts_hold_the_values_of_optimal_points(number, n_obj):
 
 def test_fronts_that_are_not_known():
     class Changed(type(get_problem("zdt1"))):
-        pass
+        def _evaluate(self, X, out):
+            out["F"] = X[:, :2]
 
     assert reference_front("welded_beam") is reference_front(Changed()) is None
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from harmoo.indicators.fronts import as_front, with_reference
+from harmoo.indicators.fronts import as_front, corners, with_reference
 from harmoo.kernels.arrays import Matrix, Vector, rescale
 
 # Exact hypervolume of a dense reference takes minutes beyond this many objectives.
@@ -36,7 +36,8 @@ def hypervolume_ratio(F: ArrayLike | None, reference: ArrayLike) -> float:
     objectives or more, both are deterministic estimates.
     """
     front, target = with_reference(F, reference)
-    return volume(rescale(front, target)) / volume(rescale(target)) if len(front) else 0.0
+    ends = corners(target)
+    return volume(rescale(front, ends)) / volume(rescale(target, ends)) if len(front) else 0.0
 
 
 def volume(scaled: Matrix) -> float:

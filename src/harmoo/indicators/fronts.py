@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from harmoo.kernels.arrays import Matrix
+from harmoo.kernels.arrays import Mask, Matrix
 
 
 def as_front(F: ArrayLike | None, name: str = "F") -> Matrix:
@@ -35,3 +35,17 @@ def extremes(reference: Matrix) -> Matrix:
     """For each objective, the reference point that goes furthest along it."""
     ends: Matrix = reference[reference.argmax(axis=0)]
     return ends
+
+
+def flat_objectives(reference: Matrix) -> Mask:
+    """Those in which a reference has one value, but for rounding."""
+    return np.asarray(np.ptp(reference, axis=0) <= 1e-12 * np.abs(reference).max(axis=0))
+
+
+def corners(reference: Matrix) -> Matrix:
+    """The points that scaling takes to 0 and to 1: the reference's ideal and nadir.
+
+    Where those agree, the value's own size is the unit, so that a change of units changes nothing.
+    """
+    low, high = reference.min(axis=0), reference.max(axis=0)
+    return np.array([low, np.where(flat_objectives(reference), low + np.abs(low), high)])

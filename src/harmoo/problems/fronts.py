@@ -1,6 +1,7 @@
 """Reference fronts that are offline, repeatable, non-dominated and dense."""
 
 import itertools
+import warnings
 from collections.abc import Callable
 from functools import cache
 
@@ -8,6 +9,7 @@ import numpy as np
 from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 from pymoo.problems import many, multi
+from pymoo.problems.functional import FunctionalProblem
 
 from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.kernels.fronts.ranking import nondominated
@@ -16,21 +18,24 @@ from harmoo.problems.benchmarks.benchmark import DENSITY, Benchmark, curve, fine
 from harmoo.problems.benchmarks.multi import BinaryZDT5
 from harmoo.problems.benchmarks.refine import grid, refine
 from harmoo.problems.catalogue import get_problem
+from harmoo.problems.inheritance import class_with_front, is_built_in
 from harmoo.problems.variants import Variant
 
 
 def reference_front(problem: Problem | str) -> Matrix | None:
     """The true front of a problem or a problem's name, or None if harmoo does not know it.
 
-    It is known for harmoo's own problems, for ZDT, DTLZ, WFG and Kursawe, and for their shifted
-    variants. A continuous front has at least 10,000 points. With one objective the front is the
-    minimum, of shape (1, 1), wherever the problem states it.
+    It is known for harmoo's own problems, for most of pymoo's and for their shifted variants. A
+    continuous front has thousands of points. With one objective the front is the minimum, of shape
+    (1, 1), wherever the problem states it. A class of your own has the front of its own
+    `_calc_pareto_front`, and inherits none if it changes its parent.
     """
     problem = get_problem(problem) if isinstance(problem, str) else problem
-    if isinstance(
-        problem, Meta
-    ):  # It inherits the front of the problem whose objectives it changes.
+    # A wrapper inherits the front of the problem whose objectives it changes.
+    if isinstance(problem, Meta) or (author := class_with_front(problem)) is None:
         return None
+    if not is_built_in(author) or author is FunctionalProblem:
+        return _stated(problem)
     if isinstance(problem, Variant):
         return reference_front(problem.problem)
     if isinstance(problem, Benchmark):
@@ -38,15 +43,29 @@ def reference_front(problem: Problem | str) -> Matrix | None:
     if problem.n_obj == 1:
         minimum = problem.pareto_front()
         return None if minimum is None else np.array(minimum, dtype=float).reshape(-1, 1)[:1]
-    # By exact type: a subclass may have added constraints, or changed the objectives.
-    known = _FRONTS.get(type(problem))
+    known = _FRONTS.get(author)
     return None if known is None else known(problem).copy()
+
+
+def _stated(problem: Problem) -> Matrix | None:
+    """The front that a user's code gives, if that is one."""
+    try:
+        if (stated := problem.pareto_front()) is None:
+            return None
+        front = np.array(stated, float)
+        if problem.n_obj == 1 or (front.ndim == 3 and len(front) == 1):  # pymoo nests a list.
+            front = front.reshape(-1, 1 if problem.n_obj == 1 else front.shape[2])
+        if front.shape[1:] != (problem.n_obj,) or not np.isfinite(front).all():
+            raise ValueError(f"it must be finite, and of the shape (points, {problem.n_obj})")
+    except Exception as error:
+        warnings.warn(f"{problem.name()}'s own Pareto front is not used: {error}", stacklevel=3)
+        return None
+    return front[np.sort(nondominated(front))]
 
 
 def _along_first(problem: Problem, optimum: float) -> Matrix:
     """The front of a problem on which the first variable alone moves along it."""
-    kind: type = type(problem)
-    return _swept(kind, problem.n_obj, optimum)
+    return _swept(class_with_front(problem), problem.n_obj, optimum)
 
 
 @cache

@@ -243,7 +243,12 @@ def test_weak_guesses_are_said(score):
     score("# we maximise profit\n0.5,1.5\n", doubt="not of which columns")
     score("x1,x2,cost,mass\n7,7,0.5,1.5\n", doubt="x1, x2 were taken for no objectives")
     score("1,0.5\n2,0.4\n3,0.1\n", doubt="column 1 counts the rows")
-    assert score("cost,time [min],delay (min)\n1,5,1\n2,8,1\n", [[1, 5, 1]]).igd_plus.item() == 0
+    assert (
+        score(
+            "cost,time [min],delay (min)\n1,5,1\n2,8,1\n", [[1, 5, 1]], doubt="single value"
+        ).igd_plus.item()
+        == 0
+    )
     assert score("cost,max stress\n1,5\n2,8\n").nondominated.item() == 1
 
 

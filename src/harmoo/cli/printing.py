@@ -51,6 +51,21 @@ def indicators(scores: dict[str, float]) -> Table:
     return table(["indicator", "value", ""], rows)
 
 
+def scored_runs(scores: "pd.DataFrame") -> Table:
+    """A row for each run, and one of medians for each algorithm."""
+    names, rows = [str(name or "run") for name in scores.index.names], []
+    has_algorithms = "algorithm" in names and len(names) > 1
+    groups = scores.groupby(level="algorithm", sort=False) if has_algorithms else [("", scores)]
+    for _, runs in groups:
+        for run, *row in runs.itertuples():
+            cells = run if isinstance(run, tuple) else [run]
+            rows.append([*map(str, cells), *(number(x, 7) for x in row)])
+        if names != ["algorithm"]:
+            label = [*[""] * (len(names) - 1), "median"]
+            rows.append([*label, *(number(x, 7) for x in runs.median())])
+    return table([*names, *scores.columns], rows)
+
+
 def conclude(findings: "Findings", out: Path) -> None:
     """A study's medians, its answer, and where its report is."""
     labels = list(findings.table.algorithm.unique())

@@ -1,6 +1,7 @@
 """Scoring fronts that other programs have saved."""
 
 import warnings
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,14 +11,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from harmoo.core import checks
+from harmoo.core.checks import abridged
 from harmoo.errors import StudyError, as_study_error
-from harmoo.files.reading.front import Front, read_front
-from harmoo.files.reading.headings import Heading, columns_called
+from harmoo.files.reading.front import Front
+from harmoo.files.reading.headings import Heading
+from harmoo.files.reading.layouts import files_under, is_one_run, squashed
 from harmoo.files.reading.objectives import Columns
-from harmoo.files.reading.runs import run_starts
-from harmoo.files.writing.text import counted
-from harmoo.indicators.fronts import as_front, with_reference
-from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.files.reading.runs import runs_in
+from harmoo.files.reading.sources import positions, read_source
+from harmoo.indicators.fronts import with_reference
+from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems import reference_front
 from harmoo.problems.declared.labels import Labels
@@ -26,10 +29,12 @@ from harmoo.study.catalogue.recipes import Recipe, make_problem, resolve
 from harmoo.study.trials.scoring import ReferenceFront
 
 File = str | PathLike[str]
+#: What names a run, by kind, and its points.
+Run = tuple[dict[str, str], Matrix]
 
 
 def score(
-    front: File | ArrayLike,
+    front: File | Sequence[File] | ArrayLike,
     *,
     problem: Any = None,
     reference: File | ArrayLike | None = None,
@@ -38,6 +43,7 @@ def score(
     maximize: bool | Columns = False,
     header: int | None = None,
     split: bool | None = None,
+    constraints: bool = True,
 ) -> pd.DataFrame:
     """The indicators of a front from anywhere, with a row for each run in it.
 
@@ -45,7 +51,8 @@ def score(
     that may be wrong gives a warning.
 
     Args:
-        front: A text file, an array or a table, with one point a row.
+        front: A text file, an array or a table, with one point a row. Or a folder, or several
+            paths.
         problem: A problem whose true front is the reference.
         reference: A file, an array or a table to be the reference instead.
         columns: The columns that hold the objectives, by name or from 1. Names hold for the
@@ -55,6 +62,8 @@ def score(
             unless a file says not.
         header: The line of the header in `front`, or 0 for none, where that is in doubt.
         split: Whether blank lines and comments in `front` part runs, where that is in doubt.
+        constraints: Leave out the points that a column such as `feasible`, `cv` or `g1` says are
+            infeasible.
 
     Raises:
         StudyError: If a file is malformed or ambiguous, or there is no reference.
@@ -62,124 +71,122 @@ def score(
     with as_study_error():
         columns = split_list(columns) if isinstance(columns, str) else columns
         header = None if header is None else checks.whole("header", header, least=0)
-        labels, true_front = _true_front(problem, is_needed=reference is None)
+        how: dict[str, Any] = {
+            "decimal": decimal,
+            "constraints": checks.flag("constraints", constraints),
+        }
+        name, labels, true_front = _true_front(problem, is_needed=reference is None)
         n_obj, own = (len(labels.signs), labels.headings) if labels else (None, [])
         target = None
         if reference is not None:
             names = [x for x in columns or () if not str(x).isdecimal()]
             preferred = names if len(names) == len(columns or ()) > 0 else own
-            target = _read(reference, "reference", n_obj, decimal=decimal, preferred=preferred)
+            target = read_source(reference, "reference", n_obj, preferred=preferred, **how)
+            target.F = target.F[target.feasible()]
             n_obj = target.F.shape[1]
-        options = {"columns": columns, "decimal": decimal, "header": header}
-        found = _read(front, "front", n_obj, preferred=(target and target.names) or own, **options)
-        _, best = with_reference(found.F, true_front if target is None else target.F)
-        if target is not None:
-            if own:  # A model says which objective is which, and which way is better.
-                for one in (found, target):
-                    one.align(own, "the model")
-                    one.names, one.senses = own, [Heading.of(name).sense for name in own]
-            target.align(found.names, found.source)
-        signs = _signs(found, target, maximize, best.shape[1])
-        F, best = found.F.reshape(-1, len(signs)) * signs, target.F * signs if target else best
-        runs = _runs(found, F, split)
+        preferred = (target and target.names) or own
+        how |= {"columns": columns, "header": header, "preferred": preferred}
+        sources = _sources(front)
+        fronts = [read_source(one, "front", n_obj, **how) for one in sources]
+        for found in fronts:
+            _, best = with_reference(found.F, true_front if target is None else target.F)
+        _align([*fronts, *filter(None, [target])], own if target else [])
+        signs = _signs(fronts, target, maximize, best.shape[1])
+        best, runs = target.F * signs if target else best, list[Run]()
+        for found in fronts:
+            F = found.F.reshape(-1, len(signs)) * signs
+            is_one = split is None and is_one_run(Path(found.source))
+            for cells, rows in runs_in(found, F, False if is_one else split).items():
+                file = {"file": found.source} if len(fronts) > 1 else {}
+                runs.append((file | dict(zip(found.groups, cells, strict=True)), F[rows]))
+        runs = _of_one_problem(runs, name)
 
-    scorer, rows = ReferenceFront(best[nondominated(best)]), []
-    for points in (F[rows] for rows in runs.values()):
-        kept = points[np.sort(nondominated(points))] if len(points) else points
-        scores = scorer.scores(kept)
+    scorer, records = ReferenceFront(best[nondominated(best)]), []
+    kept = [F[np.sort(nondominated(F))] if len(F) else F for _, F in runs]
+    for (_, points), F in zip(runs, kept, strict=True):
+        scores = scorer.scores(F)
         if "best" in scores:
             scores["best"] *= signs[0]
-        rows.append({"points": len(points), "nondominated": len(kept), **scores})
-    table = pd.DataFrame(rows, pd.Index(runs, name="run") if len(runs) > 1 else None)
-    files = [one for one in (found, target) if one and one.reading]
-    table.attrs["read"] = [f"{one.source}: {one.reading}." for one in files]
-    maximised = [str((found.names or range(1, 999_999))[k]) for k in np.flatnonzero(signs < 0)]
+        records.append({"points": len(points), "nondominated": len(F), **scores})
+    table = pd.DataFrame(records, _index([names for names, _ in runs], fronts))
+    files = [*fronts, *filter(None, [target])]
+    table.attrs["read"] = [f"{one.source}: {one.reading}." for one in files if one.reading]
+    titles = fronts[0].names or range(1, 999_999)
+    maximised = [str(titles[k]) for k in np.flatnonzero(signs < 0)]
     table.attrs["read"].append(
         f"Maximised: {', '.join(maximised)}." if maximised else "All objectives are minimised."
     )
-    for one in filter(None, (found, target)):
-        for doubt in one.doubts:
-            warnings.warn(f"{one.source}: {doubt}", stacklevel=2)
+    doubts = [f"{one.source}: {doubt}" for one in files for doubt in one.doubts]
+    for doubt in (*doubts, *(f"The reference {doubt}." for doubt in scorer.doubts(kept))):
+        warnings.warn(doubt, stacklevel=2)
     return table
 
 
-def _true_front(problem: Any, is_needed: bool) -> tuple[Labels | None, Any]:
-    labels, known, why = None, None, ""
+def _sources(given: Any) -> list[Any]:
+    paths = given if isinstance(given, list | tuple) and len(given) else [given]
+    is_files = all(isinstance(path, str | PathLike) for path in paths)
+    return files_under(map(Path, paths)) if is_files else [given]
+
+
+def _align(fronts: list[Front], own: list[str]) -> None:
+    """Put all objectives in one order. A model says which is which, and which way is better."""
+    for one in fronts if own else ():
+        one.align(own, "the model")
+        one.names, one.senses = own, [Heading.of(name).sense for name in own]
+    for one in fronts[1:]:
+        one.align(fronts[0].names, fronts[0].source)
+
+
+def _of_one_problem(runs: list[Run], name: str | None) -> list[Run]:
+    """One reference cannot serve the runs of several problems."""
+    problems = list(dict.fromkeys(names["problem"] for names, _ in runs if "problem" in names))
+    if len(problems) < 2:
+        return runs
+    if name is None or squashed(name) not in map(squashed, problems):
+        raise ValueError(
+            f"the runs are on {abridged(problems)}; name one of those with --problem, or use "
+            "stored(FILE) in a study of them all"
+        )
+    return [run for run in runs if squashed(run[0].get("problem", name)) == squashed(name)]
+
+
+def _index(runs: list[dict[str, str]], fronts: list[Front]) -> pd.Index | None:
+    """Of whatever tells the runs apart. Runs that no column names are numbered."""
+    names = pd.DataFrame(runs).fillna("")
+    names = names.loc[:, (names.nunique() > 1) | (names.columns == "run")]
+    if len(runs) == 1 or names.empty:
+        return None
+    if "run" in names and not any(one.runs for one in fronts) and names.run.all():
+        names["run"] = names.run.astype(int)
+    return names.set_index(list(names)).index
+
+
+def _true_front(problem: Any, is_needed: bool) -> tuple[str | None, Labels | None, Any]:
+    name, labels, known, why = None, None, None, ""
     if problem is not None:
         entry = read_entries([problem], "problem")[0]
         recipe = Recipe(resolve(entry.source, Path(), "problem"), entry.params)
-        built = make_problem(recipe, 0)
+        name, built = entry.label.partition("(")[0], make_problem(recipe, 0)
         labels, why = Labels.of(built), f"the true front of {entry.label} is not known; "
         known = recipe.within(lambda: reference_front(built)) if is_needed else None
     if is_needed and known is None:
         raise StudyError(f"{why}give a --problem with a known front, or a --reference file")
-    return labels, known
+    return name, labels, known
 
 
-def _read(given: Any, source: str, n_obj: int | None, **options: Any) -> Front:
-    if isinstance(given, str | PathLike):
-        return read_front(Path(given), n_obj, **options)
-    names = []
-    if isinstance(given, pd.DataFrame) and all(isinstance(name, str) for name in given.columns):
-        names = list(given.columns)
-    columns = options.get("columns")
-    if columns is None and names and all(columns_called(x, names) for x in options["preferred"]):
-        columns = sorted(options["preferred"], key=lambda name: columns_called(name, names))
-    if columns:
-        chosen = _positions(columns, names, np.shape(given)[1], "columns")
-        given, names = pd.DataFrame(given).iloc[:, chosen], [names[k] for k in chosen if names]
-    F = as_front(given, source)
-    return Front(f"the {source}", F, names, [0] * F.shape[1])
-
-
-def _positions(columns: Columns, names: list[str], count: int, argument: str) -> list[int]:
-    positions = []
-    for text in map(str, columns):
-        is_number = text.isdecimal() and 1 <= int(text) <= count
-        found = [int(text) - 1] if is_number else columns_called(text, names)
-        if len(found) != 1:
-            has = ", ".join([*names, f"or 1 to {count}" if names else f"1 to {count}"])
-            raise ValueError(f"{argument} has {text!r}, and must have some of {has}")
-        positions += found
-    return positions
-
-
-def _signs(front: Front, target: Front | None, maximize: Any, n_obj: int) -> Vector:
-    """-1 for each objective that the user or either file says to maximise."""
-    said = np.array([one.senses for one in (front, target) if one and one.senses] or [[0] * n_obj])
+def _signs(fronts: list[Front], target: Front | None, maximize: Any, n_obj: int) -> Vector:
+    """-1 for each objective that the user or any file says to maximise."""
+    files = [*fronts, *filter(None, [target])]
+    said = np.array([one.senses for one in files if one.senses] or [[0] * n_obj])
     maximize = split_list(maximize) if isinstance(maximize, str) else maximize
-    names = front.names or (target.names if target else [])
+    names = next((one.names for one in files if one.names), [])
     if isinstance(maximize, bool | np.bool_) or maximize is None or list(maximize) == ["all"]:
         asked = list(range(n_obj)) if maximize else []
     elif all(isinstance(flag, bool | np.bool_) for flag in maximize) and len(maximize) == n_obj:
         asked = np.flatnonzero(maximize).tolist()
     else:
-        asked = _positions(maximize, names, n_obj, "maximize")
+        asked = positions(maximize, names, n_obj, "maximize")
     is_maximised = (said < 0).any(axis=0) | np.isin(range(n_obj), asked)
     for k in np.flatnonzero(is_maximised & (said > 0).any(axis=0)).tolist():
         raise ValueError(f"objective {k + 1} is to be maximised, but a file says to minimise it")
     return np.where(is_maximised, -1.0, 1.0)
-
-
-def _runs(front: Front, F: Matrix, split: bool | None) -> dict[Any, Indices]:
-    """The rows of each run, by its name or number."""
-    rows = np.arange(len(F))
-    if split is not None and not checks.flag("split", split):
-        return {1: rows}
-    if 1 < len(set(front.runs)) and (len(set(front.runs)) < len(F) or F.shape[1] == 1 or split):
-        runs = pd.Series(rows).groupby(front.runs, sort=False).indices
-        front.reading += f"; {len(runs):,} runs, as a column names them"
-        return dict(runs)
-    if not front.gaps:
-        return {1: rows}
-    starts, is_sure = (front.gaps, True) if split else run_starts(F, front.gaps)
-    stray = len(front.gaps) - len(starts)
-    verdict = f"{len(starts) + 1:,} runs" if starts else "one front"
-    if stray:
-        verdict += f", with {counted(stray, 'stray blank row')}"
-    front.reading += f"; {verdict}"
-    if not is_sure:
-        front.doubts.append(
-            f"it was taken for {verdict}; if that is wrong, give --split or --no-split"
-        )
-    return dict(enumerate(np.split(rows, starts), 1))

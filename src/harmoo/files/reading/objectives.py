@@ -1,20 +1,31 @@
 """Which columns of a sheet hold the objectives, and which of those are to be maximised."""
 
 import itertools
+import math
 import re
 from collections.abc import Sequence
 
 from harmoo.core.checks import abridged, suggest
-from harmoo.files.reading.cells import NUMBER_LIKE
+from harmoo.files.reading.cells import BLANK, NUMBER_LIKE
+from harmoo.files.reading.declared import declared_in
+from harmoo.files.reading.feasibility import is_about_constraints
 from harmoo.files.reading.headings import Heading, columns_called
 from harmoo.files.reading.sheet import Sheet
 
 Columns = Sequence[int | str]
 
 _OBJECTIVE = re.compile(r"(?:f|obj|objective|values)[ _]?(\d+)")
-_VARIABLE = re.compile(r"(?:[xgh]|var|variable|constr|constraint)[ _]?\d+|params_.*|cv|violation")
+_VARIABLE = re.compile(r"(?:x|var|variable)[ _]?\d+|params_.*")
 _ROW_NAME = re.compile(r"|#|id|index|no\.?|nr\.?|number|point|solution|trial|unnamed: \d+")
-RUN_NAMES = ("run", "seed", "set", "replicate")
+_COUNTER = re.compile(r"(?:function )?evaluations?")
+#: The headings of the columns that tell runs apart. Of each kind, the first that a file has counts.
+GROUPS = {
+    "algorithm": re.compile(r"(?:algorithm|algo?|method|solver|optimi[sz]er)(?:[ _]?(?:name|id))?"),
+    "problem": re.compile(r"(?:problem|function|benchmark)(?:[ _]?(?:name|id))?"),
+    "instance": re.compile(r"instance(?:[ _]?id)?"),
+    "run": re.compile(r"(?:run|rep(?:licate|eat|etition)?|execution)(?:[ _]?(?:id|no|number))?"),
+    "seed": re.compile(r"seed|set"),
+}
 
 
 def named_columns(sheet: Sheet, columns: Columns) -> list[int]:
@@ -40,17 +51,23 @@ def guess_columns(sheet: Sheet, n_obj: int | None) -> list[int]:
     """The objectives, as far as the file shows. A weak guess goes into the sheet's doubts."""
     headings = list(map(Heading.of, sheet.header))
     names = [heading.name for heading in headings]
-    if declared := _declared(sheet):
+    if declared := declared_in(sheet).objectives:
         return declared
     marked = [column for column, heading in enumerate(headings) if heading.sense]
     # Someone who marks what to minimise has marked all objectives, but a lone (min) may be minutes.
     if len(marked) == n_obj or (len(marked) > 1 and any(headings[c].sense > 0 for c in marked)):
         return marked
+    # IOHexperimenter's, today and formerly.
+    if n_obj in (None, 1) and (own := {"raw_y", "current f"}.intersection(names)):
+        return [names.index(min(own))]
     if "state" in names and "value" in names:
         return [names.index("value")]
     if "state" in names and (values := [c for c, n in enumerate(names) if n.startswith("values_")]):
         return values
     numbered = {c: int(found[1]) for c, n in enumerate(names) if (found := _OBJECTIVE.fullmatch(n))}
+    if len(numbered) > (n_obj or math.inf):  # A long table is as wide as its widest problem.
+        sample = [cells for _, cells, _ in itertools.islice(sheet.rows(), 1000)]
+        numbered = {c: k for c, k in numbered.items() if any(x[c] not in BLANK for x in sample)}
     if len(numbered) > 1:
         return sorted(numbered, key=lambda column: numbered[column])
 
@@ -61,10 +78,12 @@ def guess_columns(sheet: Sheet, n_obj: int | None) -> list[int]:
         if len(used) > 1 and len(counts) > 2 and _is_counting(counts):
             _doubt(sheet, f"column {used[0] + 1} counts the rows, and was taken for an objective")
         return used
+    no_values = [*GROUPS.values(), _COUNTER]
     used = [
         c
         for c in used
-        if names[c] not in RUN_NAMES and not (c == 0 and _ROW_NAME.fullmatch(names[c]))
+        if not any(x.fullmatch(names[c]) for x in [*no_values, *([] if c else [_ROW_NAME])])
+        and not is_about_constraints(names[c])
     ] or used
     numeric = [c for c in used if any(NUMBER_LIKE.fullmatch(cells[c]) for cells in sample)]
     others = [c for c in numeric if not _VARIABLE.fullmatch(names[c])] or numeric or used
@@ -78,10 +97,23 @@ def guess_columns(sheet: Sheet, n_obj: int | None) -> list[int]:
     return chosen
 
 
+def group_columns(sheet: Sheet, objectives: list[int]) -> dict[str, int]:
+    """Those that tell runs apart, by their kind."""
+    names = {c: Heading.of(x).name for c, x in enumerate(sheet.header) if c not in objectives}
+    found = {
+        kind: columns[0]
+        for kind, pattern in GROUPS.items()
+        if (columns := [c for c, name in names.items() if pattern.fullmatch(name)])
+    }
+    if "seed" in found:
+        found.setdefault("run", found.pop("seed"))
+    return found
+
+
 def senses(sheet: Sheet, columns: list[int]) -> list[int]:
     """For each objective 1 or -1 if the file says to minimise or maximise it, and otherwise 0."""
     found = [Heading.of(sheet.header[column]).sense if sheet.header else 0 for column in columns]
-    declared = _declared(sheet)
+    declared = declared_in(sheet).objectives
     for line in sheet.preamble:
         if said := re.search(r"Objective\.(\d+)\.Definition\s*=.*?(Min|Max)imize", line):
             named, sense = declared[int(said[1]) - 1 :][:1], 1 if said[2] == "Min" else -1
@@ -106,15 +138,6 @@ def _listed(sheet: Sheet, text: str, objectives: list[int]) -> list[int]:
         return named_columns(sheet, re.split(r"\s*[,;]\s*|\s+and\s+", text))
     except ValueError:
         return []
-
-
-def _declared(sheet: Sheet) -> list[int]:
-    """The MOEA Framework's rows hold variables, objectives and constraints, in numbers it gives."""
-    text = "\n".join(sheet.preamble)
-    counts = dict(re.findall(r"^#\s*(?:NumberOf)?(Variables|Objectives)\s*=\s*(\d+)", text, re.M))
-    n_var, n_obj = (int(counts.get(kind, 0)) for kind in ("Variables", "Objectives"))
-    first = n_var if n_var + n_obj <= sheet.width else 0
-    return list(range(first, first + n_obj)) if n_obj <= sheet.width else []
 
 
 def _is_counting(cells: list[str]) -> bool:

@@ -58,6 +58,9 @@ class Sheet:
         #: and summaries among the rows. Both fill as the rows are read.
         self.remarks: dict[int, str] = {}
         self.skipped: dict[int, str] = {}
+        #: The lines of the rows before which the header is repeated.
+        self.joins: set[int] = set()
+        self._only: dict[int, str] = {}
         self._words = {word.casefold() for word in words} - {"", "-"}
         self._may_be_short, self._is_numbered = may_be_short, False
         # Until the width is known, every line with a comment's mark is one.
@@ -94,6 +97,10 @@ class Sheet:
         between = range(self.header_line + 1, self._start + 1)
         self.skipped = {k: self._lines[k - 1] for k in between if MARK.match(self._lines[k - 1])}
 
+    def restrict(self, only: dict[int, str]) -> None:
+        """Leave out all rows but those with these cells in these columns."""
+        self._only, self._may_be_short = only, True
+
     def rows(self, may_be_short: bool = False) -> Iterator[Row]:
         """The rows under the header, each with at least `width` cells."""
         width, header, is_joined = self.width, trimmed(self.header), False
@@ -106,6 +113,10 @@ class Sheet:
                     count = len(trimmed(cells))
                     raise BadCell(line, f"it has {count} values, and other lines have {width}")
                 cells += [""] * (width - len(cells))
+            if self._only and any(cells[c] != name for c, name in self._only.items()):
+                continue
+            if is_joined:
+                self.joins.add(line)
             yield line, cells, follows_gap or is_joined
             is_joined = False
 

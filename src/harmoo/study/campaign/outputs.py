@@ -106,6 +106,7 @@ def described(front: pd.DataFrame, schema: Schema, points: list[Any] | None) -> 
         "indicators": {},
         "units": labels.units,
         "signs": labels.signs,
+        "objectives": {name: labels.heading(name) for name in labels.objectives},
         "is_ordering": schema.is_ordering,
         "map": points,
         "headings": list(map(labels.heading, front.columns)),

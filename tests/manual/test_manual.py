@@ -6,6 +6,7 @@ import io
 import pkgutil
 import re
 import runpy
+import shlex
 import shutil
 import subprocess
 import sys
@@ -16,6 +17,7 @@ import pytest
 from manual import reference
 from pymoo.optimize import minimize
 from study_support import exhaustive, harmoo_process
+from study_support import harmoo as in_process
 
 import harmoo
 from harmoo import Journal, study
@@ -35,6 +37,7 @@ SLOW_PAGES = {
     "page",
     "variables",
     "coming-from",
+    "other-entrants",
 }
 
 
@@ -128,6 +131,15 @@ def test_the_readmes_study_works_as_printed(tmp_path):
     [line] = [text for text in blocks(PAGES[0], "sh") if text.startswith("harmoo")]
     assert harmoo_process(*line.split()[1:], cwd=tmp_path).returncode == 0
     assert "moipo" in (tmp_path / "study/report.html").read_text()
+
+
+@pytest.mark.usefixtures("no_workers", "here")
+def test_the_page_s_deap_program_enters_a_study():
+    page = ROOT / "docs/other-entrants.md"
+    Path("ga.py").write_text(blocks(page, "python")[0])
+    assert in_process(*shlex.split(blocks(page, "sh")[0].replace("\\\n", ""))[1:]).returncode == 0
+    runs = study.load("with-deap")
+    assert runs.n_eval.tolist() == [500] * 4 and runs.feasible.all()
 
 
 def test_the_citation_is_of_this_version():

@@ -14,9 +14,8 @@ from harmoo import study as studies
 from harmoo.cli import single
 from harmoo.cli.help import Command
 from harmoo.cli.options import FAILED_RUNS, MISTAKE, Check, Decimal, Scheduler, Workers, option
-from harmoo.cli.printing import conclude, indicators, say, table
+from harmoo.cli.printing import conclude, indicators, say, scored_runs, table
 from harmoo.errors import RunFailed
-from harmoo.files.writing.text import number
 from harmoo.problems import problem_names
 from harmoo.problems.catalogue import SUITES, suite_of
 from harmoo.study import store as stores
@@ -69,6 +68,7 @@ def _list() -> None:
         "variants": [f"{prefix}-NAME" for prefix in prefixes],
         "TSPLIB's tours": ["file.tsp", "file.atsp", "first.tsp+second.tsp"],
         "your own algorithm or problem": ["file.py:Name"],
+        "other entrants of a study": ["stored(PATH)", "program(file.py:search)"],
     }
     for title, names in groups.items():
         lines = textwrap.wrap(" ".join(names), 78, break_on_hyphens=False)
@@ -100,6 +100,9 @@ def _compare(
     alpha: Annotated[float | None, option("The level of significance. Default: 0.05.")] = None,
     target: Annotated[
         float | None, option("The error that counts as a success, where the minimum is known.")
+    ] = None,
+    scored: Annotated[
+        str | None, option("Score each run's result (the default), or all that it evaluated: all.")
     ] = None,
     out: Annotated[str | None, option("The folder for the results. Default: study.")] = None,
     workers: Workers = None,
@@ -140,7 +143,9 @@ def _report(out: Annotated[Path, typer.Argument(help="A study's or a run's folde
 
 @app.command("score", cls=Command)
 def _score(
-    file: Annotated[Path, typer.Argument(help="A text file with one point a line.")],
+    files: Annotated[
+        list[Path], typer.Argument(help="Text files with one point a line, or folders of them.")
+    ],
     problem: Annotated[str | None, option("Score against this problem's true front.")] = None,
     reference: Annotated[Path | None, option("Score against the front in this file.")] = None,
     columns: Annotated[
@@ -152,10 +157,13 @@ def _score(
     ] = None,
     header: Annotated[int | None, option("The line of the header, or 0 for none.")] = None,
     split: Annotated[bool | None, option("Whether blank lines part runs.")] = None,
+    constraints: Annotated[
+        bool, option("Leave out points that a column says are infeasible.")
+    ] = True,
 ) -> None:
     """Print the indicators of a front that another program saved."""
     scores = studies.score(
-        file,
+        files,
         problem=problem,
         reference=reference,
         columns=columns,
@@ -163,14 +171,10 @@ def _score(
         maximize=maximize or False,
         header=header,
         split=split,
+        constraints=constraints,
     )
     say(*scores.attrs["read"])
-    if len(scores) == 1:
-        say(indicators(scores.iloc[0].to_dict()))
-    else:
-        rows = [[str(run), *(number(x, 7) for x in row)] for run, *row in scores.itertuples()]
-        rows.append(["median", *(number(x, 7) for x in scores.median())])
-        say(table(["run", *scores.columns], rows))
+    say(indicators(scores.iloc[0].to_dict()) if len(scores) == 1 else scored_runs(scores))
 
 
 @app.command("reproduce", cls=Command)
@@ -208,7 +212,7 @@ def _with_values(arguments: list[str]) -> list[str]:
     following = [*arguments[1:], "--"]
     return [
         f"{word}=all"
-        if word == "--maximize" and (after.startswith("--") or Path(after).is_file())
+        if word == "--maximize" and (after.startswith("--") or Path(after).exists())
         else word
         for word, after in zip(arguments, following, strict=False)
     ]

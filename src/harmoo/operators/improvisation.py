@@ -116,7 +116,7 @@ class _Improvising(Guidance, Mixing):
         self._parameter_changed()
 
     def _parameter_changed(self, *change: object) -> None:
-        vars(self).pop("is_guided", None)
+        self.__dict__.pop("is_guided", None)
 
     def improvised(self, run: Run, count: int, rates: Matrix, adjust_all: bool) -> Matrix:
         """Harmonies at these rates."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from harmoo.core.lazy import lazily
 from harmoo.errors import StudyError
+from harmoo.study.catalogue.outside import program, stored
 from harmoo.study.specification.study import Study
 
 if TYPE_CHECKING:
@@ -26,10 +27,12 @@ __all__ = [
     "ask",
     "compare",
     "load",
+    "program",
     "report",
     "reproduce",
     "run",
     "score",
+    "stored",
     "tell",
 ]
 

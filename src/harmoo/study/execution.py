@@ -65,6 +65,11 @@ def executed(
                 problem["cautions"].append(caution)
                 warnings.warn(caution, stacklevel=4)
         store.begin(plan.layout, plan.references, editions)
+        for task, record in plan.imported():
+            if task.key not in finished:
+                store.save(task, record)
+            else:
+                del finished[task.key]
 
         reused = len(tasks) - len(missing)
         console.print(f"{len(tasks):,} runs: {reused:,} stored, {len(missing):,} to do.")

@@ -32,7 +32,7 @@ def check_problems(
             (ages[key], seed, key)
             for algorithm in layout.algorithms
             for seed, key in layout.runs(algorithm, problem)
-            if key in ages
+            if key in ages and "stored" not in algorithm
         }
         if runs and not isinstance(recipe.source, str):
             points = _stored_points(store, [(seed, key) for _, seed, key in sorted(runs)])

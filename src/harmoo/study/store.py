@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from harmoo.errors import StudyError
 from harmoo.journal.storage.database import Kind, Statement, commit
 from harmoo.kernels.arrays import Matrix
-from harmoo.study.specification.plan import MAX_RUNS, Layout
+from harmoo.study.specification.layout import MAX_RUNS, Layout
 from harmoo.study.specification.study import Study
 from harmoo.study.trials.stored_point import StoredPoint, plain_json
 from harmoo.study.trials.task import Task
@@ -141,7 +141,7 @@ class Store:
             # Someone else's store gets the checks of a specification.
             terms = ("indicator", "test", "alpha", "target")
             Study((), (), **{name: getattr(layout, name) for name in terms})
-            if len(layout.problems) * sum(one["runs"] for one in layout.algorithms) > MAX_RUNS:
+            if layout.n_runs > MAX_RUNS:
                 raise ValueError("it lists more runs than a study can have")
             return layout
 

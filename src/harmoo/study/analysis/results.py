@@ -10,7 +10,7 @@ import pandas as pd
 from harmoo.kernels.arrays import Matrix
 from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems.declared.labels import Labels
-from harmoo.study.specification.plan import Layout, has_one_minimum, labels_of
+from harmoo.study.specification.layout import Layout, has_one_minimum, is_pooled, labels_of
 from harmoo.study.store import Store
 from harmoo.study.trials.scoring import TITLES, ReferenceFront
 from harmoo.study.trials.trial import Record
@@ -31,6 +31,14 @@ class ProblemRuns:
     records: list[Record]
     #: For each run, the evaluations and the distance to the reference at each checkpoint.
     curves: list[Matrix]
+
+    @property
+    def doubts(self) -> list[str]:
+        """Why the reference may mislead."""
+        found = (
+            [] if self.problem.get("over_time") else self.scorer.doubts(x.F for x in self.records)
+        )
+        return [f"The reference of {self.problem['label']} {doubt}." for doubt in found]
 
 
 def read_runs(
@@ -64,6 +72,10 @@ def read_runs(
         labels = labels_of(problem)
         table = pd.DataFrame(rows)
         keys = [key for _, _, key, _ in found]
+        if layout.stored:
+            table.loc[table.algorithm.isin(layout.stored), "seconds"] = np.nan
+        if any(map(is_pooled, layout.problems)):
+            table["pooled"] = is_pooled(problem)
         if "best" in table:
             table["best"] *= labels.signs[0]
         if layout.target and reference is not None and has_one_minimum(problem):
@@ -98,7 +110,7 @@ def join(tables: list[pd.DataFrame]) -> pd.DataFrame:
         if tables
         else pd.DataFrame(columns=_LEADING + _TRAILING)
     )
-    order = [*_LEADING, *TITLES, "success", *_TRAILING, "F", "X"]
+    order = [*_LEADING, *TITLES, "success", "pooled", *_TRAILING, "F", "X"]
     return table[[column for column in order if column in table]]
 
 

@@ -17,7 +17,7 @@ from scipy import stats
 from harmoo.kernels.arrays import Matrix, Vector
 
 _DRAWS = 20_000
-_EXACT_PAIRS = 500
+_EXACT_PAIRS, _EXACT_RANKS = 500, 110
 _EXACT_SPLITS = 50_000
 # Student's distribution is trusted from this many runs; from the second if the numbers differ.
 _MANY_RUNS, _MANY_UNEQUAL_RUNS = 10, 100
@@ -45,6 +45,29 @@ def signed_ranks(a: Vector, b: Vector) -> Vector:
     gains = b[a != b] - a[a != b]
     ranks: Vector = np.sign(gains) * stats.rankdata(np.abs(gains))
     return ranks
+
+
+def rank_sum(a: Vector, b: Vector) -> tuple[float, float]:
+    """Mann and Whitney's two-sided p-value, and a number that is positive if `a` leads."""
+    halves = np.rint(2 * stats.rankdata(np.concatenate([a, b]))).astype(int)
+    own = int(halves[: len(a)].sum())
+    lead = len(a) * (len(halves) + 1) - own
+    if lead == 0:
+        return 1.0, 0.0
+    if len(halves) > _EXACT_RANKS:
+        return float(stats.mannwhitneyu(a, b, method="asymptotic").pvalue), lead
+    chances = _sums_of_ranks(tuple(np.sort(halves).tolist()), len(a))
+    return min(2 * float(min(chances[: own + 1].sum(), chances[own:].sum())), 1.0), lead
+
+
+@lru_cache(maxsize=64)
+def _sums_of_ranks(halves: tuple[int, ...], count: int) -> Vector:
+    """The chance of each sum of `count` of these. SciPy's exact test does not allow for ties."""
+    ways = np.zeros((count + 1, sum(halves) + 1))
+    ways[0, 0] = 1.0
+    for half in halves:
+        ways[1:, half:] += ways[:-1, :-half].copy()
+    return np.asarray(ways[count] / ways[count].sum())
 
 
 def unpaired(a: Vector, b: Vector) -> tuple[float, float]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.study.analysis.results import ProblemRuns
-from harmoo.study.specification.plan import Layout, budget
+from harmoo.study.specification.layout import Layout, budget
 from harmoo.study.store import Store
 
 _PER_DECADE, _EASIEST = 5, 100.0

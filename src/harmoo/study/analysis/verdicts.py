@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,6 +37,13 @@ class Comparison:
     #: NaN where there is no overall test.
     overall_p: float
     runs_needed: int
+    #: Whether the scores are against the best points of all runs, for want of a known front.
+    is_pooled: bool = False
+
+    @property
+    def marked(self) -> str:
+        """The problem's label, with a dagger if the reference is pooled."""
+        return f"{self.problem} †" if self.is_pooled else self.problem
 
     def standing(self, *standings: str) -> list[str]:
         """The algorithms that have one of these standings."""
@@ -43,7 +51,7 @@ class Comparison:
 
     def can_tell(self, a: str, b: str) -> bool:
         """Whether two algorithms have runs enough to call a difference."""
-        return bool(self.summary.runs.reindex([a, b], fill_value=0).min() >= self.runs_needed)
+        return {a, b} <= set(self.summary.index) and bool(self._pair(a, b).can_tell)
 
     def edge(self, a: str, b: str) -> tuple[float, float]:
         """The corrected p-value of two algorithms' difference, and the effect in favour of `a`."""
@@ -65,24 +73,32 @@ def compare_on_problem(
     alpha: float,
     sign: int = 1,
     title: str | None = None,
+    unpaired: Collection[str] = (),
 ) -> Comparison:
     """Compare the algorithms in one problem's runs. Failed runs count, with the worst score.
 
-    A single objective gives its own `sign` and `title`.
+    A single objective gives its own `sign` and `title`. The runs of the `unpaired` algorithms share
+    no seeds with others.
     """
     sign, title = -1 if indicator in HIGHER_IS_BETTER else sign, title or TITLES[indicator]
     labels = list(runs.algorithm.unique())
     losses = sign * runs.pivot(index="seed", columns="algorithm", values=indicator)[labels]
     samples = {label: losses[label].dropna().to_numpy() for label in labels}
-    needed = statistics.runs_needed(math.comb(len(labels), 2), alpha, paired=test != "welch")
+    tests = {
+        (a, b): "ranksum" if test == "wilcoxon" and {a, b} & set(unpaired) else test
+        for a, b in itertools.combinations(labels, 2)
+    }
+    least = {x: statistics.runs_needed(len(tests), alpha, x == "wilcoxon") for x in _TESTS}
+    needed = max(least[x] for x in {*tests.values()} or {test})
     # Holm's correction holds the level by itself, so the overall test is made only where it has
     # all the runs to go on. On fewer it would hide differences.
     overall = math.nan
     if test == "welch":
         overall = statistics.anova(list(samples.values()))
-    elif len(labels) > 2 and len(losses) >= needed and losses.notna().all(axis=None):
-        overall = statistics.friedman(losses.to_numpy())
-    pairs = _pairs(losses, test, 0.0 if overall >= alpha else alpha, needed)
+    elif {*tests.values()} == {"wilcoxon"} and len(labels) > 2 and len(losses) >= needed:
+        is_whole = losses.notna().all(axis=None)
+        overall = statistics.friedman(losses.to_numpy()) if is_whole else overall
+    pairs = _pairs(losses, tests, 0.0 if overall >= alpha else alpha, least)
 
     by_algorithm = runs.groupby("algorithm", sort=False)
     summary = pd.DataFrame([_describe(samples[label], sign) for label in labels], labels)
@@ -109,21 +125,29 @@ def compare_on_problem(
     return comparison
 
 
-def _pairs(losses: pd.DataFrame, test: str, alpha: float, needed: int) -> pd.DataFrame:
+def _signed_rank(a: Vector, b: Vector) -> tuple[float, float]:
+    return statistics.wilcoxon(a, b), statistics.signed_ranks(a, b).sum()
+
+
+#: Each gives a p-value, and a number that is positive if the first sample leads.
+_TESTS = {"wilcoxon": _signed_rank, "ranksum": statistics.rank_sum, "welch": statistics.unpaired}
+
+
+def _pairs(
+    losses: pd.DataFrame, tests: dict[tuple[str, str], str], alpha: float, least: dict[str, int]
+) -> pd.DataFrame:
     columns = dict(zip(losses.columns, losses.to_numpy().T, strict=True))
     rows = []
-    for a, b in itertools.combinations(columns, 2):
+    for (a, b), test in tests.items():
         x, y = columns[a], columns[b]
         has_x, has_y = ~np.isnan(x), ~np.isnan(y)
-        if test == "welch":
-            p, lead = statistics.unpaired(x[has_x], y[has_y])
-        else:
-            paired = x[has_x & has_y], y[has_x & has_y]
-            p, lead = statistics.wilcoxon(*paired), statistics.signed_ranks(*paired).sum()
+        both, samples = has_x & has_y, (x[has_x], y[has_y])
+        p, lead = _TESTS[test](*((x[both], y[both]) if test == "wilcoxon" else samples))
         # The test's own direction: the medians, or the effect size, may point the other way.
-        winner = (a if lead > 0 else b) if min(has_x.sum(), has_y.sum()) >= needed else ""
-        rows.append((a, b, p, statistics.superiority(x[has_x], y[has_y]), winner))
-    pairs = pd.DataFrame(rows, columns=["a", "b", "p", "effect", "winner"])
+        can_tell = min(map(len, samples)) >= least[test]
+        winner = (a if lead > 0 else b) if can_tell else ""
+        rows.append((a, b, p, statistics.superiority(*samples), winner, can_tell, test))
+    pairs = pd.DataFrame(rows, columns=["a", "b", "p", "effect", "winner", "can_tell", "test"])
     pairs["p"] = statistics.holm(pairs.p)
     pairs["winner"] = pairs.winner.where(pairs.p < alpha, "")
     return pairs

@@ -10,6 +10,7 @@ from harmoo.kernels.arrays import Matrix
 from harmoo.problems.declared.labels import Labels
 from harmoo.problems.moving import Dynamic
 from harmoo.study.catalogue.entries import read_entries
+from harmoo.study.catalogue.outside import Program, Stored
 from harmoo.study.catalogue.recipes import make_algorithm, make_problem
 from harmoo.study.trials.task import Task, recipe_of, reference_of, revised_key, run_key, set_up
 
@@ -37,6 +38,8 @@ def target_of(
         )
     if others or more or (how.runs or 1) > 1:
         raise StudyError("a sweep is several runs; use compare")
+    if isinstance(how.source, Stored | Program):
+        raise StudyError("stored() and program() are entrants of a study; use compare")
     recipes = recipe_of(how, "algorithm", Path()), recipe_of(what, "problem", Path())
     with as_study_error(f"problem {what.label!r}"):
         built = make_problem(recipes[1], seed)

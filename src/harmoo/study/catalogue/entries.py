@@ -11,9 +11,11 @@ from typing import Any
 
 from harmoo.core import checks
 from harmoo.errors import StudyError
+from harmoo.study.catalogue.outside import Program, Stored
 
 MAX_ENTRIES = 1000
 _SETTINGS = {"algorithm": ("evals", "runs"), "problem": ("evals", "reference")}
+_OUTSIDE = re.compile(r"(?:([^=()]*)=)?\s*(stored|program)\((.*?)(?:,\s*(\w+\s*=.*))?\)", re.S)
 _CALL = re.compile(
     r"(?:(?P<label>.*?)=)??(?P<name>[^=()]+?)"
     r"(?:\((?P<params>[^=()]+=.*|\s*|\s*[A-Za-z]\w*\s*(?:[(,].*)?)\))?",
@@ -47,12 +49,17 @@ def read_entries(given: Any, kind: str) -> list[Entry]:
     entries = [entry for item in items for entry in _sweep(item, kind)]
     if not 1 <= len(entries) <= MAX_ENTRIES:
         raise StudyError(f"a study takes 1 to {MAX_ENTRIES:,} {kind}s, got {len(entries):,}")
+    check_labels(entries, kind)
+    return entries
+
+
+def check_labels(entries: list[Entry], kind: str) -> None:
+    """Refuse two entries with one label."""
     labels = [entry.label for entry in entries]
     if repeated := [label for label in labels if labels.count(label) > 1]:
         raise StudyError(
             f"two {kind}s are called {repeated[0]!r}; give one a label, as in Other={repeated[0]}"
         )
-    return entries
 
 
 def split_list(text: str) -> list[str]:
@@ -80,6 +87,12 @@ def _as_table(item: Any, kind: str) -> dict[str, Any]:
         raise StudyError(f"each {kind} needs a name, got the keys {list(table)}{hint}")
     if not isinstance(table["name"], str):
         return table
+    if kind == "algorithm" and (found := _OUTSIDE.fullmatch(table["name"].strip())):
+        label = {"label": found[1].strip()} if found[1] else {}
+        given, params = found[3].strip().strip("'\""), _keywords(found[4] or "")
+        if found[2] == "program":
+            return {**label, **params, **table, "name": Program(given)}
+        return {**label, "params": params, **table, "name": Stored(given)}
     found = _CALL.fullmatch(table["name"].strip())
     if found is None:
         # Brackets that hold no parameters can be part of a path.
@@ -138,6 +151,8 @@ def _sweep(table: dict[str, Any], kind: str) -> list[Entry]:
         params = {**fixed, **table, **choice}
         # A label stands for the fixed parameters; without one, the simple ones are spelt out.
         shown = choice if label else {k: v for k, v in params.items() if _is_brief(v)} | choice
+        if isinstance(source, Stored):
+            base, shown = replace(base, label=label or params.get("algorithm", base.label)), {}
         suffix = ", ".join(f"{k}={v}".removeprefix("algorithm=") for k, v in shown.items())
         name = f"{base.label}({suffix})" if suffix else base.label
         entries.append(replace(base, label=name, params=params))
@@ -149,6 +164,10 @@ def _is_brief(value: Any) -> bool:
 
 
 def _name_of(source: Any) -> str:
+    if isinstance(source, Stored):
+        return PurePath(source.path).stem or "stored"
+    if isinstance(source, Program):
+        return _name_of(source.search)
     if isinstance(source, str) and (files := tour_files(source)):
         return "+".join(PurePath(file).stem for file in files)
     if isinstance(source, str):

@@ -5,7 +5,7 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar
@@ -29,6 +29,7 @@ from harmoo.journal.workers.payload import Payload, pack
 from harmoo.problems.catalogue import get_problem, is_variant
 from harmoo.problems.declared.modelling import Model
 from harmoo.problems.routes.tour import Tour
+from harmoo.study.catalogue import sizes
 from harmoo.study.catalogue.entries import read_entries, tour_files
 from harmoo.study.catalogue.fingerprint import fingerprint
 from harmoo.study.catalogue.parts import with_parts
@@ -64,18 +65,22 @@ class Recipe:
     #: A built-in name, a `UserFile`, or a Python object.
     source: Any
     params: Mapping[str, Any]
+    #: The study's population size, for an algorithm that cannot be given one until it is built.
+    pop_size: int | None = None
+    #: Whether the source is a function that does a whole run.
+    is_program: bool = False
 
     @cached_property
     def key(self) -> str:
         """Equal for recipes that build the same thing."""
         source = self.source
         what = (source.digest, source.name) if isinstance(source, UserFile) else source
-        return fingerprint([what, self.params])
+        return fingerprint([what, self.params, *filter(None, [self.pop_size, self.is_program])])
 
     @cached_property
     def payload(self) -> Payload:
         """The recipe, for a worker."""
-        return pack(Recipe(self.source, self.params), [self.source])
+        return pack(replace(self), [self.source])
 
     @property
     def isolation_key(self) -> str:
@@ -87,6 +92,10 @@ class Recipe:
     def strings(self) -> list[str]:
         """For a user's file, all that may name its data."""
         return [*self.source.strings, *(x for x in self.params.values() if isinstance(x, str))]
+
+    def loaded(self) -> Any:
+        """The source, or the object that it names in a user's file."""
+        return self.source.load() if isinstance(self.source, UserFile) else self.source
 
     def within(self, work: Callable[[], T]) -> T:
         """Do work that runs what the recipe builds: a user's file finds its modules and data."""
@@ -103,6 +112,7 @@ class Recipe:
             source = f"{source.path.name}:{source.name}"
         elif not isinstance(source, str):
             source = f"{getattr(source, '__name__', type(source).__name__)} (a Python object)"
+        source = f"program({source})" if self.is_program else source
         return {"name": source, "params": {k: _plain(v) for k, v in self.params.items()}}
 
 
@@ -135,7 +145,9 @@ def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
     """A new algorithm, which starts from the trial's first population unless it has its own."""
     source, params = recipe.source, copy.deepcopy(dict(recipe.params))
     if not isinstance(source, str):
-        algorithm = recipe.within(lambda: _instantiate(recipe, Algorithm))
+        algorithm = recipe.within(lambda: _instantiate(recipe, Algorithm, problem))
+        if recipe.pop_size:
+            sizes.resize(algorithm, recipe.pop_size)
     elif source in pymoo_rivals.CLASSES:
         algorithm = pymoo_rivals.make_rival(source, problem, with_parts(params))
     elif source in _CLASSICS:
@@ -144,6 +156,7 @@ def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
         algorithm = (OWN | DEAP | RESTARTED)[source](**with_parts(params))
     if algorithm.problem is not None:
         raise ValueError("it has been set up or run already; pass a new one")
+    sizes.check_least(algorithm)
 
     if isinstance(algorithm, ArrayAlgorithm):
         if algorithm.sampling is None and not getattr(algorithm, "chaotic_start", False):
@@ -201,8 +214,8 @@ class _TrialSampling(Sampling):
         return X if self._as_codes else space.decode(X)
 
 
-def _instantiate(recipe: Recipe, kind: type) -> Any:
-    thing = recipe.source.load() if isinstance(recipe.source, UserFile) else recipe.source
+def _instantiate(recipe: Recipe, kind: type, problem: Problem | None = None) -> Any:
+    thing = recipe.loaded()
     if isinstance(thing, Model) and kind is Problem:
         return thing.given(**recipe.params)
     is_built = isinstance(thing, kind)
@@ -215,13 +228,24 @@ def _instantiate(recipe: Recipe, kind: type) -> Any:
             and _needs_values(thing)
         ):
             check_problem(thing)
-        maker, thing = thing, thing(**recipe.params)
+        more = {} if problem is None else _for_problem(thing, recipe.params, problem)
+        maker, thing = thing, thing(**more, **recipe.params)
         if kind is Problem and isinstance(thing, Mapping | float):
             check_problem(maker)
     if not isinstance(thing, kind):
         raise ValueError(f"it must be or make a pymoo {kind.__name__}, got {type(thing).__name__}")
     # A run leaves traces in an object, and pymoo's default operators are shared by all instances.
     return copy.deepcopy(thing) if is_built or kind is Algorithm else thing
+
+
+def _for_problem(maker: Any, params: Mapping[str, Any], problem: Problem) -> dict[str, Problem]:
+    """The argument of an algorithm's factory that takes the problem: by its name, or the first."""
+    for place, one in enumerate(sizes.arguments_of(maker).values()):
+        is_open = one.default is one.empty and one.kind is one.POSITIONAL_OR_KEYWORD
+        is_first = place == 0 and is_open and not inspect.isclass(maker)
+        if one.name not in params and (one.name == "problem" or is_first):
+            return {one.name: problem}
+    return {}
 
 
 def _needs_values(function: Callable[..., Any]) -> bool:

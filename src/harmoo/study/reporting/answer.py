@@ -13,7 +13,7 @@ def answer(comparisons: list[Comparison], ranking: verdicts.Ranking | None) -> l
     if len(labels) == 1:
         return [f"Only {labels.pop()} was run, so there is nothing to compare.", *sentences]
     placed = [comparison for comparison in comparisons if comparison.standing(BEST)]
-    short = [c for c in placed if (c.summary.runs >= c.runs_needed).sum() < 2]
+    short = [c for c in placed if not c.pairs.can_tell.any()]
     if len(short) < len(placed):
         if ranking is not None and ranking.problems > 1:
             sentences = _overall(ranking) + sentences

@@ -6,7 +6,7 @@ from harmoo.study.reporting.names import claim_folder
 from harmoo.study.store import Store
 
 #: Raise this whenever the same store gets another report.
-_REVISION = 4
+_REVISION = 5
 
 
 def findings_of(store: Store, anew: bool = False) -> Findings:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from harmoo.files.writing.text import in_groups, number
 from harmoo.study.analysis.verdicts import BEST, TIED, WORSE, Comparison, Ranking
+from harmoo.study.reporting.cautions import POOLED_NOTE
 
 # So many algorithms and problems go into one tabular. A page can break between two.
 _ACROSS, _DOWN = 4, 16
@@ -16,7 +17,7 @@ _SYMBOLS = dict(
     α:alpha β:beta γ:gamma δ:delta ε:varepsilon ϵ:epsilon ζ:zeta η:eta θ:theta ι:iota κ:kappa
     λ:lambda μ:mu µ:mu ν:nu ξ:xi π:pi ρ:rho σ:sigma ς:varsigma τ:tau υ:upsilon φ:varphi χ:chi ψ:psi
     ω:omega Γ:Gamma Δ:Delta Θ:Theta Λ:Lambda Ξ:Xi Π:Pi Σ:Sigma Υ:Upsilon Φ:Phi Ψ:Psi Ω:Omega ≤:leq
-    ≥:geq ≠:neq ≈:approx ∞:infty ±:pm ×:times ·:cdot →:to ←:gets
+    ≥:geq ≠:neq ≈:approx ∞:infty ±:pm ×:times ·:cdot →:to ←:gets †:dagger
     """.split()  # noqa: RUF001, SIM905
 )
 _ESCAPES = str.maketrans(
@@ -78,12 +79,14 @@ def medians_latex(comparisons: list[Comparison], labels: list[str], title: str) 
             rows = []
             for comparison in some:
                 medians, ranges = zip(*(_cells(comparison, label) for label in group), strict=True)
-                rows += [[_box(comparison.problem, 0.2, "raggedright"), *medians], ["", *ranges]]
+                rows += [[_box(comparison.marked, 0.2, "raggedright"), *medians], ["", *ranges]]
             tabulars.append(_tabular(header, rows))
     note = (
         f"Median (interquartile range) of {title}. Bold: the best median. "
         "Minus: significantly worse than the best. Approximately equal: not significantly."
     )
+    if any(comparison.is_pooled for comparison in comparisons):
+        tabulars.append(rf"\noindent {escaped(f'† {POOLED_NOTE}')}")
     return _file(note, tabulars, [*labels, *(comparison.problem for comparison in comparisons)])
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from harmoo.files.writing.folder import OutputFolder
 from harmoo.files.writing.text import file_names
 from harmoo.study.reporting.findings import written_before
-from harmoo.study.specification.plan import Layout
+from harmoo.study.specification.layout import Layout
 from harmoo.study.trials.scoring import TITLES
 
 

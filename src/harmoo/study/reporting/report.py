@@ -2,8 +2,10 @@
 
 import gc
 import math
+import warnings
 from collections import defaultdict
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -19,6 +21,7 @@ from harmoo.study.analysis.targets import Targets
 from harmoo.study.analysis.verdicts import Comparison
 from harmoo.study.reporting import latex
 from harmoo.study.reporting.answer import answer, listed
+from harmoo.study.reporting.cautions import POOLED_NOTE, cautions, presets
 from harmoo.study.reporting.designs import best_designs
 from harmoo.study.reporting.figures import style
 from harmoo.study.reporting.figures.fronts import fronts
@@ -26,9 +29,9 @@ from harmoo.study.reporting.figures.ranks import critical_difference
 from harmoo.study.reporting.figures.runs import runs_in_detail
 from harmoo.study.reporting.figures.targets import targets_reached
 from harmoo.study.reporting.findings import Findings
-from harmoo.study.specification.plan import Layout, budget, labels_of
+from harmoo.study.specification.layout import Layout, is_pooled, labels_of
 from harmoo.study.store import Store
-from harmoo.study.trials.scoring import HIGHER_IS_BETTER, TITLES
+from harmoo.study.trials.scoring import ABSOLUTE, HIGHER_IS_BETTER, TITLES
 
 _TABULATED = ("igd_plus", "hv_ratio", "gd", "spread", "spacing")
 
@@ -82,7 +85,11 @@ class _Report:
     def add_problem(self, runs: ProblemRuns) -> None:
         main, *others = _comparisons(runs, self.layout)
         for comparison in (main, *others):
+            comparison.is_pooled = is_pooled(runs.problem) and comparison.indicator not in ABSOLUTE
             self.by_indicator[comparison.indicator].append(comparison)
+        for doubt in runs.doubts:
+            self.remarks.append(doubt)
+            warnings.warn(doubt, stacklevel=2)
         for record in runs.records:
             for package, version in record.versions.items():
                 self.versions[package].add(version)
@@ -135,13 +142,12 @@ class _Report:
             self.remarks.append(
                 f"The LaTeX tables need XeLaTeX or LuaLaTeX, and a font that has {foreign}."
             )
-        sentences = (
-            answer(comparisons, ranking) + _cautions(table, layout, self.versions) + self.remarks
-        ) + _presets(layout)
+        sentences = [*answer(comparisons, ranking), *cautions(table, layout, self.versions)]
+        sentences += self.remarks + presets(layout)
 
         # Without run times, the same study gives the same file anywhere.
         self.write("results.csv", as_csv(table.drop(columns="seconds")))
-        note = "".join(f"% {sentence}\n" for sentence in _presets(layout))
+        note = "".join(f"% {sentence}\n" for sentence in presets(layout))
         for name, each in self.by_indicator.items():
             self.write(
                 f"tables/{name}.tex", note + latex.medians_latex(each, self.labels, TITLES[name])
@@ -167,9 +173,12 @@ class _Report:
             max_shown=style.MAX_SHOWN,
             isnan=math.isnan,
             listed=listed,
+            pooled_note=POOLED_NOTE,
         )
         self.write("report.html", page)
-        medians = [(c.problem, c.title, _medians(c.summary)) for c in comparisons]
+        medians = [(c.marked, c.title, _medians(c.summary)) for c in comparisons]
+        if any(comparison.is_pooled for comparison in comparisons):
+            sentences = [f"† {POOLED_NOTE}", *sentences]
         return Findings(table, medians, sentences, self.files)
 
 
@@ -179,42 +188,23 @@ def _medians(summary: pd.DataFrame) -> dict[str, tuple[float, str]]:
 
 def _pairs_csv(comparisons: list[Comparison]) -> str:
     pairs = pd.concat(
-        [c.pairs.assign(problem=c.problem, indicator=c.indicator) for c in comparisons]
+        [
+            c.pairs.assign(problem=c.problem, indicator=c.indicator, pooled=c.is_pooled)
+            for c in comparisons
+        ]
     )
-    return as_csv(pairs[["problem", "indicator", "a", "b", "p", "effect", "winner"]])
+    return as_csv(
+        pairs[["problem", "indicator", "a", "b", "p", "effect", "winner", "test", "pooled"]]
+    )
 
 
 def _comparisons(runs: ProblemRuns, layout: Layout) -> list[Comparison]:
     """The ranking indicator's comparison, and then the others that are tabulated."""
-    labels, terms = runs.labels, (layout.test, layout.alpha)
+    labels = runs.labels
+    terms: dict[str, Any] = {"test": layout.test, "alpha": layout.alpha, "unpaired": layout.stored}
+    compare = partial(verdicts.compare_on_problem, runs.table, **terms)
     if runs.problem["n_obj"] == 1:
         title = labels.title(labels.objectives[0]) if labels.are_named else None
-        return [verdicts.compare_on_problem(runs.table, "best", *terms, labels.signs[0], title)]
+        return [compare("best", sign=labels.signs[0], title=title)]
     indicators = dict.fromkeys([layout.indicator, *_TABULATED])
-    return [verdicts.compare_on_problem(runs.table, indicator, *terms) for indicator in indicators]
-
-
-def _presets(layout: Layout) -> list[str]:
-    """A sentence that tells our presets from the published algorithms, if the study has one."""
-    robust = ", ".join(one["label"] for one in layout.algorithms if one.get("is_robust"))
-    said = (
-        f"The robust preset, in {robust}, is harmoo's own change, and not the published algorithm."
-    )
-    return [said] if robust else []
-
-
-def _cautions(table: pd.DataFrame, layout: Layout, versions: dict[str, set[str]]) -> list[str]:
-    planned = len(layout.problems) * sum(algorithm["runs"] for algorithm in layout.algorithms)
-    failed = (table.status != "ok").sum()
-    budgets = [{budget(one, problem) for one in layout.algorithms} for problem in layout.problems]
-    mixed = [package for package, found in versions.items() if len(found) > 1]
-    cautions = {
-        f"{failed} of {len(table)} runs failed, and count with the worst score.": failed,
-        f"{planned - len(table)} of {planned} runs have not been run yet.": planned > len(table),
-        "The algorithms had different budgets, so this is not a fair comparison.": any(
-            len(distinct) > 1 for distinct in budgets
-        ),
-        f"The runs were made with different versions of {', '.join(mixed)}.": mixed,
-    }
-    noted = [caution for problem in layout.problems for caution in problem.get("cautions", ())]
-    return [caution for caution, applies in cautions.items() if applies] + noted
+    return list(map(compare, indicators))

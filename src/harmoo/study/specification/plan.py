@@ -3,9 +3,12 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+from pymoo.core.problem import Problem
 
 from harmoo.core.checks import suggest
 from harmoo.errors import StudyError, as_study_error
@@ -13,57 +16,18 @@ from harmoo.kernels.arrays import Matrix
 from harmoo.problems.declared.labels import Labels
 from harmoo.problems.moving import Dynamic
 from harmoo.problems.noise import is_noisy
-from harmoo.study.catalogue.entries import Entry, read_entries
+from harmoo.study.catalogue import sizes
+from harmoo.study.catalogue.entries import Entry, check_labels, read_entries
 from harmoo.study.catalogue.fingerprint import fingerprint
-from harmoo.study.catalogue.recipes import Recipe, make_problem
+from harmoo.study.catalogue.outside import Stored
+from harmoo.study.catalogue.recipes import Recipe, make_algorithm, make_problem
+from harmoo.study.specification.layout import MAX_RUNS, Layout, budget, has_one_minimum
 from harmoo.study.specification.settings import settings_of
 from harmoo.study.specification.study import Study
-from harmoo.study.trials.task import Task, recipe_of, reference_of, revised_key, run_key, set_up
-
-MAX_RUNS = 1_000_000
-
-
-@dataclass(frozen=True)
-class Layout:
-    """A study in plain values: enough to find its runs in a store and report on them.
-
-    Each algorithm and problem is a dict of its `label`, `key`, `settings` and `evals`. An
-    algorithm also has `runs`; a problem has `n_obj` and `reference`, which says where its
-    reference front came from. From format 2, an algorithm has `details`, its real settings with
-    the problems on which they hold, and a problem has `n_var`, `labels` and `cautions`; a
-    dynamic one has `over_time`, and counts as having one objective. An algorithm with the
-    robust preset has `is_robust`.
-    """
-
-    algorithms: list[dict[str, Any]]
-    problems: list[dict[str, Any]]
-    seed: int
-    front_size: int
-    indicator: str
-    test: str
-    alpha: float
-    target: float | None = None
-
-    def runs(self, algorithm: dict[str, Any], problem: dict[str, Any]) -> Iterator[tuple[int, str]]:
-        """The seed and the key of each run of one algorithm on one problem."""
-        terms = algorithm["key"], problem["key"], budget(algorithm, problem), self.front_size
-        for seed in range(self.seed, self.seed + algorithm["runs"]):
-            yield seed, run_key(*terms, seed)
-
-
-def budget(algorithm: dict[str, Any], problem: dict[str, Any]) -> int:
-    """The evaluations of one run."""
-    return int(algorithm["evals"] or problem["evals"])
-
-
-def has_one_minimum(problem: dict[str, Any]) -> bool:
-    """Whether a problem of a layout has one objective, which stays the same."""
-    return problem["n_obj"] == 1 and not problem.get("over_time")
-
-
-def labels_of(problem: dict[str, Any]) -> Labels:
-    """What a problem of a layout calls its objectives."""
-    return Labels(**problem["labels"]) if "labels" in problem else Labels.numbered(problem["n_obj"])
+from harmoo.study.trials import stored_runs
+from harmoo.study.trials.programs import search_of
+from harmoo.study.trials.task import Task, recipe_of, reference_of, revised_key, set_up
+from harmoo.study.trials.trial import Record, front_of
 
 
 class Plan:
@@ -74,12 +38,16 @@ class Plan:
         with as_study_error():
             algorithms = read_entries(study.algorithms, "algorithm")
             problems = read_entries(study.problems, "problem")
+        algorithms = [one for entry in algorithms for one in _entrants(entry, folder, problems)]
+        with as_study_error():
+            check_labels(algorithms, "algorithm")
         total = len(problems) * sum(entry.runs or study.runs for entry in algorithms)
         if total > MAX_RUNS:
             raise StudyError(f"the study has {total:,} runs, and the limit is {MAX_RUNS:,}")
 
-        self.algorithms = [recipe_of(x, "algorithm", folder, study.pop_size) for x in algorithms]
+        self._entries = algorithms, problems
         self.problems = [recipe_of(entry, "problem", folder) for entry in problems]
+        self.algorithms = [self._recipe_of(entry) for entry in algorithms]
         self.layout = Layout(
             [
                 _row(entry, recipe, evals=entry.evals, runs=entry.runs or study.runs, details={})
@@ -95,8 +63,13 @@ class Plan:
         )
         #: The reference fronts that are known, by the label of their problem.
         self.references: dict[str, Matrix] = {}
+        #: The fronts of the entrants from files, by the labels of entrant and problem.
+        self._read: dict[tuple[str, str], list[Matrix]] = {}
         for entry, recipe in zip(problems, self.problems, strict=True):
             self._add_problem(entry, recipe)
+        for row, recipe in zip(self.layout.algorithms, self.algorithms, strict=True):
+            if "stored" not in row and (recipe.is_program or study.scored == "all"):
+                row["key"], row["scores_all"] = fingerprint([row["key"], "all"]), True
         known = (row for row in self.layout.problems if row["label"] in self.references)
         if study.target and not any(map(has_one_minimum, known)):
             raise StudyError(
@@ -126,39 +99,99 @@ class Plan:
                 row["key"] += f"~{editions[row['key']]}"
 
     def tasks(self) -> Iterator[Task]:
-        """Every run, once: entries that differ in their labels alone share theirs."""
+        """Every run to make, once: entries that differ in their labels alone share theirs."""
         seen = set()
+        for algorithm, _, tasks in self._cells():
+            for task in () if "stored" in algorithm else tasks:
+                if task.key not in seen:
+                    seen.add(task.key)
+                    yield task
+
+    def imported(self) -> Iterator[tuple[Task, Record]]:
+        """The runs that have been read from files, cut to the size of all other fronts."""
+        for algorithm, problem, tasks in self._cells():
+            fronts = self._read.get((algorithm["label"], problem["label"]), [])
+            for F, task in zip(fronts, tasks, strict=False):
+                X, kept = front_of([((), f, 0.0) for f in F], task.n_obj, task.front_size)
+                yield task, Record(F=kept, X=X.reshape(len(kept), 0))
+
+    def _cells(self) -> Iterator[tuple[dict[str, Any], dict[str, Any], list[Task]]]:
         layout = self.layout
         for problem, problem_recipe in zip(layout.problems, self.problems, strict=True):
-            for algorithm, recipe in zip(layout.algorithms, self.algorithms, strict=True):
-                terms = problem["n_obj"], budget(algorithm, problem), layout.front_size
-                for seed, key in layout.runs(algorithm, problem):
-                    if key not in seen:
-                        seen.add(key)
-                        yield Task(key, recipe, problem_recipe, *terms, seed)
+            for row, recipe in zip(layout.algorithms, self.algorithms, strict=True):
+                terms = problem["n_obj"], budget(row, problem), layout.front_size
+                make = partial(Task, scores_all="scores_all" in row)
+                runs = layout.runs(row, problem)
+                yield (
+                    row,
+                    problem,
+                    [make(key, recipe, problem_recipe, *terms, s) for s, key in runs],
+                )
+
+    def _recipe_of(self, entry: Entry) -> Recipe:
+        if isinstance(entry.source, Stored):
+            return Recipe(f"stored({Path(entry.source.path).name})", entry.params)
+        size = self.study.pop_size
+        recipe = recipe_of(entry, "algorithm", Path(self.study.folder), size)
+        if not size or "pop_size" in recipe.params or recipe.is_program:
+            return recipe
+        first = self._entries[1][0].label
+        with as_study_error(f"problem {first!r}"):
+            problem = make_problem(self.problems[0], self.study.seed)
+        with as_study_error(f"algorithm {entry.label!r} on {first!r}"):
+            built = make_algorithm(recipe, problem, self.study.seed)
+        if getattr(built, "pop_size", size) == size or not sizes.has_default_size(built):
+            return recipe
+        warnings.warn(
+            f"{entry.label} has its class's default population of {built.pop_size}, and so gets "
+            f"the study's pop_size of {size}",
+            stacklevel=2,
+        )
+        return replace(recipe, pop_size=size)
+
+    def _add_algorithm(self, place: int, on: Entry, problem: Problem, evals: int) -> None:
+        """Check that an entrant takes a problem, and note what only that shows."""
+        row, recipe = self.layout.algorithms[place], self.algorithms[place]
+        entry = self._entries[0][place]
+        if isinstance(entry.source, Stored):
+            if isinstance(problem, Dynamic):
+                raise ValueError("a dynamic problem is scored over time, which files do not show")
+            runs = stored_runs.read_runs(entry, on, Labels.of(problem), self._entries[1])
+            self._read[entry.label, on.label] = runs
+            stored = row.setdefault("stored", {})
+            stored[on.label] = {"key": fingerprint(runs), "runs": len(runs)}
+            row["runs"] = max(one["runs"] for one in stored.values())
+            return
+        if recipe.is_program:
+            search_of(recipe)
+            return
+        evals = entry.evals or evals
+        built, names = set_up(recipe, problem, evals, self.study.seed)
+        row["details"].setdefault(settings_of(built, names), []).append(on.label)
+        if _is_robust(built):
+            row["is_robust"] = True
+        if evals <= (getattr(built, "first_size", getattr(built, "pop_size", 0)) or 0):
+            row.setdefault("only_samples", []).append(on.label)
+        key, revision = revised_key(recipe, built)
+        if revision:
+            row["key"], row["settings"]["revision"] = key, revision
 
     def _add_problem(self, entry: Entry, recipe: Recipe) -> None:
         evals = entry.evals or self.study.evals
         with as_study_error(f"problem {entry.label!r}"):
             problem = make_problem(recipe, self.study.seed)
             reference, origin = reference_of(entry, recipe, problem, Path(self.study.folder))
-        for row, algorithm in zip(self.layout.algorithms, self.algorithms, strict=True):
+        for place, row in enumerate(self.layout.algorithms):
             with as_study_error(f"algorithm {row['label']!r} on {entry.label!r}"):
-                built, names = set_up(algorithm, problem, evals, self.study.seed)
-                row["details"].setdefault(settings_of(built, names), []).append(entry.label)
-            if _is_robust(built):
-                row["is_robust"] = True
-            key, revision = revised_key(algorithm, built)
-            if revision:
-                row["key"], row["settings"]["revision"] = key, revision
+                self._add_algorithm(place, entry, problem, evals)
         if reference is not None:
             self.references[entry.label] = reference
-        sizes = {"n_obj": int(problem.n_obj), "n_var": int(problem.n_var)}
+        counts = {"n_obj": int(problem.n_obj), "n_var": int(problem.n_var)}
         labels, cautions = asdict(Labels.of(problem)), []
         if isinstance(problem, Dynamic):
             what = "value" if reference is None else "error" if problem.n_obj == 1 else "IGD+"
             labels = asdict(Labels([f"mean {what} over time"], [1], are_named=True))
-            sizes |= {"n_obj": 1, "over_time": True}
+            counts |= {"n_obj": 1, "over_time": True}
             if problem.period >= min(row["evals"] or evals for row in self.layout.algorithms):
                 cautions.append(
                     f"{entry.label} first changes after {problem.period:,} evaluations, when runs "
@@ -168,7 +201,13 @@ class Plan:
         elif is_noisy(problem):
             origin += "; each run's answer is scored on its true values, without the noise"
         facts = {"evals": evals, "reference": origin, "labels": labels, "cautions": cautions}
-        self.layout.problems.append(_row(entry, recipe, **facts, **sizes))
+        self.layout.problems.append(_row(entry, recipe, **facts, **counts))
+
+
+def _entrants(entry: Entry, folder: Path, problems: list[Entry]) -> list[Entry]:
+    with as_study_error(f"algorithm {entry.label!r}"):
+        is_stored = isinstance(entry.source, Stored)
+        return stored_runs.entrants(entry, folder, problems) if is_stored else [entry]
 
 
 def _row(entry: Entry, recipe: Recipe, **more: Any) -> dict[str, Any]:

@@ -21,7 +21,8 @@ class Study:
 
     An algorithm or problem is a name, `name(key=value)`, `Label=name`, `file.py:Name`, a pymoo
     object, or a dict with `name`, `label` and parameters. A list as a parameter is a sweep. Give
-    several in a list, in one string with commas, or in a dict by their labels.
+    several in a list, in one string with commas, or in a dict by their labels. An algorithm may
+    also be `stored(path)` or `program(file.py:search)`.
 
     Args:
         algorithms: The algorithms. One may set its own `evals` and `runs`.
@@ -29,13 +30,15 @@ class Study:
         evals: The evaluations in a run.
         runs: The runs of each algorithm on each problem.
         seed: The first run's seed; the others count up from it.
-        pop_size: The population of every named algorithm that does not set its own.
+        pop_size: The population of every algorithm that does not set its own.
         front_size: The most points that a front is scored on; by default `pop_size`, or 100.
         indicator: The indicator that ranks algorithms where there are several objectives.
         test: "wilcoxon" after Friedman's test, or "welch" after an analysis of variance.
         alpha: The level of significance.
         target: The error that counts as a success, on problems whose minimum is known. With it, the
             report has success rates, and the share of targets reached against evaluations.
+        scored: "result" scores each algorithm's own result. "all" scores the best of all that it
+            has evaluated, as a `program` is always scored.
         out: The folder for the store and the report.
         folder: The folder that relative paths start from.
 
@@ -55,6 +58,7 @@ class Study:
     test: str = "wilcoxon"
     alpha: float = 0.05
     target: float | None = None
+    scored: str = "result"
     out: str | PathLike[str] = "study"
     folder: str | PathLike[str] = "."
 
@@ -66,6 +70,7 @@ class Study:
                     object.__setattr__(self, name, checks.whole(name, value, least[name]))
             checks.number("seed", self.seed, most=2**31)
             checks.one_of("indicator", self.indicator, INDICATORS)
+            checks.one_of("scored", self.scored, ("result", "all"))
             checks.one_of("test", self.test, TESTS)
             if not 0 < checks.probability("alpha", self.alpha) < 1:
                 raise ValueError(f"alpha must be above 0 and below 1, got {self.alpha}")

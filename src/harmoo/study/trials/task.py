@@ -3,7 +3,7 @@
 import copy
 import hashlib
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -15,8 +15,7 @@ from pymoo.core.problem import Problem
 
 from harmoo.core import ArrayAlgorithm
 from harmoo.errors import as_study_error
-from harmoo.files.reading.front import read_front
-from harmoo.indicators.fronts import as_front
+from harmoo.files.reading.sources import read_source
 from harmoo.kernels.arrays import Matrix
 from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems import reference_front
@@ -24,9 +23,14 @@ from harmoo.problems.declared.labels import Labels
 from harmoo.problems.moving import Dynamic
 from harmoo.study.catalogue.entries import Entry
 from harmoo.study.catalogue.fingerprint import fingerprint
+from harmoo.study.catalogue.outside import Program
 from harmoo.study.catalogue.recipes import Recipe, make_algorithm, resolve
+from harmoo.study.catalogue.sizes import arguments_of
 from harmoo.study.catalogue.userfile import UserFile
 from harmoo.study.catalogue.working_folder import shadowed_files
+from harmoo.study.trials.stored_runs import minimised
+
+POOLED = "the best points of all runs"
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,8 @@ class Task:
     evals: int
     front_size: int
     seed: int
+    #: Whether it is scored on all that it has evaluated, and not on the algorithm's own result.
+    scores_all: bool = False
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -57,10 +63,13 @@ def run_key(algorithm_key: str, problem_key: str, evals: int, front_size: int, s
 def recipe_of(entry: Entry, kind: str, folder: Path, pop_size: int | None = None) -> Recipe:
     """The recipe for an "algorithm" or a "problem", which workers can be sent."""
     with as_study_error(f"{kind} {entry.label!r}"):
-        source, params = resolve(entry.source, folder, kind), entry.params
-        if isinstance(source, str) and pop_size:
-            params = {"pop_size": pop_size, **params}
-        recipe = Recipe(source, params)
+        is_program = isinstance(entry.source, Program)
+        source = resolve(entry.source.search if is_program else entry.source, folder, kind)
+        recipe = Recipe(source, entry.params, is_program=is_program)
+        if is_program and isinstance(source, str):
+            raise ValueError("a program is a function, as in program(file.py:search)")
+        if pop_size and (isinstance(source, str) or "pop_size" in arguments_of(recipe.loaded())):
+            recipe = replace(recipe, params={"pop_size": pop_size, **entry.params})
         _ = recipe.payload  # Raises if workers cannot get it.
         if isinstance(source, UserFile):
             for name in shadowed_files(source.path.parent, recipe.strings):
@@ -100,17 +109,17 @@ def reference_of(
     if given is None:
         known = recipe.within(lambda: reference_front(problem))
         truth = "the true front" if problem.n_obj > 1 else "the known optimum"
-        return known, "the best points of all runs" if known is None else truth
-    if isinstance(given, str | PathLike):
-        path, names = folder / given, labels.headings
-        read = read_front(path, problem.n_obj, preferred=names)
-        read.align(names, entry.label)
-        for doubt in read.doubts:
-            warnings.warn(f"{read.source}: {doubt.partition('; if ')[0]}", stacklevel=2)
-        front = read.F * np.where(np.minimum(read.senses, labels.signs) < 0, -1, 1)
-        return front[nondominated(front)], f"the file {Path(given).name} ({read.reading})"
-    front = as_front(given, "reference")
-    if front.shape[1] != problem.n_obj:
-        raise ValueError(f"its reference needs {problem.n_obj} columns, got {front.shape[1]}")
-    front = labels.signed(front)
-    return front[nondominated(front)], "a given front"
+        return known, POOLED if known is None else truth
+    is_file = isinstance(given, str | PathLike)
+    read = read_source(
+        folder / given if is_file else given, "reference", problem.n_obj, preferred=labels.headings
+    )
+    if read.F.shape[1] != problem.n_obj:
+        raise ValueError(f"its reference needs {problem.n_obj} columns, got {read.F.shape[1]}")
+    front = minimised(read, labels, entry.label)[read.feasible()]
+    for doubt in read.doubts:
+        warnings.warn(f"{read.source}: {doubt.partition('; if ')[0]}", stacklevel=2)
+    if len(front) == 0:
+        raise ValueError(f"{read.source} has no feasible point")
+    origin = f"the file {Path(given).name} ({read.reading})" if is_file else "a given front"
+    return front[nondominated(front)], origin

@@ -1,0 +1,76 @@
+"""A study in plain values, as its store keeps it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from harmoo.problems.declared.labels import Labels
+from harmoo.study.trials.task import POOLED, run_key
+
+MAX_RUNS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A study in plain values: enough to find its runs in a store and report on them.
+
+    Each algorithm and problem is a dict of its `label`, `key`, `settings` and `evals`. An
+    algorithm also has `runs`; a problem has `n_obj` and `reference`, which says where its
+    reference front came from. From format 2, an algorithm has `details`, its real settings with
+    the problems on which they hold, and a problem has `n_var`, `labels` and `cautions`; a
+    dynamic one has `over_time`, and counts as having one objective. An algorithm with the
+    robust preset has `is_robust`, and one that is scored on all its points `scores_all`. Its
+    `only_samples` are the problems on which it gets no further than its first points. One that
+    was read from files has `stored`: by problem, the `key` and the number of its `runs`.
+    """
+
+    algorithms: list[dict[str, Any]]
+    problems: list[dict[str, Any]]
+    seed: int
+    front_size: int
+    indicator: str
+    test: str
+    alpha: float
+    target: float | None = None
+
+    def runs(self, algorithm: dict[str, Any], problem: dict[str, Any]) -> Iterator[tuple[int, str]]:
+        """The seed and the key of each run of one algorithm on one problem."""
+        own = algorithm["stored"][problem["label"]] if "stored" in algorithm else algorithm
+        terms = own["key"], problem["key"], budget(algorithm, problem), self.front_size
+        for seed in range(self.seed, self.seed + own["runs"]):
+            yield seed, run_key(*terms, seed)
+
+    @property
+    def n_runs(self) -> int:
+        """Of the whole study."""
+        return sum(
+            sum(x["runs"] for x in one["stored"].values())
+            if "stored" in one
+            else one["runs"] * len(self.problems)
+            for one in self.algorithms
+        )
+
+    @property
+    def stored(self) -> list[str]:
+        """The labels of the entrants whose runs were read from files."""
+        return [one["label"] for one in self.algorithms if "stored" in one]
+
+
+def budget(algorithm: dict[str, Any], problem: dict[str, Any]) -> int:
+    """The evaluations of one run."""
+    return int(algorithm["evals"] or problem["evals"])
+
+
+def has_one_minimum(problem: dict[str, Any]) -> bool:
+    """Whether a problem of a layout has one objective, which stays the same."""
+    return problem["n_obj"] == 1 and not problem.get("over_time")
+
+
+def labels_of(problem: dict[str, Any]) -> Labels:
+    """What a problem of a layout calls its objectives."""
+    return Labels(**problem["labels"]) if "labels" in problem else Labels.numbered(problem["n_obj"])
+
+
+def is_pooled(problem: dict[str, Any]) -> bool:
+    """Whether its reference is only the best points of all runs."""
+    return str(problem["reference"]).startswith(POOLED)

@@ -60,7 +60,9 @@ def long_table():
         for algorithm, shift in (("Theirs", 0), ("Other", 1))
         for (name, run), F in FRONTS.items()
     ]
-    pd.concat(parts).to_csv("all.csv", index=False)
+    table = pd.concat(parts, ignore_index=True)
+    table.loc[0, "problem"] = "zdt-1"
+    table.assign(cv=None).to_csv("all.csv", index=False)
 
 
 def laid_out(layout):

@@ -14,8 +14,8 @@ from harmoo.core import checks
 from harmoo.core.checks import abridged
 from harmoo.errors import StudyError, as_study_error
 from harmoo.files.reading.front import Front
-from harmoo.files.reading.headings import Heading
-from harmoo.files.reading.layouts import files_under, is_one_run, squashed
+from harmoo.files.reading.headings import Heading, squashed
+from harmoo.files.reading.layouts import files_under, is_one_run
 from harmoo.files.reading.objectives import Columns
 from harmoo.files.reading.runs import runs_in
 from harmoo.files.reading.sources import positions, read_source

@@ -57,6 +57,8 @@ class Feasibility:
     def judge(self, rows: Sequence[Sequence[str]], lines: Sequence[int], mark: str) -> Mask:
         """Whether each point is feasible, given its cells in `columns`."""
         pairs = list(zip(rows, lines, strict=True))
+        if not any(map(any, rows)):  # The column has not been filled in.
+            return np.ones(len(rows), bool)
         if self.kind == "flag":
             return np.array([self._flag(cells[0], line) for cells, line in pairs])
         if self.kind == "constraint":

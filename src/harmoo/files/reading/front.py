@@ -11,7 +11,7 @@ from harmoo.errors import StudyError
 from harmoo.files.reading import objectives
 from harmoo.files.reading.cells import BLANK, BadCell, check_decimal, numbers
 from harmoo.files.reading.feasibility import Feasibility
-from harmoo.files.reading.headings import Heading, columns_called
+from harmoo.files.reading.headings import Heading, columns_called, squashed
 from harmoo.files.reading.objectives import Columns
 from harmoo.files.reading.sheet import Sheet
 from harmoo.kernels.arrays import NO_ROWS, Indices, Matrix
@@ -127,7 +127,8 @@ def names_in(path: Path, kind: str) -> list[str]:
         sheet = Sheet(path)
         column = objectives.group_columns(sheet, []).get(kind)
         rows = () if column is None else sheet.rows(may_be_short=True)
-        return list(dict.fromkeys(cells[column or 0] for _, cells, _ in rows))
+        names = dict.fromkeys(cells[column or 0] for _, cells, _ in rows)
+        return list({squashed(name): name for name in names if name}.values())
     except BadCell as error:
         raise StudyError(f"{path}, {error}") from None
 

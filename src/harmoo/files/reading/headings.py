@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 # "max stress" is a peak, and to be minimised, so only a bracket or the whole verb gives a sense.
@@ -58,3 +59,9 @@ def _is_unit(unit: str, wanted: str, heading: str) -> bool:
     prefixes = [re.findall(r"\b[mMpP](?=[A-Za-z])", x) for x in (unit, wanted)]
     is_clear = prefixes[0] == prefixes[1] or wanted == "mm"
     return is_clear and (heading.isupper() or heading.islower())
+
+
+@lru_cache(maxsize=1024)
+def squashed(name: str) -> str:
+    """A name without its letter case, spaces, hyphens and other separators."""
+    return re.sub(r"[\s_\-/()=,]", "", name.casefold())

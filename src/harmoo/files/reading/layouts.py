@@ -13,11 +13,6 @@ _NO_FRONT = re.compile(r"\.|(?:VAR|TIME)(?![a-z])|(?:BEST|MEDIAN)_|README", re.I
 _PLATEMO = re.compile(r"[^_]+_(.+)_M\d+_D\d+_\d+")
 
 
-def squashed(name: str) -> str:
-    """A name without its letter case and punctuation."""
-    return re.sub(r"[\W_]", "", name.casefold())
-
-
 def in_order(names: Iterable[str]) -> list[str]:
     """With numbers compared as numbers, so that run 10 follows run 9."""
     return sorted(names, key=lambda name: re.sub(r"\d+", lambda x: x[0].zfill(20), name))

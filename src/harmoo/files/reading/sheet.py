@@ -12,7 +12,7 @@ from harmoo.core.textfile import read_text
 from harmoo.errors import StudyError, as_study_error
 from harmoo.files.reading.cells import NUMBER_LIKE, WHOLE, BadCell, Row, decimal_mark, trimmed
 from harmoo.files.reading.comments import MARK, RowShape
-from harmoo.files.reading.headings import columns_called
+from harmoo.files.reading.headings import columns_called, squashed
 from harmoo.files.reading.separators import cells_of, guess_separator, has_number, quoted_cells
 from harmoo.files.reading.summaries import label_of, without_summaries
 
@@ -98,8 +98,8 @@ class Sheet:
         self.skipped = {k: self._lines[k - 1] for k in between if MARK.match(self._lines[k - 1])}
 
     def restrict(self, only: dict[int, str]) -> None:
-        """Leave out all rows but those with these cells in these columns."""
-        self._only, self._may_be_short = only, True
+        """Leave out all rows but those with these names in these columns, however they are spelt."""
+        self._only, self._may_be_short = {c: squashed(name) for c, name in only.items()}, True
 
     def rows(self, may_be_short: bool = False) -> Iterator[Row]:
         """The rows under the header, each with at least `width` cells."""
@@ -113,8 +113,10 @@ class Sheet:
                     count = len(trimmed(cells))
                     raise BadCell(line, f"it has {count} values, and other lines have {width}")
                 cells += [""] * (width - len(cells))
-            if self._only and any(cells[c] != name for c, name in self._only.items()):
-                continue
+            if self._only:
+                if any(squashed(cells[c]) != name for c, name in self._only.items()):
+                    continue
+                cells = [self._only.get(c, cell) for c, cell in enumerate(cells)]
             if is_joined:
                 self.joins.add(line)
             yield line, cells, follows_gap or is_joined

@@ -11,7 +11,7 @@ import numpy as np
 from harmoo.core.checks import abridged, suggest
 from harmoo.files.reading import layouts
 from harmoo.files.reading.front import Front, names_in
-from harmoo.files.reading.layouts import squashed
+from harmoo.files.reading.headings import squashed
 from harmoo.files.reading.runs import runs_in
 from harmoo.files.reading.sources import read_source
 from harmoo.kernels.arrays import Matrix

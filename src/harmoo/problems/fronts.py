@@ -1,6 +1,5 @@
 """Reference fronts that are offline, repeatable, non-dominated and dense."""
 
-import itertools
 import warnings
 from collections.abc import Callable
 from functools import cache
@@ -10,10 +9,11 @@ from pymoo.core.meta import Meta
 from pymoo.core.problem import Problem
 from pymoo.problems import many, multi
 from pymoo.problems.functional import FunctionalProblem
+from pymoo.problems.many.dtlz import InvertedDTLZ1
 
 from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.kernels.fronts.ranking import nondominated
-from harmoo.problems.benchmarks import benchmark
+from harmoo.problems.benchmarks import benchmark, maf, pymoo_fronts, shapes
 from harmoo.problems.benchmarks.benchmark import DENSITY, Benchmark, curve, fine_steps
 from harmoo.problems.benchmarks.multi import BinaryZDT5
 from harmoo.problems.benchmarks.refine import grid, refine
@@ -43,8 +43,9 @@ def reference_front(problem: Problem | str) -> Matrix | None:
     if problem.n_obj == 1:
         minimum = problem.pareto_front()
         return None if minimum is None else np.array(minimum, dtype=float).reshape(-1, 1)[:1]
-    known = _FRONTS.get(author)
-    return None if known is None else known(problem).copy()
+    if known := _FRONTS.get(author):
+        return known(problem).copy()
+    return pymoo_fronts.front_of(author.__module__.rpartition(".")[2], problem)
 
 
 def _stated(problem: Problem) -> Matrix | None:
@@ -92,22 +93,6 @@ def _kursawe() -> Matrix:
     return curve(refine(multi.Kursawe().evaluate, grid(lower, upper, 41), lower, upper))
 
 
-def _records(gain: Callable[[Vector], Vector], count: int) -> Vector:
-    """`count` even steps through the part of [0, 1] where `gain` beats all its earlier values."""
-    x = np.linspace(0, 1, 40 * DENSITY)
-    x = x[np.sort(nondominated(np.column_stack([x, -gain(x)])))]
-    return x[np.linspace(0, len(x) - 1, count).astype(np.intp)]
-
-
-def _dtlz7(problem: Problem) -> Matrix:
-    free = problem.n_obj - 1
-    steps = _records(lambda x: x * (1 + np.sin(3 * np.pi * x)), int(DENSITY ** (1 / free)) + 1)
-    X = np.zeros((len(steps) ** free, problem.n_var))
-    X[:, :free] = list(itertools.product(steps, repeat=free))
-    front: Matrix = problem.evaluate(X)
-    return front
-
-
 def _wfg_convex(problem: Problem, last: Callable[[Vector], Vector]) -> Matrix:
     """WFG1 and WFG2: convex in all objectives but the `last`, which is a function of x1 alone."""
     n_obj = problem.n_obj
@@ -115,7 +100,7 @@ def _wfg_convex(problem: Problem, last: Callable[[Vector], Vector]) -> Matrix:
         x = fine_steps()
         return curve(problem.S * np.column_stack([1 - np.cos(x * np.pi / 2), last(x)]))
     slices = int(DENSITY ** (1 / (n_obj - 1))) * 2
-    x = _records(lambda x: -last(x), slices)
+    x = shapes.records(lambda x: -last(x), slices)
     # Each slice is a convex front one objective smaller, sampled more densely as it grows.
     radii = 1 - np.cos(x * np.pi / 2)
     counts = np.ceil(DENSITY * radii ** (n_obj - 2) / (radii ** (n_obj - 2)).sum()).astype(int)
@@ -156,7 +141,8 @@ _FRONTS: dict[type, Callable[[Problem], Matrix]] = {
         [many.DTLZ2, many.DTLZ3, many.DTLZ4], lambda problem: benchmark.sphere(problem.n_obj)
     ),
     many.DTLZ5: lambda problem: _along_first(problem, 0.5),
-    many.DTLZ7: _dtlz7,
+    many.DTLZ7: lambda problem: shapes.wavy_front(problem.n_obj),
+    InvertedDTLZ1: lambda problem: 0.5 - 0.5 * benchmark.simplex(problem.n_obj),
     many.WFG1: lambda problem: _wfg_convex(
         problem, lambda x: 1 - x + np.sin(10 * np.pi * x) / (10 * np.pi)
     ),
@@ -167,3 +153,4 @@ _FRONTS: dict[type, Callable[[Problem], Matrix]] = {
         lambda problem: problem.S * benchmark.sphere(problem.n_obj),
     ),
 }
+_FRONTS |= {cls: _FRONTS[cls.__bases__[-1]] for cls in (maf.MaF10, maf.MaF11, maf.MaF12)}

@@ -21,6 +21,10 @@ class Benchmark(Problem):
         """Each objective's values at the points."""
         raise NotImplementedError
 
+    def margins(self, X: Matrix, F: Matrix) -> list[Vector]:
+        """If it has constraints, their values as papers give them: 0 or more where they hold."""
+        return []
+
     def front(self) -> Matrix | None:
         """Dense points on the Pareto front, or the one minimum."""
         raise NotImplementedError
@@ -31,6 +35,8 @@ class Benchmark(Problem):
 
     def _evaluate(self, x: Matrix, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         out["F"] = self.values(x)
+        if self.n_ieq_constr and (margins := self.margins(x, out["F"])):
+            out["G"] = 0.0 - np.column_stack(margins)
 
     def _calc_pareto_front(self, *args: Any, **kwargs: Any) -> Matrix | None:
         # pymoo measures against this in every verbose generation, so it gets a sparse one.

@@ -32,8 +32,8 @@ pytest: $(VENV)/.installed-test
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -q
 
 bench: $(VENV)/.installed-bench
-	@# mealpy pins an old NumPy, and runs well on ours.
-	$(BIN)/python -m pip install --quiet --no-deps mealpy opfunu
+	@# These pin old versions of other packages, or ask for many that we do not need.
+	$(BIN)/python -m pip install --quiet --no-deps mealpy opfunu ddmtolab
 	$(BIN)/python tests/benchmarks/run.py $(ONLY)
 
 reference: $(VENV)/.installed

@@ -19,6 +19,7 @@ PARTS = (
     "deap",
     "study",
     "journal",
+    "rivals",
     "robust",
     "robust_parts",
     "robust_speed",

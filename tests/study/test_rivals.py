@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
+from study_support import exhaustive
 from support import Bowls
 
+from harmoo.kernels.fronts.crowding import crowding_distances, offer_in_turn
+from harmoo.kernels.fronts.ranking import dominates
 from harmoo.problems import get_problem
-from harmoo.study import Study, StudyError
+from harmoo.study import Study, StudyError, score
 from harmoo.study.catalogue.recipes import Recipe, make_algorithm
 from harmoo.study.catalogue.rivals import pymoo_rivals, slsqp_rival
 from harmoo.study.specification.plan import Plan
@@ -113,3 +116,45 @@ def test_pymoos_rivals_make_the_run_that_pymoo_does(name):
     ours.initialization.sampling = theirs.initialization.sampling = first
     fronts = [minimize(problem, one, ("n_gen", 5), seed=1).F for one in (ours, theirs)]
     np.testing.assert_array_equal(*fronts)
+
+
+@pytest.mark.parametrize(
+    "name", ["rvea", "ctaea", "unsga3", "cmopso", exhaustive("agemoea"), exhaustive("agemoea2")]
+)
+def test_the_newer_rivals_of_pymoo_spend_the_budget_and_repeat(name):
+    first, again = (trial(f"{name}(pop_size=10)", "bnh", 50) for _ in range(2))
+    assert first.n_eval == 50 and len(first.F) and np.array_equal(first.F, again.F)
+
+
+@pytest.mark.parametrize(
+    "entry, problem, evals, igd",
+    [
+        ("moead-de(pop_size=20)", "zdt1(n_var=4)", 1500, 0.03),
+        ("moead-de(pop_size=20, normalize=true)", "re21", 600, 0.03),
+        ("smpso(pop_size=20)", "zdt4(n_var=4)", 4000, 0.03),
+        ("ccmo(pop_size=20)", "mw3(n_var=4)", 2000, 0.03),
+        ("ccmo(pop_size=20, operator=de)", "ctp7", 1500, 0.03),
+    ],
+)
+def test_the_rivals_that_we_have_written_solve_small_problems(entry, problem, evals, igd):
+    record = trial(entry, problem, evals)
+    assert record.n_eval == evals and score(record.F, problem=problem).igd_plus[0] < igd
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_smpso_s_archive_is_the_obvious_one(seed):
+    rng, kept = np.random.default_rng(seed), []
+    F, CV = rng.dirichlet([1] * 3, 60) + rng.random((60, 1)) / 9, 0.1 * (np.arange(60) < seed)
+    for new in range(60):
+        if not dominates(F[kept], CV[kept], F[new], CV[new]).any() and not (kept and CV[new]):
+            kept = [*(k for k in kept if not dominates(F[new], CV[new], F[k], CV[k])), new]
+        if len(kept) > 9:
+            del kept[crowding_distances(F[kept], np.zeros(10, int)).argmin()]
+    assert offer_in_turn(F, CV, 0, 9).tolist() == kept
+
+
+def test_deap_s_rivals_take_their_operators_parameters():
+    frozen = trial("deap-nsga2(pop_size=8, crossover_prob=0, mutation_prob=0)", "zdt1", 40)
+    assert {*map(tuple, frozen.F)} <= {*map(tuple, frozen.trace[0][1])}
+    usual, wide = (trial(f"deap-spea2(pop_size=8, mutation_eta={x})", "zdt1", 40) for x in (20, 1))
+    assert not np.array_equal(usual.F, wide.F)

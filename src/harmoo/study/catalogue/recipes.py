@@ -34,9 +34,12 @@ from harmoo.study.catalogue.entries import read_entries, tour_files
 from harmoo.study.catalogue.fingerprint import fingerprint
 from harmoo.study.catalogue.parts import with_parts
 from harmoo.study.catalogue.rivals import pymoo_rivals
+from harmoo.study.catalogue.rivals.ccmo import CCMO
 from harmoo.study.catalogue.rivals.cma_rival import RestartedCMA
 from harmoo.study.catalogue.rivals.deap_rivals import DeapNSGA2, DeapSPEA2
+from harmoo.study.catalogue.rivals.moead_de import MOEADDE
 from harmoo.study.catalogue.rivals.slsqp_rival import RestartedSLSQP
+from harmoo.study.catalogue.rivals.smpso import SMPSO
 from harmoo.study.catalogue.userfile import UserFile
 from harmoo.study.catalogue.working_folder import with_its_data
 
@@ -49,13 +52,15 @@ OWN: dict[str, type[ArrayAlgorithm]] = {
 }
 DEAP: dict[str, type[ArrayAlgorithm]] = {"deap-nsga2": DeapNSGA2, "deap-spea2": DeapSPEA2}
 RESTARTED: dict[str, type[ArrayAlgorithm]] = {"cmaes": RestartedCMA, "slsqp": RestartedSLSQP}
+#: Rivals that we have written from their papers.
+WRITTEN: dict[str, type[ArrayAlgorithm]] = {"moead-de": MOEADDE, "smpso": SMPSO, "ccmo": CCMO}
 #: The classes' names, by family and by their names in a study. They are imported when built.
 CLASSICS = {
     family: {name.lower(): name for names in modules.values() for name in names}
     for family, modules in classics.FAMILIES.items()
 }
 _CLASSICS = {key: name for family in CLASSICS.values() for key, name in family.items()}
-_NAMES = [*OWN, *_CLASSICS, *pymoo_rivals.CLASSES, *DEAP, *RESTARTED]
+_NAMES = [*OWN, *_CLASSICS, *pymoo_rivals.CLASSES, *DEAP, *RESTARTED, *WRITTEN]
 
 
 @dataclass(frozen=True)
@@ -153,7 +158,7 @@ def make_algorithm(recipe: Recipe, problem: Problem, seed: int) -> Algorithm:
     elif source in _CLASSICS:
         algorithm = _classic(_CLASSICS[source], params, problem, seed)
     else:
-        algorithm = (OWN | DEAP | RESTARTED)[source](**with_parts(params))
+        algorithm = (OWN | DEAP | RESTARTED | WRITTEN)[source](**with_parts(params))
     if algorithm.problem is not None:
         raise ValueError("it has been set up or run already; pass a new one")
     sizes.check_least(algorithm)

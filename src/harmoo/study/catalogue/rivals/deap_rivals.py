@@ -3,13 +3,14 @@
 import random
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Unpack
+from dataclasses import KW_ONLY
+from typing import Any
 
 import numpy as np
 from deap import base, tools
 from pymoo.core.problem import Problem
 
-from harmoo.core import ArrayAlgorithm, Batch, Options
+from harmoo.core import ArrayAlgorithm, Batch, checks, generate_init, optional, parameter
 from harmoo.kernels.arrays import NO_ROWS, Indices, Matrix
 from harmoo.kernels.fronts.ranking import penalised
 
@@ -25,12 +26,17 @@ class _Member:
         self.row, self.fitness = row, _Fitness(values)
 
 
+@generate_init
 class _DeapGA(ArrayAlgorithm):
     """The settings of DEAP's NSGA-II example: SBX at 0.9, mutation at 1/n, both indices 20."""
 
-    def __init__(self, pop_size: int = 100, **options: Unpack[Options]) -> None:
-        super().__init__(pop_size, **options)
-        self.crossover_prob, self.crossover_eta, self.mutation_eta = 0.9, 20.0, 20.0
+    pop_size: int = 100
+    _: KW_ONLY
+    crossover_prob: float = parameter(checks.probability, default=0.9, tune=(0.5, 1.0))
+    crossover_eta: float = parameter(checks.number, default=20.0, tune=(2.0, 50.0))
+    #: For each gene.
+    mutation_prob: float | None = parameter(optional(checks.probability), default=None)
+    mutation_eta: float = parameter(checks.number, default=20.0, tune=(2.0, 50.0))
 
     def select(self, members: list[_Member]) -> list[_Member]:
         """The survivors."""
@@ -55,8 +61,9 @@ class _DeapGA(ArrayAlgorithm):
             for pair in zip(children[::2], children[1::2], strict=False):
                 if random.random() <= self.crossover_prob:
                     tools.cxSimulatedBinaryBounded(*pair, self.crossover_eta, low, up)
+            rate = 1 / len(low) if self.mutation_prob is None else self.mutation_prob
             for child in children:
-                tools.mutPolynomialBounded(child, self.mutation_eta, low, up, 1 / len(child))
+                tools.mutPolynomialBounded(child, self.mutation_eta, low, up, rate)
         return np.array(children)
 
     def absorb(self, batch: Batch, rows: Indices) -> None:

@@ -7,6 +7,7 @@ import math
 from functools import cache
 from typing import Any
 
+import numpy as np
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 
@@ -14,6 +15,7 @@ from harmoo.core import Options, Space, checks
 from harmoo.core.genetic import fitting_operators
 from harmoo.core.points.orderings import space_of
 
+#: Under `pymoo.algorithms`, or with a leading dot, mended beside this file.
 CLASSES = {
     "nsga2": "moo.nsga2.NSGA2",
     "spea2": "moo.spea2.SPEA2",
@@ -21,14 +23,21 @@ CLASSES = {
     "smsemoa": "moo.sms.SMSEMOA",
     "moead": "moo.moead.MOEAD",
     "gde3": "moo.gde3.GDE3",
+    "rvea": ".rvea.RVEA",
+    "agemoea": "moo.age.AGEMOEA",
+    "agemoea2": "moo.age2.AGEMOEA2",
+    "ctaea": "moo.ctaea.CTAEA",
+    "unsga3": "moo.unsga3.UNSGA3",
+    "cmopso": ".cmopso.CMOPSO",
     "ga": "soo.nonconvex.ga.GA",
     "de": "soo.nonconvex.de.DE",
     "pso": "soo.nonconvex.pso.PSO",
     "random": "soo.nonconvex.random_search.RandomSearch",
 }
 ONE_OBJECTIVE = ("ga", "de", "pso")
-_MANY_OBJECTIVES = ("nsga3", "smsemoa", "moead", "gde3")
-_GENETIC = ("nsga2", "spea2", "nsga3", "smsemoa", "ga", "moead")
+_MANY_OBJECTIVES = CLASSES.keys() - {*ONE_OBJECTIVE, "nsga2", "spea2", "unsga3", "random"}
+_GENETIC = CLASSES.keys() - {"gde3", "cmopso", "de", "pso", "random"}
+_DIRECTED = ("nsga3", "unsga3", "moead", "rvea", "ctaea")
 # A file of settings cannot hold operator objects, so their usual knobs are parameters.
 _KNOBS = ("crossover_prob", "crossover_eta", "mutation_prob", "mutation_eta")
 
@@ -36,16 +45,19 @@ _KNOBS = ("crossover_prob", "crossover_eta", "mutation_prob", "mutation_eta")
 def make_rival(name: str, problem: Problem, params: dict[str, Any]) -> Algorithm:
     """One of `CLASSES` that shares no operator with any other instance."""
     module, _, class_name = CLASSES[name].rpartition(".")
+    module = module if module.startswith(".") else f"pymoo.algorithms.{module}"
     try:
-        cls = getattr(importlib.import_module(f"pymoo.algorithms.{module}"), class_name)
-    except ModuleNotFoundError:
+        cls = getattr(importlib.import_module(module, __package__), class_name)
+    except ImportError:
         raise ValueError(f"this pymoo has no {class_name}; upgrade to pymoo 0.6.2") from None
     _check(name, cls, problem, params)
     params = {**_operators(name, space_of(problem)), **params}
     knobs = {knob: params.pop(knob) for knob in _KNOBS if knob in params}
-    if name in ("nsga3", "moead") and "ref_dirs" not in params:
-        params["ref_dirs"] = _directions(problem.n_obj, params.get("pop_size", 100))
-    if name == "moead":
+    if name == "unsga3" and problem.n_obj == 1:  # Its one direction would be its population.
+        params.setdefault("pop_size", 100)
+    if name in _DIRECTED and "ref_dirs" not in params:
+        params["ref_dirs"] = directions(problem.n_obj, params.get("pop_size", 100))
+    if name in ("moead", "ctaea"):
         params.pop("pop_size", None)
     if name == "random" and "pop_size" in params:
         params["n_points_per_iteration"] = params.pop("pop_size")
@@ -93,7 +105,7 @@ def _operators(name: str, space: Space) -> dict[str, Any]:
         return {}
     if (
         name not in _GENETIC
-        or name == "moead"
+        or name in ("moead", "ctaea")
         or (space.names is None and len(set(space.kinds)) > 1)
     ):
         raise ValueError("it takes a box of real variables only; use nsga2 or ga")
@@ -105,10 +117,12 @@ def _operators(name: str, space: Space) -> dict[str, Any]:
 
 
 @cache
-def _directions(n_obj: int, count: int) -> Any:
+def directions(n_obj: int, count: int) -> Any:
     """`count` even directions. A lattice has only certain sizes, so others are found by energy."""
     from pymoo.util.ref_dirs import get_reference_directions
 
+    if n_obj == 1:
+        return np.ones((1, 1))
     if count < n_obj:
         raise ValueError(f"pop_size must be at least the {n_obj} objectives, got {count}")
     for parts in range(1, count):

@@ -21,6 +21,7 @@ from harmoo.study import Study
 from harmoo.study.reporting import latex
 from harmoo.study.reporting.figures import style
 from harmoo.study.reporting.figures.fronts import _in_space
+from harmoo.study.reporting.figures.runs import _attained
 from harmoo.study.specification.plan import Plan
 
 MARKUP, FORMULA, DOLLARS = "<b>A&B_1</b>", "=1+1", r"_$\nope{$ 100%"
@@ -55,18 +56,13 @@ def test_the_files(out):
         "tables",
     ]
     figures = sorted((out / "figures").iterdir())
-    assert [path.stem for path in figures] == [
-        "3d-2-fronts",
-        "3d-2-runs",
-        "3d-fronts",
-        "3d-runs",
-        "b-a-b_1-b-runs",
-        "open-fronts",
-        "open-runs",
-        "ranks",
-        "up-fronts",
-        "up-runs",
-    ]
+    always = {"boxes", "convergence", "runs"}
+    kinds = dict.fromkeys(["3d-2", "3d"], always | {"fronts"}) | {"b-a-b_1-b": always}
+    kinds |= dict.fromkeys(["open", "up"], always | {"fronts", "attainment"})
+    names = {"ranks", *(f"{name}-{kind}" for name in kinds for kind in kinds[name])}
+    assert {path.stem for path in figures} == names
+    page = (out / "report.html").read_text()
+    assert all(f'href="figures/{path.name}"' in page for path in figures)
     assert all(path.read_bytes().startswith(b"%PDF") for path in figures)
     table = pd.read_csv(out / "results.csv")
     assert len(table) == 3 * 5 * 8
@@ -96,9 +92,7 @@ def test_copies_of_an_algorithm_are_not_called_different(out):
 @pytest.mark.exhaustive
 def test_the_page_is_whole_and_is_rebuilt_the_same(out):
     page = (out / "report.html").read_text()
-    assert all(
-        address.startswith("data:") for address in re.findall(r'(?:src|href)="([^"]*)', page)
-    )
+    assert all(address.startswith("data:") for address in re.findall(r'src="([^"]*)', page))
     assert page.index('id="answer"') < page.index("<table")
     assert "the best points of all runs" in page
     (out / "report.html").unlink()
@@ -114,7 +108,7 @@ def test_the_page_in_a_browser(out, tmp_path):
         "heading ${document.querySelector('thead th:nth-child(2)').innerText.length}`"
     )
     shown = in_browser(out / "report.html", script, tmp_path)
-    assert shown == f"drawn 10 of 10, bold 0, heading {len(MARKUP)}"
+    assert shown == f"drawn 17 of 17, bold 0, heading {len(MARKUP)}"
 
 
 LABELS = ["ε-MOEA", "Größe Łódź", "A_label_without_any_space_in_it" * 2, MARKUP, DOLLARS, '[a*"~^|']
@@ -130,15 +124,16 @@ def crowded(tmp_path_factory):
     return out
 
 
-@pytest.mark.parametrize("width", [1200, 680], ids=["screen", "paper"])
+@pytest.mark.parametrize("width", [1200, 680, 390], ids=["screen", "paper", "phone"])
 @pytest.mark.exhaustive
 def test_fifteen_algorithms_fit_the_page(crowded, width, tmp_path):
     script = (
         "document.querySelectorAll('details').forEach(one => one.open = true);"
-        "return document.documentElement.scrollWidth <= innerWidth"
+        f"document.documentElement.style.width = '{width - 20}px';"  # A window has a least width.
+        f"return document.body.scrollWidth <= {width - 20}"
     )
     page = (crowded / "report.html").read_text()
-    if width < 1000:
+    if width == 680:
         page = page.replace("@media print", "@media all").replace("@media screen", "@media none")
     (tmp_path / "report.html").write_text(page)
     assert in_browser(tmp_path / "report.html", script, tmp_path, width) is True
@@ -148,7 +143,7 @@ def test_fifteen_algorithms_fit_the_page(crowded, width, tmp_path):
 def test_figures_name_every_algorithm_whatever_the_users_settings(crowded):
     drawn = re.findall(r'base64,([^"]+)" alt="Box', (crowded / "report.html").read_text())
     svg = base64.b64decode(drawn[1]).decode()
-    assert svg.count("<!-- ε-MOEA -->") == 2  # By its box, and in the legend.
+    assert svg.count("<!-- ε-MOEA -->") == 1
     assert "mathdefault" not in svg
     comparison = SimpleNamespace(summary=pd.DataFrame({"rank": range(16)}))
     assert (
@@ -162,7 +157,8 @@ def test_the_tables_compile_and_fit(crowded, tmp_path):
     if shutil.which("pdflatex") is None:
         pytest.skip("pdflatex is not installed")
     tables = "\n\n".join(path.read_text() for path in crowded.glob("tables/*.tex"))
-    document = rf"\documentclass{{article}}\begin{{document}}{tables}\end{{document}}"
+    document = r"\documentclass{article}\usepackage{graphicx}"
+    document += rf"\begin{{document}}{tables}\end{{document}}"
     (tmp_path / "paper.tex").write_text(document)
     command = ["pdflatex", "-interaction=nonstopmode", "paper.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
@@ -259,4 +255,14 @@ def test_a_report_is_rewritten_only_when_it_would_change(tmp_path):
     compare()
     assert (tmp_path / "results.csv").exists()
     assert set(compare(problems="hss2").problem) == {"hss2"}
-    assert {path.name for path in tmp_path.glob("figures/*")} == {"hss2-runs.pdf", "mine.pdf"}
+    assert {path.stem.partition("-")[0] for path in tmp_path.glob("figures/*")} == {"hss2", "mine"}
+
+
+def test_attainment_s_quartiles_count_runs_without_a_front():
+    fronts = [np.array([[k, k]], float) for k in (1, 2, 3)]
+    assert [_attained(fronts, count).tolist() for count in (1, 2, 3, 4)] == [
+        [[1, 1]],
+        [[2, 2]],
+        [[3, 3]],
+        [],
+    ]

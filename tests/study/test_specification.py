@@ -80,7 +80,7 @@ def test_toml_with_paths_from_its_own_folder(here, encoding, monkeypatch):
         ({"problems": "model.py:Mine"}, "must be or make a pymoo Problem"),
         ({"runs": 10**9}, "limit is 1,000,000"),
         ({"runs": 0}, "runs must be"),
-        ({"indicator": "hv"}, "hv_ratio"),
+        ({"indicator": "hypervolume"}, "hv_ratio"),
         ({"workers": 0}, "workers must be"),
     ],
 )
@@ -109,8 +109,10 @@ def test_mistakes_in_files(here, name, text, message):
         compare("s.toml")
 
 
-@pytest.mark.parametrize("name", [*recipes.OWN, *pymoo_rivals.CLASSES, *recipes.DEAP])
-@pytest.mark.exhaustive(but_every=3)
+@pytest.mark.parametrize(
+    "name", [*recipes.OWN, *pymoo_rivals.CLASSES, *recipes.DEAP, *recipes.WRITTEN]
+)
+@pytest.mark.exhaustive(but_every=5)
 def test_all_algorithms_share_a_first_population_and_repeat(name, monkeypatch):
     if name == "gde3":
         pytest.importorskip("pymoo.algorithms.moo.gde3")

@@ -104,7 +104,7 @@ def test_standings_follow_the_indicators_direction(test):
         "worse",
     ]
     assert said(comparison("igd_plus", test, **samples)) == (
-        "On p, low has the best median IGD+, significantly better than high, "
+        "On p, low has the best median scaled IGD+, significantly better than high, "
         "but with no significant lead over alike."
     )
 
@@ -151,7 +151,7 @@ def test_nobody_wins_where_nobody_has_a_front(test):
 def test_a_rival_with_few_runs_leaves_the_others_their_verdict():
     x = np.arange(10.0)
     assert said(comparison(a=x, b=x + 20, c=[50.0])) == (
-        "On p, a has the best median IGD+, significantly better than b. "
+        "On p, a has the best median scaled IGD+, significantly better than b. "
         "There are too few runs to compare with c."
     )
 

@@ -96,7 +96,7 @@ def test_runs_of_an_earlier_format_count_at_their_checkpoints(tmp_path):
 
 @pytest.mark.parametrize(
     ("problem", "target", "message"),
-    [("zdt1", 1e-3, "one objective and a known minimum"), ("sphere", 0, "target must be")],
+    [("osy", 1e-3, "a known minimum or front"), ("sphere", 0, "target must be")],
 )
 def test_a_target_that_means_nothing_is_refused(problem, target, message):
     with pytest.raises(StudyError, match=message):

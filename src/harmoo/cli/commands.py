@@ -11,10 +11,20 @@ import typer
 
 import harmoo
 from harmoo import study as studies
-from harmoo.cli import single
+from harmoo.cli import printing, single
 from harmoo.cli.help import Command
-from harmoo.cli.options import FAILED_RUNS, MISTAKE, Check, Decimal, Scheduler, Workers, option
-from harmoo.cli.printing import conclude, indicators, say, scored_runs, table
+from harmoo.cli.options import (
+    FAILED_RUNS,
+    MISTAKE,
+    Check,
+    Decimal,
+    HypervolumePoint,
+    Indicators,
+    Scheduler,
+    Workers,
+    option,
+)
+from harmoo.cli.printing import conclude, say, scored_runs, table
 from harmoo.errors import RunFailed
 from harmoo.problems import problem_names
 from harmoo.problems.catalogue import SUITES, suite_of
@@ -60,11 +70,13 @@ def _list() -> None:
         **{f"classics, {family}": list(names) for family, names in recipes.CLASSICS.items()},
         "pymoo": list(pymoo_rivals.CLASSES),
         "DEAP": list(recipes.DEAP),
+        "rivals written from their papers": list(recipes.WRITTEN),
         "cma and SciPy, with restarts": list(recipes.RESTARTED),
         "problems, and any other of pymoo's": [n for n in problem_names() if not suite_of(n)],
         "COCO's and CEC's suites": [
             f"{suite}-f1 to {suite}-f{last}" for suite, last in SUITES.items()
         ],
+        "suites and ranges": ["re", "maf(n_obj=5)", "uf1..uf7", "and so on"],
         "variants": [f"{prefix}-NAME" for prefix in prefixes],
         "TSPLIB's tours": ["file.tsp", "file.atsp", "first.tsp+second.tsp"],
         "your own algorithm or problem": ["file.py:Name"],
@@ -87,7 +99,9 @@ def _compare(
     algorithms: Annotated[
         str | None, option("As in 'samohs,Big=nsga2(pop_size=[100,200])'.")
     ] = None,
-    problems: Annotated[str | None, option("As in 'zdt1,dtlz2(n_obj=5),model.py:Beam'.")] = None,
+    problems: Annotated[
+        str | None, option("As in 'zdt1,dtlz2(n_obj=5),re,uf1..uf7,model.py:Beam'.")
+    ] = None,
     evals: Annotated[int | None, option("Evaluations in a run. Default: 10000.")] = None,
     runs: Annotated[
         int | None, option("Runs of each algorithm on each problem. Default: 11.")
@@ -96,10 +110,16 @@ def _compare(
     pop_size: Annotated[int | None, option("One population size for all.")] = None,
     front_size: Annotated[int | None, option("The cap on a scored front.")] = None,
     indicator: Annotated[str | None, option("What ranks algorithms. Default: igd_plus.")] = None,
-    test: Annotated[str | None, option("wilcoxon (the default) or welch.")] = None,
+    indicators: Indicators = None,
+    hv_point: HypervolumePoint = None,
+    control: Annotated[str | None, option("Compare every entrant with this one only.")] = None,
+    summary: Annotated[
+        str | None, option("What tables show: median (the default) or mean.")
+    ] = None,
+    test: Annotated[str | None, option("wilcoxon (the default), ranksum or welch.")] = None,
     alpha: Annotated[float | None, option("The level of significance. Default: 0.05.")] = None,
     target: Annotated[
-        float | None, option("The error that counts as a success, where the minimum is known.")
+        float | None, option("The error, or the indicator's value, that counts as a success.")
     ] = None,
     scored: Annotated[
         str | None, option("Score each run's result (the default), or all that it evaluated: all.")
@@ -128,17 +148,25 @@ def _compare(
 
 
 @app.command("report", cls=Command)
-def _report(out: Annotated[Path, typer.Argument(help="A study's or a run's folder.")]) -> None:
+def _report(
+    out: Annotated[Path, typer.Argument(help="A study's or a run's folder.")],
+    iohinspector: Annotated[
+        bool, typer.Option("--iohinspector", help="Also export a study's runs for IOHinspector.")
+    ] = False,
+) -> None:
     """Rebuild the page and the tables of a study or a run, also while that goes on."""
     from harmoo.study.commands import is_runs_folder
 
-    if is_runs_folder(out):
+    if is_runs_folder(out) and not iohinspector:
         single.show(studies.report(out))
         return
+    from harmoo.study.reporting import ioh
     from harmoo.study.reporting.current import findings_of
 
     with stores.reading(out) as store:
         conclude(findings_of(store, anew=True), store.path.parent)
+        if iohinspector:
+            say(f"Export: {ioh.export(store).absolute()}")
 
 
 @app.command("score", cls=Command)
@@ -160,6 +188,8 @@ def _score(
     constraints: Annotated[
         bool, option("Leave out points that a column says are infeasible.")
     ] = True,
+    indicators: Indicators = None,
+    hv_point: HypervolumePoint = None,
 ) -> None:
     """Print the indicators of a front that another program saved."""
     scores = studies.score(
@@ -172,9 +202,11 @@ def _score(
         header=header,
         split=split,
         constraints=constraints,
+        indicators=indicators or (),
+        hv_point=hv_point,
     )
     say(*scores.attrs["read"])
-    say(indicators(scores.iloc[0].to_dict()) if len(scores) == 1 else scored_runs(scores))
+    say(printing.indicators(scores.iloc[0].to_dict()) if len(scores) == 1 else scored_runs(scores))
 
 
 @app.command("reproduce", cls=Command)

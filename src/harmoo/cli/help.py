@@ -28,12 +28,13 @@ GROUPS = {
     "ask": {"Earlier results": "start related assume decimal sheet"},
     "compare": {
         "What to run": "algorithms problems evals runs seed pop_size",
-        "How to judge": "scored front_size indicator test alpha target",
+        "How to judge": "scored front_size indicator indicators hv_point control summary test "
+        "alpha target",
         "Workers": "workers scheduler timeout",
         "Results and resuming": "out rerun check",
     },
     "score": {
-        "Against what": "problem reference",
+        "Against what": "problem reference indicators hv_point",
         "Reading the file": "columns decimal maximize header split constraints",
     },
     "reproduce": {"Workers": "workers scheduler"},

@@ -25,3 +25,7 @@ Start = Annotated[Path | None, option("A CSV or .xlsx file of earlier designs, r
 Assume = Annotated[
     list[str] | None, option("NAME=VALUE: what a variable was, where such a file lacks it.")
 ]
+Indicators = Annotated[
+    str | None, option("More of them: igd_unscaled, igd_plus_unscaled, hv, epsilon, file.py:name.")
+]
+HypervolumePoint = Annotated[str | None, option("The reference point of hv, as in 1.1,1.1.")]

@@ -13,14 +13,13 @@ from rich.table import Table
 from harmoo.files.writing.text import number
 from harmoo.kernels.arrays import Matrix
 from harmoo.kernels.fronts.ranking import most_balanced
-from harmoo.study.trials.scoring import TITLES
+from harmoo.study.trials.names import TITLES
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from harmoo.study.reporting.findings import Findings
 
-_MARKS = {"best": " *", "tied": " ~", "worse": " -"}
 _ROWS, _COLUMNS = 40, 12
 #: A design's variables and other outputs are shown up to this many, and otherwise the first few.
 _MOST_VALUES, _FIRST_VALUES = 12, 3
@@ -69,15 +68,23 @@ def scored_runs(scores: "pd.DataFrame") -> Table:
 def conclude(findings: "Findings", out: Path) -> None:
     """A study's medians, its answer, and where its report is."""
     labels = list(findings.table.algorithm.unique())
-    rows = []
+    rows, plain = [], str.maketrans("\N{MINUS SIGN}≈", "-≈" if findings.control else "-~")
     for problem, title, medians in findings.medians:
-        cells = {x: number(value) + _MARKS.get(mark, "") for x, (value, mark) in medians.items()}
+        cells = {
+            label: " ".join(
+                filter(None, [number(value), mark.translate(plain), "*" if is_best else ""])
+            )
+            for label, (value, is_best, mark) in medians.items()
+        }
         rows.append([problem, title, *(cells.get(label, "") for label in labels)])
-    say(
-        table(["problem", "median of", *labels], rows),
-        "* best   ~ not significantly worse   - significantly worse\n",
-        *findings.answer,
-    )
+    legend = "~ not significantly worse   - significantly worse"
+    if findings.control:
+        rows.append(["+/-/≈", "", *(findings.totals.get(label, "") for label in labels)])
+        legend = (
+            f"+ significantly better than {findings.control}   - significantly worse   ≈ neither"
+        )
+    header = ["problem", f"{findings.summary} of", *labels]
+    say(table(header, rows), f"* best   {legend}\n", *findings.answer)
     failed = findings.table[findings.table.status != "ok"].drop_duplicates(["problem", "message"])
     for run in failed.head(5).itertuples():
         say(f"Failed: {run.algorithm} on {run.problem}, seed {run.seed}: {run.message}")

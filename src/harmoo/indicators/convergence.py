@@ -40,16 +40,16 @@ def hypervolume_ratio(F: ArrayLike | None, reference: ArrayLike) -> float:
     return volume(rescale(front, ends)) / volume(rescale(target, ends)) if len(front) else 0.0
 
 
-def volume(scaled: Matrix) -> float:
-    """The hypervolume of a scaled front, to the point 1.1."""
-    scaled = scaled[(scaled < 1.1).all(axis=1)]
+def volume(scaled: Matrix, corner: float = 1.1) -> float:
+    """The hypervolume of a front, to the point that has `corner` in each objective."""
+    scaled = scaled[(scaled < corner).all(axis=1)]
     if len(scaled) == 0:
         return 0.0
     if scaled.shape[1] <= _EXACT_OBJECTIVES:
-        return float(moocore.hypervolume(scaled, ref=1.1))
+        return float(moocore.hypervolume(scaled, ref=corner))
     if scaled.shape[1] <= _MOOCORE_OBJECTIVES:
-        return float(moocore.hv_approx(scaled, ref=1.1, nsamples=20_000))
-    return _union_of_boxes(1.1 - scaled)
+        return float(moocore.hv_approx(scaled, ref=corner, nsamples=20_000))
+    return _union_of_boxes(corner - scaled)
 
 
 def _union_of_boxes(sides: Matrix, draws: int = 2000) -> float:

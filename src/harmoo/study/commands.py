@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from harmoo.study import store as stores
-from harmoo.study.analysis.results import join, read_runs
+from harmoo.study.analysis.results import at_checkpoints, join, read_runs
 from harmoo.study.execution import executed
+from harmoo.study.reporting import ioh
 from harmoo.study.reporting.current import findings_of
 from harmoo.study.specification.study import Study, specify
 
@@ -56,16 +57,19 @@ def compare(
         return findings_of(store).table
 
 
-def report(out: File) -> pd.DataFrame:
+def report(out: File, *, iohinspector: bool = False) -> pd.DataFrame:
     """Rebuild the report, tables and figures from the store in `out`, and return its runs.
 
-    For the folder of a `run`, rebuild its page and tables, and return its front.
+    For the folder of a `run`, rebuild its page and tables, and return its front. With
+    `iohinspector`, also export a study's runs for that tool, into the folder `iohinspector`.
     """
-    if is_runs_folder(out):
+    if is_runs_folder(out) and not iohinspector:
         from harmoo.study.campaign.outputs import rebuild
 
         return rebuild(Path(out))
     with stores.reading(Path(out)) as store:
+        if iohinspector:
+            ioh.export(store)
         return findings_of(store, anew=True).table
 
 
@@ -74,10 +78,15 @@ def is_runs_folder(out: File) -> bool:
     return Path(out, "journal.db").is_file() and not Path(out, "study.db").exists()
 
 
-def load(out: File, *, fronts: bool = False) -> pd.DataFrame:
+def load(out: File, *, fronts: bool = False, checkpoints: bool = False) -> pd.DataFrame:
     """The runs of the study in `out`, one a row, with a column for each indicator.
 
-    With `fronts`, the columns `F` and `X` hold each run's front and solutions.
+    With `fronts`, the columns `F` and `X` hold each run's front and solutions. With
+    `checkpoints`, a run has eleven rows: for its first population, and for each tenth of its
+    budget. `F` is then the front at that time, and there is no `X`.
     """
     with stores.reading(Path(out)) as store:
+        if checkpoints:
+            each = read_runs(store, store.layout(), scores=False)
+            return join([at_checkpoints(store, runs, fronts) for runs in each])
         return join([runs.table for runs in read_runs(store, store.layout(), solutions=fronts)])

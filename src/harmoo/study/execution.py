@@ -82,6 +82,12 @@ def executed(
             if missing:
                 _run(missing, pool, timeout, store, console)
             running.close()
+            if plan.own_indicators:
+                from harmoo.study.analysis.results import add_own_scores  # It loads pandas.
+
+                store.flush(wait=True)
+                add_own_scores(store, plan.layout, plan.own_indicators)
+                store.begin(plan.layout, plan.references, editions)
             store.flush(wait=True)
         except KeyboardInterrupt:
             stored = "are stored" if store.flush() else "are stored, but for those held back"

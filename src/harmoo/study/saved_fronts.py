@@ -19,6 +19,7 @@ from harmoo.files.reading.layouts import files_under, is_one_run
 from harmoo.files.reading.objectives import Columns
 from harmoo.files.reading.runs import runs_in
 from harmoo.files.reading.sources import positions, read_source
+from harmoo.files.writing.text import number
 from harmoo.indicators.fronts import with_reference
 from harmoo.kernels.arrays import Matrix, Vector
 from harmoo.kernels.fronts.ranking import nondominated
@@ -26,6 +27,7 @@ from harmoo.problems import reference_front
 from harmoo.problems.declared.labels import Labels
 from harmoo.study.catalogue.entries import read_entries, split_list
 from harmoo.study.catalogue.recipes import Recipe, make_problem, resolve
+from harmoo.study.trials.requested import hv_point_of, requested
 from harmoo.study.trials.scoring import ReferenceFront
 
 File = str | PathLike[str]
@@ -44,6 +46,8 @@ def score(
     header: int | None = None,
     split: bool | None = None,
     constraints: bool = True,
+    indicators: Any = (),
+    hv_point: Any = None,
 ) -> pd.DataFrame:
     """The indicators of a front from anywhere, with a row for each run in it.
 
@@ -64,6 +68,8 @@ def score(
         split: Whether blank lines and comments in `front` part runs, where that is in doubt.
         constraints: Leave out the points that a column such as `feasible`, `cv` or `g1` says are
             infeasible.
+        indicators: More to compute, as for a `Study`.
+        hv_point: The reference point of "hv", likewise.
 
     Raises:
         StudyError: If a file is malformed or ambiguous, or there is no reference.
@@ -100,11 +106,16 @@ def score(
                 file = {"file": found.source} if len(fronts) > 1 else {}
                 runs.append((file | dict(zip(found.groups, cells, strict=True)), F[rows]))
         runs = _of_one_problem(runs, name)
+        asked, functions = requested(indicators, Path())
+        point = hv_point_of(hv_point, Labels([], [int(sign) for sign in signs]))
 
-    scorer, records = ReferenceFront(best[nondominated(best)]), []
+    scorer, records = (
+        ReferenceFront(best[nondominated(best)], [*asked, *(["hv"] if point else [])], point),
+        [],
+    )
     kept = [F[np.sort(nondominated(F))] if len(F) else F for _, F in runs]
     for (_, points), F in zip(runs, kept, strict=True):
-        scores = scorer.scores(F)
+        scores = scorer.scores(F) | {x.name: x.score(F, scorer.reference) for x in functions}
         if "best" in scores:
             scores["best"] *= signs[0]
         records.append({"points": len(points), "nondominated": len(F), **scores})
@@ -116,6 +127,9 @@ def score(
     table.attrs["read"].append(
         f"Maximised: {', '.join(maximised)}." if maximised else "All objectives are minimised."
     )
+    if "hv" in table:
+        shown = ", ".join(number(x, 7) for x in scorer.hv_point * signs)
+        table.attrs["read"].append(f"The hypervolume is measured to ({shown}).")
     doubts = [f"{one.source}: {doubt}" for one in files for doubt in one.doubts]
     for doubt in (*doubts, *(f"The reference {doubt}." for doubt in scorer.doubts(kept))):
         warnings.warn(doubt, stacklevel=2)
@@ -164,7 +178,9 @@ def _index(runs: list[dict[str, str]], fronts: list[Front]) -> pd.Index | None:
 def _true_front(problem: Any, is_needed: bool) -> tuple[str | None, Labels | None, Any]:
     name, labels, known, why = None, None, None, ""
     if problem is not None:
-        entry = read_entries([problem], "problem")[0]
+        entry, *others = read_entries([problem], "problem")
+        if others and others[0].source != entry.source:
+            raise ValueError(f"{problem} is several problems; name one, such as {entry.source}")
         recipe = Recipe(resolve(entry.source, Path(), "problem"), entry.params)
         name, built = entry.label.partition("(")[0], make_problem(recipe, 0)
         labels, why = Labels.of(built), f"the true front of {entry.label} is not known; "

@@ -20,6 +20,7 @@ from harmoo.journal.storage.database import Kind, Statement, commit
 from harmoo.kernels.arrays import Matrix
 from harmoo.study.specification.layout import MAX_RUNS, Layout
 from harmoo.study.specification.study import Study
+from harmoo.study.trials.names import OF_FRONTS
 from harmoo.study.trials.stored_point import StoredPoint, plain_json
 from harmoo.study.trials.task import Task
 from harmoo.study.trials.trial import Record
@@ -139,8 +140,13 @@ class Store:
         with self._decoding():
             layout = Layout(**json.loads(row[0]))
             # Someone else's store gets the checks of a specification.
-            terms = ("indicator", "test", "alpha", "target")
+            terms = ("test", "alpha", "target", "summary")
             Study((), (), **{name: getattr(layout, name) for name in terms})
+            for name in (layout.indicator, *layout.indicators, *layout.own_indicators):
+                if not (
+                    name in OF_FRONTS or (name in layout.own_indicators and name.isidentifier())
+                ):
+                    raise ValueError(f"there is no indicator {name!r}")
             if layout.n_runs > MAX_RUNS:
                 raise ValueError("it lists more runs than a study can have")
             return layout

@@ -98,7 +98,7 @@ class Sheet:
         self.skipped = {k: self._lines[k - 1] for k in between if MARK.match(self._lines[k - 1])}
 
     def restrict(self, only: dict[int, str]) -> None:
-        """Leave out all rows but those with these names in these columns, however they are spelt."""
+        """Leave out all rows but those with these names in these columns, in any spelling."""
         self._only, self._may_be_short = {c: squashed(name) for c, name in only.items()}, True
 
     def rows(self, may_be_short: bool = False) -> Iterator[Row]:

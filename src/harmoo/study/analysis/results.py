@@ -1,6 +1,6 @@
 """A store's runs, scored, one problem at a time so that a large study needs little memory."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,9 +10,11 @@ import pandas as pd
 from harmoo.kernels.arrays import Matrix
 from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems.declared.labels import Labels
-from harmoo.study.specification.layout import Layout, has_one_minimum, is_pooled, labels_of
+from harmoo.study.specification.layout import Layout, is_pooled, labels_of
 from harmoo.study.store import Store
-from harmoo.study.trials.scoring import TITLES, ReferenceFront
+from harmoo.study.trials.names import HIGHER_IS_BETTER, TITLES
+from harmoo.study.trials.requested import OwnIndicator
+from harmoo.study.trials.scoring import ReferenceFront
 from harmoo.study.trials.trial import Record
 
 _LEADING = ["algorithm", "problem", "seed", "n_eval", "status", "feasible"]
@@ -42,7 +44,12 @@ class ProblemRuns:
 
 
 def read_runs(
-    store: Store, layout: Layout, *, curves: bool = False, solutions: bool = False
+    store: Store,
+    layout: Layout,
+    *,
+    curves: bool = False,
+    solutions: bool = False,
+    scores: bool = True,
 ) -> Iterator[ProblemRuns]:
     """The stored runs of each problem that has any."""
     for problem in layout.problems:
@@ -51,9 +58,8 @@ def read_runs(
             continue
         records = [record for *_, record in found]
         reference = store.reference(problem["label"])
-        scorer = ReferenceFront(
-            _best_of(records, problem["n_obj"]) if reference is None else reference
-        )
+        reference = _best_of(records, problem["n_obj"]) if reference is None else reference
+        scorer = ReferenceFront(reference, layout.indicators, problem.get("hv_point"))
         rows = [
             {
                 "algorithm": label,
@@ -62,12 +68,13 @@ def read_runs(
                 "n_eval": record.n_eval,
                 "status": "failed" if record.error else "ok",
                 "feasible": len(record.F) > 0,
-                **scorer.scores(record.F),
+                **scorer.scores(record.F, None if scores else ()),
+                **{name: own.get(key, np.nan) for name, own in problem.get("scores", {}).items()},
                 "seconds": np.nan if record.error else record.seconds,
                 "message": record.error or "",
                 **({"F": record.F, "X": record.X} if solutions else {}),
             }
-            for label, seed, _, record in found
+            for label, seed, key, record in found
         ]
         labels = labels_of(problem)
         table = pd.DataFrame(rows)
@@ -78,10 +85,47 @@ def read_runs(
             table["pooled"] = is_pooled(problem)
         if "best" in table:
             table["best"] *= labels.signs[0]
-        if layout.target and reference is not None and has_one_minimum(problem):
-            table["success"] = table.error <= layout.target
-        traces = [_curve(store, key, scorer) for key in keys] if curves else []
+        if scores and layout.has_target(problem):
+            reached = table[name := layout.target_indicator]
+            table["success"] = (reached.ge if name in HIGHER_IS_BETTER else reached.le)(
+                layout.target
+            )
+        traces = [_curve(store, key, scorer.distance) for key in keys] if curves else []
         yield ProblemRuns(problem, labels, scorer, table, keys, records, traces)
+
+
+def add_own_scores(store: Store, layout: Layout, indicators: list[OwnIndicator]) -> None:
+    """Put the values of a user's functions into the layout, since a store holds no code."""
+    for runs in read_runs(store, layout, scores=False):
+        fronts = {key: record.F for key, record in zip(runs.keys, runs.records, strict=True)}
+        runs.problem["scores"] = {
+            one.name: {key: one.score(F, runs.scorer.reference) for key, F in fronts.items()}
+            for one in indicators
+            if runs.problem["n_obj"] > 1
+        }
+
+
+def at_checkpoints(store: Store, runs: ProblemRuns, fronts: bool) -> pd.DataFrame:
+    """A row for each checkpoint of each run, with its scores."""
+    rows = []
+    for key, run in zip(runs.keys, runs.table[_LEADING[:3]].to_dict("records"), strict=True):
+        record = store.record(key, trace=True)
+        for place, (n_eval, F) in enumerate(record.trace if record else ()):
+            facts = {"checkpoint": place, "n_eval": n_eval, "feasible": len(F) > 0}
+            rows.append(run | facts | runs.scorer.scores(F) | ({"F": F} if fronts else {}))
+    table = pd.DataFrame(rows)
+    if "best" in table:
+        table["best"] *= runs.labels.signs[0]
+    return table
+
+
+def progress_of(
+    store: Store, key: str, scorer: ReferenceFront, indicator: str
+) -> tuple[Matrix, bool]:
+    """Rows of a run's evaluations and its score, and whether those are only its checkpoints."""
+    if (found := store.improvements(key)) is not None:
+        return found - [0, scorer.reference.min() if indicator == "error" else 0], False
+    return _curve(store, key, lambda F: scorer.scores(F, [indicator])[indicator]), True
 
 
 def fronts_of(store: Store) -> list[Matrix]:
@@ -110,8 +154,12 @@ def join(tables: list[pd.DataFrame]) -> pd.DataFrame:
         if tables
         else pd.DataFrame(columns=_LEADING + _TRAILING)
     )
-    order = [*_LEADING, *TITLES, "success", "pooled", *_TRAILING, "F", "X"]
-    return table[[column for column in order if column in table]]
+    first, last = (
+        [*_LEADING[:3], "checkpoint", *_LEADING[3:], *TITLES],
+        ["success", "pooled", *_TRAILING, "F", "X"],
+    )
+    own = [column for column in table if column not in first + last]
+    return table[[column for column in (*first, *own, *last) if column in table]]
 
 
 def _best_of(records: list[Record], n_obj: int) -> Matrix:
@@ -120,7 +168,7 @@ def _best_of(records: list[Record], n_obj: int) -> Matrix:
     return best[np.lexsort(best.T[::-1])]
 
 
-def _curve(store: Store, key: str, scorer: ReferenceFront) -> Matrix:
+def _curve(store: Store, key: str, score: Callable[[Matrix], float]) -> Matrix:
     record = store.record(key, trace=True)
     trace = record.trace if record else []
-    return np.array([(n_eval, scorer.distance(front)) for n_eval, front in trace]).reshape(-1, 2)
+    return np.array([(n_eval, score(front)) for n_eval, front in trace]).reshape(-1, 2)

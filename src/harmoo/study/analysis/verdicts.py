@@ -11,11 +11,13 @@ from scipy.stats import rankdata
 
 from harmoo.kernels.arrays import Vector
 from harmoo.study.analysis import statistics
-from harmoo.study.trials.scoring import HIGHER_IS_BETTER, TITLES, worst_score
+from harmoo.study.trials.names import HIGHER_IS_BETTER, TITLES, worst_score
 
 BEST, TIED, WORSE, UNTESTED = "best", "tied", "worse", "untested"
 #: The standing of all on a problem where every median is the worst possible score.
 UNPLACED = "unplaced"
+#: Significantly better than the control, significantly worse than it or than the best, or neither.
+MARKS = PLUS, MINUS, LEVEL = "+", "\N{MINUS SIGN}", "≈"
 
 
 @dataclass
@@ -27,7 +29,8 @@ class Comparison:
     title: str
     #: -1 if a higher score is better, and otherwise 1.
     sign: int
-    #: One row an algorithm: statistics, `rank`, `standing`, and `p` and `effect` against the best.
+    #: One row an algorithm: statistics, `rank` and `standing`. Its `mark`, `p` and `effect` are
+    #: against the control, or else the best. Its `centre` and `spread` are what tables show.
     summary: pd.DataFrame
     #: One row a pair: `a`, `b`, Holm's `p`, the `effect`, which is above 0.5 if `a` is better, and
     #: the `winner`, which is empty unless the difference is significant.
@@ -39,6 +42,9 @@ class Comparison:
     runs_needed: int
     #: Whether the scores are against the best points of all runs, for want of a known front.
     is_pooled: bool = False
+    control: str | None = None
+    #: The statistic that ranks.
+    centre: str = "median"
 
     @property
     def marked(self) -> str:
@@ -51,7 +57,8 @@ class Comparison:
 
     def can_tell(self, a: str, b: str) -> bool:
         """Whether two algorithms have runs enough to call a difference."""
-        return {a, b} <= set(self.summary.index) and bool(self._pair(a, b).can_tell)
+        is_tested = {a, b} <= set(self.summary.index) and self.control in (None, a, b)
+        return is_tested and bool(self._pair(a, b).can_tell)
 
     def edge(self, a: str, b: str) -> tuple[float, float]:
         """The corrected p-value of two algorithms' difference, and the effect in favour of `a`."""
@@ -74,11 +81,13 @@ def compare_on_problem(
     sign: int = 1,
     title: str | None = None,
     unpaired: Collection[str] = (),
+    control: str | None = None,
+    centre: str = "median",
 ) -> Comparison:
     """Compare the algorithms in one problem's runs. Failed runs count, with the worst score.
 
     A single objective gives its own `sign` and `title`. The runs of the `unpaired` algorithms share
-    no seeds with others.
+    no seeds with others. With a `control`, only its pairs are tested.
     """
     sign, title = -1 if indicator in HIGHER_IS_BETTER else sign, title or TITLES[indicator]
     labels = list(runs.algorithm.unique())
@@ -87,16 +96,17 @@ def compare_on_problem(
     tests = {
         (a, b): "ranksum" if test == "wilcoxon" and {a, b} & set(unpaired) else test
         for a, b in itertools.combinations(labels, 2)
+        if control in (None, a, b)
     }
     least = {x: statistics.runs_needed(len(tests), alpha, x == "wilcoxon") for x in _TESTS}
     needed = max(least[x] for x in {*tests.values()} or {test})
     # Holm's correction holds the level by itself, so the overall test is made only where it has
     # all the runs to go on. On fewer it would hide differences.
     overall = math.nan
-    if test == "welch":
+    if test == "welch" and not control:
         overall = statistics.anova(list(samples.values()))
     elif {*tests.values()} == {"wilcoxon"} and len(labels) > 2 and len(losses) >= needed:
-        is_whole = losses.notna().all(axis=None)
+        is_whole = losses.notna().all(axis=None) and not control
         overall = statistics.friedman(losses.to_numpy()) if is_whole else overall
     pairs = _pairs(losses, tests, 0.0 if overall >= alpha else alpha, least)
 
@@ -105,24 +115,49 @@ def compare_on_problem(
     summary["failed"] = by_algorithm.status.agg(lambda status: (status != "ok").sum())
     summary["feasible"] = by_algorithm.feasible.mean()
     summary["seconds"] = by_algorithm.seconds.median()
-    summary["rank"] = rankdata(sign * summary["median"])
+    summary["centre"] = summary[centre]
+    with np.errstate(invalid="ignore"):
+        summary["spread"] = summary.sd if centre == "mean" else summary.q3 - summary.q1
+    summary["rank"], summary["mark"] = rankdata(sign * summary.centre), ""
     summary["standing"], summary["p"], summary["effect"] = BEST, math.nan, math.nan
     comparison = Comparison(
         runs.problem.iloc[0], indicator, title, sign, summary, pairs, losses, overall, needed
     )
 
-    if (sign * summary["median"] == worst_score(indicator)).all():
-        summary["standing"] = UNPLACED
-        return comparison
+    comparison.control, comparison.centre = control, centre
     leaders = list(summary.index[summary["rank"] == summary["rank"].min()])
-    for other in summary.index.difference(leaders):
-        if not all(comparison.can_tell(leader, other) for leader in leaders):
-            standing = UNTESTED
-        else:
-            standing = WORSE if all(comparison.beats(leader, other) for leader in leaders) else TIED
-        weakest = max(comparison.edge(leader, other) for leader in leaders)
-        summary.loc[other, ["standing", "p", "effect"]] = standing, *weakest
+    if (sign * summary.centre == worst_score(indicator)).all():
+        summary["standing"] = UNPLACED
+    else:
+        for other in summary.index.difference(leaders):
+            _place_behind(comparison, other, leaders)
+    for other in labels if control else ():
+        _mark_against(comparison, other, str(control))
     return comparison
+
+
+def _place_behind(comparison: Comparison, other: str, leaders: list[str]) -> None:
+    summary, columns = comparison.summary, ["standing", "mark", "p", "effect"]
+    if comparison.control:
+        summary.loc[other, "standing"] = UNTESTED
+        return
+    if not all(comparison.can_tell(leader, other) for leader in leaders):
+        standing = UNTESTED, ""
+    elif all(comparison.beats(leader, other) for leader in leaders):
+        standing = WORSE, MINUS
+    else:
+        standing = TIED, LEVEL
+    summary.loc[other, columns] = *standing, *max(comparison.edge(x, other) for x in leaders)
+
+
+def _mark_against(comparison: Comparison, other: str, control: str) -> None:
+    if other != control and comparison.can_tell(other, control):
+        wins, loses = comparison.beats(other, control), comparison.beats(control, other)
+        mark = PLUS if wins else MINUS if loses else LEVEL
+        comparison.summary.loc[other, ["mark", "p", "effect"]] = (
+            mark,
+            *comparison.edge(other, control),
+        )
 
 
 def _signed_rank(a: Vector, b: Vector) -> tuple[float, float]:
@@ -182,6 +217,17 @@ class Ranking:
     #: Mean ranks differ significantly if they are further apart than this.
     critical_difference: float
 
+    @property
+    def first(self) -> list[str]:
+        """The algorithms that share the best mean rank."""
+        return list(self.table.index[self.table.mean_rank <= self.table.mean_rank.min() + 1e-9])
+
+    @property
+    def behind(self) -> list[str]:
+        """Those whose mean rank is significantly worse than theirs."""
+        ranks = self.table.mean_rank
+        return [label for label, rank in ranks.items() if self.differ(rank, ranks.iloc[0])]
+
     def differ(self, a: float, b: float) -> bool:
         """Whether two mean ranks differ significantly."""
         return abs(a - b) > self.critical_difference + 1e-9
@@ -204,7 +250,7 @@ def rank_overall(comparisons: list[Comparison], alpha: float) -> Ranking | None:
         {
             "mean_rank": rankdata(blocks, axis=1).mean(axis=0),
             "wins": (standings == BEST).sum(),
-            "loses": (standings == WORSE).sum(),
+            "loses": sum(c.summary.mark[labels] == MINUS for c in comparisons),
         },
         labels,
     ).sort_values("mean_rank", kind="stable")

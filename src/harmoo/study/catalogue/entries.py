@@ -11,10 +11,11 @@ from typing import Any
 
 from harmoo.core import checks
 from harmoo.errors import StudyError
+from harmoo.problems.catalogue import problems_in
 from harmoo.study.catalogue.outside import Program, Stored
 
 MAX_ENTRIES = 1000
-_SETTINGS = {"algorithm": ("evals", "runs"), "problem": ("evals", "reference")}
+_SETTINGS = {"algorithm": ("evals", "runs"), "problem": ("evals", "reference", "hv_point")}
 _OUTSIDE = re.compile(r"(?:([^=()]*)=)?\s*(stored|program)\((.*?)(?:,\s*(\w+\s*=.*))?\)", re.S)
 _CALL = re.compile(
     r"(?:(?P<label>.*?)=)??(?P<name>[^=()]+?)"
@@ -34,6 +35,7 @@ class Entry:
     evals: int | None = None
     runs: int | None = None
     reference: Any = None
+    hv_point: Any = None
 
 
 def read_entries(given: Any, kind: str) -> list[Entry]:
@@ -46,6 +48,8 @@ def read_entries(given: Any, kind: str) -> list[Entry]:
         items = [_as_table(item, kind) for item in given]
     else:
         items = [] if given is None else [_as_table(given, kind)]
+    if kind == "problem":
+        items = [member for item in items for member in _members(item)]
     entries = [entry for item in items for entry in _sweep(item, kind)]
     if not 1 <= len(entries) <= MAX_ENTRIES:
         raise StudyError(f"a study takes 1 to {MAX_ENTRIES:,} {kind}s, got {len(entries):,}")
@@ -105,6 +109,14 @@ def _as_table(item: Any, kind: str) -> dict[str, Any]:
     return {**label, **_keywords(found["params"] or ""), **table, "name": found["name"].strip()}
 
 
+def _members(table: dict[str, Any]) -> list[dict[str, Any]]:
+    """A suite's or a range's problems, each with the table's parameters."""
+    name, label = table["name"], table.get("label")
+    names = problems_in(name) if isinstance(name, str) else []
+    members = [table | {"name": x} | ({"label": f"{label} {x}"} if label else {}) for x in names]
+    return members or [table]
+
+
 def _keywords(text: str) -> dict[str, Any]:
     def value(node: ast.expr) -> Any:
         if isinstance(node, ast.Name):
@@ -134,7 +146,7 @@ def _sweep(table: dict[str, Any], kind: str) -> list[Entry]:
         raise StudyError(f"params must be a table of parameters, got {fixed!r}")
     if label is not None and not (isinstance(label, str) and label.strip() and label.isprintable()):
         raise StudyError(f"a label must be one line of text, got {label!r}")
-    for key in settings.keys() - {"reference"}:
+    for key in settings.keys() - {"reference", "hv_point"}:
         settings[key] = checks.whole(key, settings[key])
     for key in table:
         meant = checks.suggest(key, ["label", "params", *_SETTINGS[kind]], cutoff=0.8)

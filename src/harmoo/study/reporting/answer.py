@@ -2,7 +2,7 @@
 
 from harmoo.study.analysis import verdicts
 from harmoo.study.analysis.verdicts import BEST, TIED, UNPLACED, UNTESTED, WORSE, Comparison
-from harmoo.study.trials.scoring import TITLES
+from harmoo.study.trials.names import TITLES
 
 
 def answer(comparisons: list[Comparison], ranking: verdicts.Ranking | None) -> list[str]:
@@ -14,11 +14,10 @@ def answer(comparisons: list[Comparison], ranking: verdicts.Ranking | None) -> l
         return [f"Only {labels.pop()} was run, so there is nothing to compare.", *sentences]
     placed = [comparison for comparison in comparisons if comparison.standing(BEST)]
     short = [c for c in placed if not c.pairs.can_tell.any()]
-    if len(short) < len(placed):
-        if ranking is not None and ranking.problems > 1:
-            sentences = _overall(ranking) + sentences
-        if len(placed) <= 4:
-            sentences += [_on_problem(c) for c in placed if not any(c is s for s in short)]
+    if len(placed) <= 4 and not comparisons[0].control:
+        sentences += [_on_problem(c) for c in placed if not any(c is s for s in short)]
+    if ranking and ranking.problems > 1 and (len(short) < len(placed) or ranking.behind):
+        sentences = _overall(ranking, placed[0]) + sentences
     if short:
         where = f" on {listed([c.problem for c in short])}" if len(short) < len(comparisons) else ""
         sentences.insert(
@@ -38,7 +37,8 @@ def _no_winner(comparisons: list[Comparison]) -> list[str]:
         elif not summary.feasible.any():
             reason = "no run found a feasible point"
         else:
-            reason = "half or more of each algorithm's runs have the worst possible score"
+            some = "some" if comparison.centre == "mean" else "half or more"
+            reason = f"{some} of each algorithm's runs have the worst possible score"
         by_reason.setdefault(reason, []).append(comparison.problem)
     return [f"On {listed(on)}, {why}, so there is no winner." for why, on in by_reason.items()]
 
@@ -47,7 +47,9 @@ def _on_problem(comparison: Comparison) -> str:
     title = comparison.title.replace(TITLES["best"], "value")
     leaders, worse, tied = (comparison.standing(standing) for standing in (BEST, WORSE, TIED))
     verb = "has" if len(leaders) == 1 else "share"
-    sentence = f"On {comparison.problem}, {listed(leaders)} {verb} the best median {title}"
+    sentence = (
+        f"On {comparison.problem}, {listed(leaders)} {verb} the best {comparison.centre} {title}"
+    )
     if worse:
         sentence += f", significantly better than {listed(worse)}"
     if tied:
@@ -65,19 +67,26 @@ def _on_problem(comparison: Comparison) -> str:
     return sentence
 
 
-def _overall(ranking: verdicts.Ranking) -> list[str]:
-    table, count = ranking.table, ranking.problems
-    first = table.iloc[0]
-    if len(level := list(table.index[table.mean_rank == first.mean_rank])) > 1:
-        return [f"{listed(level)} share the best mean rank, {first.mean_rank:.2f}."]
-    behind = [x for x, rank in table.mean_rank.items() if ranking.differ(rank, first.mean_rank)]
+def _overall(ranking: verdicts.Ranking, one: Comparison) -> list[str]:
+    count, best, first = ranking.problems, ranking.table.iloc[0], ranking.first
+    who = "they are" if first[1:] else "it is"
+    lead = (
+        f"Across problems, {who} significantly ahead of {listed(ranking.behind)}."
+        if ranking.behind
+        else ""
+    )
+    if first[1:]:
+        return [
+            f"{listed(first)} share the best mean rank, {best.mean_rank:.2f}.",
+            *filter(None, [lead]),
+        ]
+    losses = (
+        "" if one.control else f", and is significantly worse than the best on {best.loses:.0f}"
+    )
     return [
-        f"{table.index[0]} ranks first, with a mean rank of {first.mean_rank:.2f}. It has the best "
-        f"median on {first.wins:.0f} of {count} problems, and is significantly worse than "
-        f"the best on {first.loses:.0f}.",
-        f"Across problems, it is significantly ahead of {listed(behind)}."
-        if behind
-        else f"Across these {count} problems, the lead in mean rank is not significant.",
+        f"{first[0]} ranks first, with a mean rank of {best.mean_rank:.2f}. It has the best "
+        f"{one.centre} on {best.wins:.0f} of {count} problems{losses}.",
+        lead or f"Across these {count} problems, the lead in mean rank is not significant.",
     ]
 
 

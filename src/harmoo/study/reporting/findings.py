@@ -18,12 +18,17 @@ class Findings:
     """A report in brief."""
 
     table: pd.DataFrame
-    #: For each problem: its label, what ranks there, and each algorithm's median and standing.
-    medians: list[tuple[str, str, dict[str, tuple[float, str]]]]
+    #: For each problem: its label, what ranks there, and each algorithm's median or mean,
+    #: whether that is the best, and its mark.
+    medians: list[tuple[str, str, dict[str, tuple[float, bool, str]]]]
     answer: list[str]
     #: For each of the report's files, where it was written, both from the store's folder. They
     #: differ if another program had the file open.
     files: dict[str, str]
+    summary: str
+    control: str | None
+    #: Against the control, each other algorithm's counts of its marks.
+    totals: dict[str, str]
 
     @classmethod
     def noted(cls, out: Path, stamp: str) -> "Findings | None":

@@ -1,16 +1,28 @@
-"""The study's tables as LaTeX that needs no package, and is no wider than the text."""
+"""The study's tables as LaTeX that needs no package, and fits the text's width."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from harmoo.files.writing.text import in_groups, number
-from harmoo.study.analysis.verdicts import BEST, TIED, WORSE, Comparison, Ranking
+from harmoo.files.writing.text import in_groups
+from harmoo.study.analysis.verdicts import BEST, MARKS, Comparison, Ranking
 from harmoo.study.reporting.cautions import POOLED_NOTE
+from harmoo.study.reporting.cells import legend, totals
+from harmoo.study.specification.layout import Layout
 
-# So many algorithms and problems go into one tabular. A page can break between two.
-_ACROSS, _DOWN = 4, 16
-_MARKS = {TIED: r"\,$\approx$", WORSE: r"\,$-$"}
+# No page has room for more algorithms or problems, so further ones get another tabular.
+_ACROSS, _DOWN = 16, 48
+_FIT = r"""% The table takes the largest type that fits. With graphicx, it can shrink further.
+\setlength{\tabcolsep}{3pt}%
+\def\harmooTry#1{\ifdim\wd0>\linewidth\sbox0{#1\harmooTable}\else
+  \ifdim\dimexpr\ht0+\dp0>0.9\textheight\sbox0{#1\harmooTable}\fi\fi}%
+\def\harmooFit{\sbox0{\footnotesize\harmooTable}\harmooTry\scriptsize
+  \harmooTry{\tiny\setlength{\tabcolsep}{1pt}\def\arraystretch{0.8}}%
+  \ifdefined\resizebox
+    \ifdim\dimexpr\ht0+\dp0>0.9\textheight\sbox0{\resizebox*{!}{0.9\textheight}{\usebox0}}\fi
+    \ifdim\wd0>\linewidth\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi
+  \fi\noindent\usebox0\par\smallskip}%"""
 _SYMBOLS = dict(
     pair.split(":")
     for pair in """
@@ -24,7 +36,8 @@ _ESCAPES = str.maketrans(
     {
         **{character: f"\\{character}" for character in "&%$#_{}"},
         **{character: f"$\\{name}$" for character, name in _SYMBOLS.items()},
-        **dict(zip("οΑΒΕΖΗΙΚΜΝΟΡΤΧ−", "oABEZHIKMNOPTX-", strict=True)),  # noqa: RUF001
+        **dict(zip("οΑΒΕΖΗΙΚΜΝΟΡΤΧ", "oABEZHIKMNOPTX", strict=True)),  # noqa: RUF001
+        "\N{MINUS SIGN}": "$-$",
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
         "^": r"\textasciicircum{}",
@@ -66,71 +79,77 @@ def beyond_pdflatex(texts: Iterable[str]) -> str:
     return "".join(sorted(character for character in characters if not is_known(character)))
 
 
-def medians_latex(comparisons: list[Comparison], labels: list[str], title: str) -> str:
-    """One indicator's medians, each over its interquartile range, one problem a row."""
+def indicator_latex(comparisons: list[Comparison], layout: Layout, heading: str) -> str:
+    """One indicator's table, with a row for each problem."""
+    labels, summed = [one["label"] for one in layout.algorithms], totals(comparisons, layout)
+    notes = [f"† {POOLED_NOTE}"] if any(one.is_pooled for one in comparisons) else []
     tabulars = []
     for group in in_groups(labels, _ACROSS):
-        share = 0.78 / max(len(group), 2)
-        header = [
-            _box("Problem", 0.2, "raggedright"),
-            *(_box(x, share, "raggedleft") for x in group),
-        ]
+        is_flat = len(group) <= 2 or (len(group) <= 4 and len(comparisons) > 30)
+        header = ["Problem", *(_box(x, 8 if is_flat else 4.8, "centering") for x in group)]
+        last = [[escaped("/".join(MARKS)), *(summed.get(x, "") for x in group)]] if summed else []
         for some in in_groups(comparisons, _DOWN):
             rows = []
             for comparison in some:
-                medians, ranges = zip(*(_cells(comparison, label) for label in group), strict=True)
-                rows += [[_box(comparison.marked, 0.2, "raggedright"), *medians], ["", *ranges]]
-            tabulars.append(_tabular(header, rows))
-    note = (
-        f"Median (interquartile range) of {title}. Bold: the best median. "
-        "Minus: significantly worse than the best. Approximately equal: not significantly."
-    )
-    if any(comparison.is_pooled for comparison in comparisons):
-        tabulars.append(rf"\noindent {escaped(f'† {POOLED_NOTE}')}")
-    return _file(note, tabulars, [*labels, *(comparison.problem for comparison in comparisons)])
+                cells, name = [_cells(comparison, x) for x in group], comparison.marked
+                name = _box(name, 8, "raggedright") if len(name) > 14 else escaped(name)
+                if is_flat:
+                    rows.append([name, *(f"{a} {b}{mark}" for a, b, mark in cells)])
+                else:
+                    rows += [
+                        [name, *(a for a, *_ in cells)],
+                        ["", *(b + mark for _, b, mark in cells)],
+                    ]
+            tabulars.append(_tabular(header, rows, last if some[-1] is comparisons[-1] else []))
+    texts = [*labels, *(comparison.problem for comparison in comparisons)]
+    return _file(f"{heading}. {legend(layout)}", tabulars, texts, notes)
 
 
-def ranks_latex(ranking: Ranking) -> str:
+def ranks_latex(ranking: Ranking, layout: Layout) -> str:
     """The mean ranks."""
     rows = [
-        [_box(label, 0.36, "raggedright"), f"{rank:.2f}", str(wins), str(loses)]
+        [_box(label, 11, "raggedright"), f"{rank:.2f}", str(wins), str(loses)]
         for label, rank, wins, loses in ranking.table.itertuples()
     ]
-    titles = ("Mean rank", "Best median", "Significantly worse")
-    header = ["Algorithm", *(_box(title, 0.2, "raggedleft") for title in titles)]
+    worse = "Worse than the control" if layout.control else "Significantly worse"
+    titles = ("Mean rank", f"Best {layout.summary}", worse)
+    header = ["Algorithm", *(_box(title, 5.5, "centering") for title in titles)]
     tabulars = [_tabular(header, some) for some in in_groups(rows, _DOWN)]
     return _file("Mean ranks; lower is better.", tabulars, ranking.table.index)
 
 
-def _cells(comparison: Comparison, label: str) -> tuple[str, str]:
+def _cells(comparison: Comparison, label: str) -> tuple[str, str, str]:
     if label not in comparison.summary.index:
-        return "", ""
+        return "", "", ""
     row = comparison.summary.loc[label]
-    median = _math(row["median"], 5 if comparison.indicator == "best" else 4)
-    median = rf"{{\boldmath {median}}}" if row.standing == BEST else median
-    return median + _MARKS.get(row.standing, ""), f"({_math(float(row.q3) - float(row.q1), 2)})"
+    centre = _number(row.centre, 5 if comparison.indicator == "best" else 4)
+    centre = rf"\textbf{{\boldmath {centre}}}" if row.standing == BEST else centre
+    return centre, f"({_number(row.spread, 2)})", row.mark and rf"\,{escaped(row.mark)}"
 
 
-def _math(value: float, digits: int = 4) -> str:
-    mantissa, _, exponent = number(value, digits).replace("inf", r"\infty").partition("e")
-    return rf"${mantissa}{{\cdot}}10^{{{int(exponent)}}}$" if exponent else f"${mantissa}$"
+def _number(value: float, digits: int) -> str:
+    """As the field's tables write it: 1.234e-2."""
+    if not math.isfinite(value):
+        return "--" if math.isnan(value) else r"$\infty$" if value > 0 else r"$-\infty$"
+    mantissa, exponent = f"{value + 0.0:.{digits - 1}e}".split("e")
+    return f"{mantissa.replace('-', '$-$')}e{int(exponent):+}"
 
 
-def _box(text: str, share: float, side: str) -> str:
-    width = rf"\dimexpr{share:.3f}\linewidth-2\tabcolsep\relax"
-    return rf"\parbox[t]{{{width}}}{{\{side}\strut {escaped(text)}\strut}}"
+def _box(text: str, ems: float, side: str) -> str:
+    place = "b" if side == "centering" else "t"
+    return rf"\parbox[{place}]{{{ems}em}}{{\{side}\strut {escaped(text)}\strut}}"
 
 
-def _tabular(header: list[str], rows: Iterable[list[str]]) -> str:
-    head, *body = (" & ".join(cells) + r" \\" for cells in [header, *rows])
-    begin = rf"\noindent\begin{{tabular}}{{l{'r' * (len(header) - 1)}}}"
-    return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"])
+def _tabular(header: list[str], *parts: Sequence[list[str]]) -> str:
+    lines = [rf"\begin{{tabular}}{{l{'c' * (len(header) - 1)}}}", r"\hline"]
+    for rows in filter(None, ([header], *parts)):
+        lines += [*(" & ".join(cells) + r" \\" for cells in rows), r"\hline"]
+    return "\n".join([r"\def\harmooTable{%", *lines, r"\end{tabular}}\harmooFit"])
 
 
-def _file(note: str, tabulars: list[str], texts: Iterable[str]) -> str:
+def _file(note: str, tabulars: list[str], texts: Iterable[str], notes: Sequence[str] = ()) -> str:
     lines = [f"% {note}"]
     if foreign := beyond_pdflatex(texts):
         lines.append(f"% This needs XeLaTeX or LuaLaTeX, and a font that has {foreign}.")
-    start = r"{\footnotesize\setlength{\tabcolsep}{2pt}\renewcommand{\arraystretch}{1.15}%"
-    body = "\\par\\medskip\n".join(tabulars)
-    return "\n".join([*lines, start, f"{body}}}\\par\\medskip", ""])
+    below = [rf"\noindent{{\scriptsize {escaped(text)}\par}}" for text in notes]
+    return "\n".join([*lines, f"{{{_FIT}", *tabulars, *below, "}", ""])

@@ -7,7 +7,9 @@ from harmoo.files.writing.folder import OutputFolder
 from harmoo.files.writing.text import file_names
 from harmoo.study.reporting.findings import written_before
 from harmoo.study.specification.layout import Layout
-from harmoo.study.trials.scoring import TITLES
+from harmoo.study.trials.names import TITLES
+
+_FIGURES = ("fronts", "boxes", "convergence", "attainment", "runs")
 
 
 def claim_folder(out: Path, layout: Layout) -> None:
@@ -19,7 +21,7 @@ def claim_folder(out: Path, layout: Layout) -> None:
 def _names(layout: Layout) -> Iterator[str]:
     yield from ("results.csv", "report.html", "figures/ranks.pdf", "figures/targets.pdf")
     yield from ("tables/pairs.csv", "tables/success.csv", "tables/ranks.tex")
-    yield from (f"tables/{name}.tex" for name in TITLES)
+    yield from (f"tables/{name}.tex" for name in (*TITLES, *layout.own_indicators))
     for name in file_names(problem["label"] for problem in layout.problems).values():
-        yield from (f"figures/{name}-runs.pdf", f"figures/{name}-fronts.pdf")
+        yield from (f"figures/{name}-{kind}.pdf" for kind in _FIGURES)
         yield f"tables/designs-{name}.csv"

@@ -19,19 +19,19 @@ from harmoo.study.analysis import verdicts
 from harmoo.study.analysis.results import ProblemRuns, join, read_runs
 from harmoo.study.analysis.targets import Targets
 from harmoo.study.analysis.verdicts import Comparison
-from harmoo.study.reporting import latex
+from harmoo.study.reporting import cells, latex
 from harmoo.study.reporting.answer import answer, listed
 from harmoo.study.reporting.cautions import POOLED_NOTE, cautions, presets
 from harmoo.study.reporting.designs import best_designs
 from harmoo.study.reporting.figures import style
 from harmoo.study.reporting.figures.fronts import fronts
 from harmoo.study.reporting.figures.ranks import critical_difference
-from harmoo.study.reporting.figures.runs import runs_in_detail
+from harmoo.study.reporting.figures.runs import attainment, box_plots, convergence, runs_in_detail
 from harmoo.study.reporting.figures.targets import targets_reached
 from harmoo.study.reporting.findings import Findings
 from harmoo.study.specification.layout import Layout, is_pooled, labels_of
 from harmoo.study.store import Store
-from harmoo.study.trials.scoring import ABSOLUTE, HIGHER_IS_BETTER, TITLES
+from harmoo.study.trials.names import ABSOLUTE, FORMS, TITLES
 
 _TABULATED = ("igd_plus", "hv_ratio", "gd", "spread", "spacing")
 
@@ -73,14 +73,15 @@ class _Report:
         self.files[name] = OutputFolder(out).write(name, content).relative_to(out).as_posix()
         return self.files[name]
 
-    def draw(self, name: str, figure: Callable[..., Figure], *subject: Any) -> str | None:
+    def draw(
+        self, name: str, figure: Callable[..., Figure], *subject: Any
+    ) -> dict[str, str] | None:
         try:
-            pdf, address = style.export(figure(*subject))
+            pdf, image = style.export(figure(*subject), is_shown=figure is not runs_in_detail)
         except (ValueError, OverflowError, RuntimeError) as error:  # Values near the largest float.
             self.remarks.append(f"The figure {name} could not be drawn ({describe(error)}).")
             return None
-        self.write(f"figures/{name}.pdf", pdf)
-        return address
+        return {"image": image, "file": self.write(f"figures/{name}.pdf", pdf)}
 
     def add_problem(self, runs: ProblemRuns) -> None:
         main, *others = _comparisons(runs, self.layout)
@@ -97,9 +98,15 @@ class _Report:
         section: dict[str, Any] = {"comparison": main, "problem": runs.problem}
         if runs.table.feasible.any():
             subject = runs, main, style.styles(main.summary["rank"], self.labels)
-            section["runs"] = self.draw(f"{name}-runs", runs_in_detail, *subject)
-            if runs.problem["n_obj"] > 1:
-                section["fronts"] = self.draw(f"{name}-fronts", fronts, *subject)
+            n_obj = runs.problem["n_obj"]
+            figures = {"fronts": fronts} if n_obj > 1 else {}
+            figures |= {"boxes": box_plots, "convergence": convergence, "runs": runs_in_detail}
+            for kind, figure in (
+                figures | ({"attainment": attainment} if n_obj == 2 else {})
+            ).items():
+                section[kind] = self.draw(f"{name}-{kind}", figure, *subject)
+            if "hv" in runs.table:
+                section["hv_point"] = runs.labels.signed(runs.scorer.hv_point)[0].tolist()
             designs = as_csv(best_designs(runs, self.store))
             section["designs"] = self.write(f"tables/designs-{name}.csv", designs)
         if self.targets and "success" in runs.table:
@@ -114,18 +121,23 @@ class _Report:
         self.write("tables/success.csv", as_csv(table))
         best = sorted(rates, key=lambda label: -rates[label])[: style.MAX_SHOWN]
         count = table.problem.nunique()
-        where = table.problem[0] if count == 1 else f"{count} problems with a known minimum"
+        known = "minimum" if self.targets.indicator == "error" else "front"
+        where = table.problem[0] if count == 1 else f"{count} problems with a known {known}"
+        what = "an error" if known == "minimum" else TITLES[self.targets.indicator]
+        goal = f"{what} of {self.layout.target:g}"
         self.remarks.append(
-            f"Runs that reach an error of {self.layout.target:g} on {where}: "
+            f"Runs that reach {goal} on {where}: "
             f"{', '.join(f'{label} {rates[label]:.0%}' for label in best)}."
         )
         return {
             "problems": table.problem.unique(),
             "cells": {(row["problem"], row["algorithm"]): row for row in self.targets.rows},
             "rates": rates,
+            "goal": goal,
             "errors": self.targets.errors,
             "is_coarse": self.targets.has_coarse_runs,
-            "figure": self.draw("targets", targets_reached, self.targets, self.labels),
+            "figure": self.targets.times
+            and self.draw("targets", targets_reached, self.targets, self.labels),
         }
 
     def finish(self) -> Findings:
@@ -142,18 +154,27 @@ class _Report:
             self.remarks.append(
                 f"The LaTeX tables need XeLaTeX or LuaLaTeX, and a font that has {foreign}."
             )
-        sentences = [*answer(comparisons, ranking), *cautions(table, layout, self.versions)]
+        sentences, summed = answer(comparisons, ranking), cells.totals(comparisons, layout)
+        if layout.control and any(c.pairs.can_tell.any() for c in comparisons):
+            meaning = cells.against(layout.control)
+            tally = "; ".join(f"{label} {counts}" for label, counts in summed.items())
+            sentences.append(f"The numbers of problems on which an entrant is {meaning}: {tally}.")
+        sentences += cautions(table, layout, self.versions)
         sentences += self.remarks + presets(layout)
 
         # Without run times, the same study gives the same file anywhere.
         self.write("results.csv", as_csv(table.drop(columns="seconds")))
         note = "".join(f"% {sentence}\n" for sentence in presets(layout))
+        headings = {name: _heading(each[0]) for name, each in self.by_indicator.items()}
+        points = (s for s in self.sections if "hv_point" in s)
+        stated = "".join(
+            f"% Reference point of {s['problem']['label']}: {s['hv_point']}\n" for s in points
+        )
         for name, each in self.by_indicator.items():
-            self.write(
-                f"tables/{name}.tex", note + latex.medians_latex(each, self.labels, TITLES[name])
-            )
+            text = latex.indicator_latex(each, layout, headings[name])
+            self.write(f"tables/{name}.tex", note + (stated if name == "hv" else "") + text)
         if ranking is not None:
-            self.write("tables/ranks.tex", note + latex.ranks_latex(ranking))
+            self.write("tables/ranks.tex", note + latex.ranks_latex(ranking, layout))
         self.write("tables/pairs.csv", _pairs_csv(comparisons))
         page = render(
             "harmoo.study.reporting",
@@ -169,7 +190,10 @@ class _Report:
             failures=list(table[table.status != "ok"].groupby(["problem", "message"], sort=False)),
             versions={package: sorted(found) for package, found in self.versions.items()},
             titles=TITLES,
-            higher_is_better=HIGHER_IS_BETTER,
+            headings=headings,
+            legend=cells.legend(layout),
+            totals=partial(cells.totals, layout=layout),
+            files=self.files,
             max_shown=style.MAX_SHOWN,
             isnan=math.isnan,
             listed=listed,
@@ -179,11 +203,23 @@ class _Report:
         medians = [(c.marked, c.title, _medians(c.summary)) for c in comparisons]
         if any(comparison.is_pooled for comparison in comparisons):
             sentences = [f"† {POOLED_NOTE}", *sentences]
-        return Findings(table, medians, sentences, self.files)
+        return Findings(
+            table, medians, sentences, self.files, layout.summary, layout.control, summed
+        )
 
 
-def _medians(summary: pd.DataFrame) -> dict[str, tuple[float, str]]:
-    return {label: (row["median"], row.standing) for label, row in summary.iterrows()}
+def _medians(summary: pd.DataFrame) -> dict[str, tuple[float, bool, str]]:
+    return {
+        x: (row.centre, row.standing == verdicts.BEST, row.mark) for x, row in summary.iterrows()
+    }
+
+
+def _heading(comparison: Comparison) -> str:
+    """An indicator's name, which of its forms is meant, and which way is better."""
+    name = comparison.indicator
+    form = f", {FORMS[name]}" if name in FORMS else ""
+    way = "" if name == "best" else f" ({'higher' if comparison.sign < 0 else 'lower'} is better)"
+    return f"{TITLES.get(name, name)}{form}{way}"
 
 
 def _pairs_csv(comparisons: list[Comparison]) -> str:
@@ -202,9 +238,15 @@ def _comparisons(runs: ProblemRuns, layout: Layout) -> list[Comparison]:
     """The ranking indicator's comparison, and then the others that are tabulated."""
     labels = runs.labels
     terms: dict[str, Any] = {"test": layout.test, "alpha": layout.alpha, "unpaired": layout.stored}
-    compare = partial(verdicts.compare_on_problem, runs.table, **terms)
+    terms |= {"control": layout.control, "centre": layout.summary}
+    compare: Callable[..., Comparison] = partial(verdicts.compare_on_problem, runs.table, **terms)
     if runs.problem["n_obj"] == 1:
         title = labels.title(labels.objectives[0]) if labels.are_named else None
         return [compare("best", sign=labels.signs[0], title=title)]
-    indicators = dict.fromkeys([layout.indicator, *_TABULATED])
-    return list(map(compare, indicators))
+    own = {
+        name: {"sign": -1 if is_higher else 1, "title": name}
+        for name, is_higher in layout.own_indicators.items()
+        if name in runs.table and runs.table[name].notna().all()  # Not before a study has ended.
+    }
+    names = dict.fromkeys([layout.indicator, *_TABULATED, *layout.indicators, *own])
+    return [compare(x, **own.get(x, {})) for x in names if x in own or x in TITLES]

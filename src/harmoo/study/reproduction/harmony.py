@@ -18,7 +18,7 @@ from harmoo.study.reproduction.protocol import (
     values,
 )
 from harmoo.study.specification.study import Study
-from harmoo.study.trials.scoring import TITLES
+from harmoo.study.trials.names import TITLES
 
 _ZDT = ["zdt1", "zdt2", "zdt3", "zdt4", "zdt6"]
 _DTLZ_VARIABLES = {"dtlz1": 7, "dtlz2": 12, "dtlz4": 12, "dtlz5": 12, "dtlz6": 12, "dtlz7": 22}

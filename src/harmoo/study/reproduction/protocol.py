@@ -11,7 +11,7 @@ import pandas as pd
 from harmoo.study.analysis.statistics import runs_needed
 from harmoo.study.analysis.verdicts import compare_on_problem
 from harmoo.study.specification.study import Study
-from harmoo.study.trials.scoring import TITLES
+from harmoo.study.trials.names import TITLES
 
 REPRODUCED, MISSED = "reproduced", "NOT reproduced"
 HOLDS, FAILS, UNTESTED = "holds", "does NOT hold", "too few runs to tell"

@@ -16,7 +16,7 @@ from harmoo.study.reproduction.protocol import (
     values,
 )
 from harmoo.study.specification.study import Study
-from harmoo.study.trials.scoring import TITLES
+from harmoo.study.trials.names import TITLES
 
 _STAGES = {"no fireflies": "sweeps=0", "no GA": "generations=0", "no search": "probes=0"}
 _ITERATIONS = {"CHSSGA": 40, "CHSS": 70, "HSS": 100}

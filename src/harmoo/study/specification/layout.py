@@ -1,7 +1,7 @@
 """A study in plain values, as its store keeps it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from harmoo.problems.declared.labels import Labels
@@ -21,7 +21,9 @@ class Layout:
     dynamic one has `over_time`, and counts as having one objective. An algorithm with the
     robust preset has `is_robust`, and one that is scored on all its points `scores_all`. Its
     `only_samples` are the problems on which it gets no further than its first points. One that
-    was read from files has `stored`: by problem, the `key` and the number of its `runs`.
+    was read from files has `stored`: by problem, the `key` and the number of its `runs`. A problem
+    may have its own `pop_size`, `front_size` and `hv_point`, and `scores`: by the name of a user's
+    indicator, its value for the key of each run.
     """
 
     algorithms: list[dict[str, Any]]
@@ -32,13 +34,36 @@ class Layout:
     test: str
     alpha: float
     target: float | None = None
+    control: str | None = None
+    summary: str = "median"
+    #: The built-in indicators that were asked for.
+    indicators: list[str] = field(default_factory=list)
+    #: The user's own, and whether higher is better.
+    own_indicators: dict[str, bool] = field(default_factory=dict)
 
     def runs(self, algorithm: dict[str, Any], problem: dict[str, Any]) -> Iterator[tuple[int, str]]:
         """The seed and the key of each run of one algorithm on one problem."""
         own = algorithm["stored"][problem["label"]] if "stored" in algorithm else algorithm
-        terms = own["key"], problem["key"], budget(algorithm, problem), self.front_size
+        key = f"{own['key']}/{problem['pop_size']}" if "pop_size" in problem else own["key"]
+        terms = key, problem["key"], budget(algorithm, problem), self.front_size_of(problem)
         for seed in range(self.seed, self.seed + own["runs"]):
             yield seed, run_key(*terms, seed)
+
+    def front_size_of(self, problem: dict[str, Any]) -> int:
+        """The most points that a front is scored on."""
+        return int(problem.get("front_size", self.front_size))
+
+    def has_target(self, problem: dict[str, Any]) -> bool:
+        """Whether the study's target applies to a problem."""
+        if not self.target or is_pooled(problem) or problem.get("over_time"):
+            return False
+        return bool(problem["n_obj"] == 1 or self.target_indicator != "error")
+
+    @property
+    def target_indicator(self) -> str:
+        """What the target is a value of. One value cannot serve errors and indicators."""
+        has_minimum = any(has_one_minimum(one) and not is_pooled(one) for one in self.problems)
+        return "error" if has_minimum else self.indicator
 
     @property
     def n_runs(self) -> int:

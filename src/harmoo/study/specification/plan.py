@@ -10,8 +10,9 @@ from typing import Any
 
 from pymoo.core.problem import Problem
 
-from harmoo.core.checks import suggest
+from harmoo.core.checks import abridged, one_of, suggest, whole
 from harmoo.errors import StudyError, as_study_error
+from harmoo.files.reading.headings import squashed
 from harmoo.kernels.arrays import Matrix
 from harmoo.problems.declared.labels import Labels
 from harmoo.problems.moving import Dynamic
@@ -20,12 +21,14 @@ from harmoo.study.catalogue import sizes
 from harmoo.study.catalogue.entries import Entry, check_labels, read_entries
 from harmoo.study.catalogue.fingerprint import fingerprint
 from harmoo.study.catalogue.outside import Stored
-from harmoo.study.catalogue.recipes import Recipe, make_algorithm, make_problem
-from harmoo.study.specification.layout import MAX_RUNS, Layout, budget, has_one_minimum
+from harmoo.study.catalogue.recipes import Recipe, make_algorithm, make_problem, resolve
+from harmoo.study.specification.layout import MAX_RUNS, Layout, budget
 from harmoo.study.specification.settings import settings_of
 from harmoo.study.specification.study import Study
 from harmoo.study.trials import stored_runs
+from harmoo.study.trials.names import OF_FRONTS
 from harmoo.study.trials.programs import search_of
+from harmoo.study.trials.requested import hv_point_of, requested
 from harmoo.study.trials.task import Task, recipe_of, reference_of, revised_key, set_up
 from harmoo.study.trials.trial import Record, front_of
 
@@ -45,9 +48,21 @@ class Plan:
         if total > MAX_RUNS:
             raise StudyError(f"the study has {total:,} runs, and the limit is {MAX_RUNS:,}")
 
+        problems, self._sizes = map(
+            list, zip(*(_with_sizes(x, folder) for x in problems), strict=True)
+        )
         self._entries = algorithms, problems
+        with as_study_error():
+            indicators, self.own_indicators = requested(study.indicators, folder)
+            own = {one.name: one.higher_is_better for one in self.own_indicators}
+            one_of("indicator", study.indicator, [*OF_FRONTS, *own])
         self.problems = [recipe_of(entry, "problem", folder) for entry in problems]
-        self.algorithms = [self._recipe_of(entry) for entry in algorithms]
+        #: The algorithms' recipes, by the population size that some problem asks for.
+        self._recipes = {
+            size: [self._recipe_of(entry, size) for entry in algorithms]
+            for size in {study.pop_size, *(x.get("pop_size", study.pop_size) for x in self._sizes)}
+        }
+        self.algorithms = self._recipes[study.pop_size]
         self.layout = Layout(
             [
                 _row(entry, recipe, evals=entry.evals, runs=entry.runs or study.runs, details={})
@@ -60,22 +75,27 @@ class Plan:
             study.test,
             study.alpha,
             study.target,
+            _control(study.control, [entry.label for entry in algorithms]),
+            study.summary,
+            [x for x in dict.fromkeys([*indicators, study.indicator]) if x not in own],
+            own,
         )
         #: The reference fronts that are known, by the label of their problem.
         self.references: dict[str, Matrix] = {}
         #: The fronts of the entrants from files, by the labels of entrant and problem.
         self._read: dict[tuple[str, str], list[Matrix]] = {}
-        for entry, recipe in zip(problems, self.problems, strict=True):
-            self._add_problem(entry, recipe)
+        for one in zip(problems, self.problems, self._sizes, strict=True):
+            self._add_problem(*one)
         for row, recipe in zip(self.layout.algorithms, self.algorithms, strict=True):
             if "stored" not in row and (recipe.is_program or study.scored == "all"):
                 row["key"], row["scores_all"] = fingerprint([row["key"], "all"]), True
-        known = (row for row in self.layout.problems if row["label"] in self.references)
-        if study.target and not any(map(has_one_minimum, known)):
+        if study.target and not any(map(self.layout.has_target, self.layout.problems)):
             raise StudyError(
-                "target needs a problem with one objective and a known minimum; "
+                "target needs a problem with a known minimum or front; "
                 "give yours a reference, or leave target out"
             )
+        if study.target and self.layout.target_indicator in own:
+            raise StudyError("target needs a built-in indicator, which is known at the checkpoints")
         _separate_keys(self.layout.algorithms, self.algorithms)
         _separate_keys(self.layout.problems, self.problems)
 
@@ -118,8 +138,9 @@ class Plan:
     def _cells(self) -> Iterator[tuple[dict[str, Any], dict[str, Any], list[Task]]]:
         layout = self.layout
         for problem, problem_recipe in zip(layout.problems, self.problems, strict=True):
-            for row, recipe in zip(layout.algorithms, self.algorithms, strict=True):
-                terms = problem["n_obj"], budget(row, problem), layout.front_size
+            recipes = self._recipes[problem.get("pop_size", self.study.pop_size)]
+            for row, recipe in zip(layout.algorithms, recipes, strict=True):
+                terms = problem["n_obj"], budget(row, problem), layout.front_size_of(problem)
                 make = partial(Task, scores_all="scores_all" in row)
                 runs = layout.runs(row, problem)
                 yield (
@@ -128,10 +149,9 @@ class Plan:
                     [make(key, recipe, problem_recipe, *terms, s) for s, key in runs],
                 )
 
-    def _recipe_of(self, entry: Entry) -> Recipe:
+    def _recipe_of(self, entry: Entry, size: int | None) -> Recipe:
         if isinstance(entry.source, Stored):
             return Recipe(f"stored({Path(entry.source.path).name})", entry.params)
-        size = self.study.pop_size
         recipe = recipe_of(entry, "algorithm", Path(self.study.folder), size)
         if not size or "pop_size" in recipe.params or recipe.is_program:
             return recipe
@@ -149,9 +169,11 @@ class Plan:
         )
         return replace(recipe, pop_size=size)
 
-    def _add_algorithm(self, place: int, on: Entry, problem: Problem, evals: int) -> None:
+    def _add_algorithm(
+        self, place: int, on: Entry, problem: Problem, evals: int, size: int | None
+    ) -> None:
         """Check that an entrant takes a problem, and note what only that shows."""
-        row, recipe = self.layout.algorithms[place], self.algorithms[place]
+        row, recipe = self.layout.algorithms[place], self._recipes[size][place]
         entry = self._entries[0][place]
         if isinstance(entry.source, Stored):
             if isinstance(problem, Dynamic):
@@ -172,18 +194,25 @@ class Plan:
             row["is_robust"] = True
         if evals <= (getattr(built, "first_size", getattr(built, "pop_size", 0)) or 0):
             row.setdefault("only_samples", []).append(on.label)
-        key, revision = revised_key(recipe, built)
+        key, revision = revised_key(self.algorithms[place], built)
         if revision:
             row["key"], row["settings"]["revision"] = key, revision
 
-    def _add_problem(self, entry: Entry, recipe: Recipe) -> None:
-        evals = entry.evals or self.study.evals
+    def _add_problem(self, entry: Entry, recipe: Recipe, own: dict[str, Any]) -> None:
+        evals, size = entry.evals or self.study.evals, own.get("pop_size", self.study.pop_size)
+        if "pop_size" in own and not self.study.front_size:
+            own = {"front_size": size, **own}
         with as_study_error(f"problem {entry.label!r}"):
             problem = make_problem(recipe, self.study.seed)
             reference, origin = reference_of(entry, recipe, problem, Path(self.study.folder))
+            given = self.study.hv_point if entry.hv_point is None else entry.hv_point
+            if problem.n_obj > 1 and (point := hv_point_of(given, Labels.of(problem))):
+                if "hv" not in self.layout.indicators:
+                    raise ValueError("hv_point is for the plain hypervolume; add hv to indicators")
+                own = own | {"hv_point": point}
         for place, row in enumerate(self.layout.algorithms):
             with as_study_error(f"algorithm {row['label']!r} on {entry.label!r}"):
-                self._add_algorithm(place, entry, problem, evals)
+                self._add_algorithm(place, entry, problem, evals, size)
         if reference is not None:
             self.references[entry.label] = reference
         counts = {"n_obj": int(problem.n_obj), "n_var": int(problem.n_var)}
@@ -201,13 +230,36 @@ class Plan:
         elif is_noisy(problem):
             origin += "; each run's answer is scored on its true values, without the noise"
         facts = {"evals": evals, "reference": origin, "labels": labels, "cautions": cautions}
-        self.layout.problems.append(_row(entry, recipe, **facts, **counts))
+        self.layout.problems.append(_row(entry, recipe, **facts, **counts, **own))
 
 
 def _entrants(entry: Entry, folder: Path, problems: list[Entry]) -> list[Entry]:
     with as_study_error(f"algorithm {entry.label!r}"):
         is_stored = isinstance(entry.source, Stored)
         return stored_runs.entrants(entry, folder, problems) if is_stored else [entry]
+
+
+def _with_sizes(entry: Entry, folder: Path) -> tuple[Entry, dict[str, int]]:
+    """A problem's entry, and the sizes that it sets for its runs, unless they are its arguments."""
+    names = entry.params.keys() & {"pop_size", "front_size"}
+    with as_study_error(f"problem {entry.label!r}"):
+        if names and not isinstance(source := resolve(entry.source, folder, "problem"), str):
+            maker = Recipe(source, {}).loaded()
+            names -= sizes.arguments_of(getattr(maker, "function", maker)).keys()
+        own = {
+            x: whole(x, entry.params[x], least=2 if x == "pop_size" else 1) for x in sorted(names)
+        }
+    return replace(entry, params={k: v for k, v in entry.params.items() if k not in own}), own
+
+
+def _control(name: str | None, labels: list[str]) -> str | None:
+    if name is None or name in labels:
+        return name
+    found = [label for label in labels if squashed(label) == squashed(str(name))]
+    if len(found) != 1:
+        hint = suggest(str(name), labels) or f"; they are {abridged(labels)}"
+        raise StudyError(f"the control {name!r} is none of the study's algorithms{hint}")
+    return found[0]
 
 
 def _row(entry: Entry, recipe: Recipe, **more: Any) -> dict[str, Any]:

@@ -9,10 +9,10 @@ from typing import Any
 from harmoo.core import checks
 from harmoo.core.textfile import read_text
 from harmoo.errors import StudyError, as_study_error
+from harmoo.study.trials.names import OF_FRONTS
 
 MAX_MEGABYTES = 1
-INDICATORS = ("igd_plus", "igd", "hv_ratio", "gd", "spacing", "spread", "m1", "m2", "m3")
-TESTS = ("wilcoxon", "welch")
+TESTS = ("wilcoxon", "welch", "ranksum")
 
 
 @dataclass(frozen=True)
@@ -26,17 +26,25 @@ class Study:
 
     Args:
         algorithms: The algorithms. One may set its own `evals` and `runs`.
-        problems: The problems. One may set its own `evals`, and a `reference` front or file.
+        problems: The problems, also as a suite such as `re` or a range such as `uf1..uf7`. One may
+            set its own `evals`, `pop_size`, `front_size`, `hv_point` and `reference` front.
         evals: The evaluations in a run.
         runs: The runs of each algorithm on each problem.
         seed: The first run's seed; the others count up from it.
         pop_size: The population of every algorithm that does not set its own.
         front_size: The most points that a front is scored on; by default `pop_size`, or 100.
         indicator: The indicator that ranks algorithms where there are several objectives.
-        test: "wilcoxon" after Friedman's test, or "welch" after an analysis of variance.
+        indicators: More to compute and tabulate: "igd_unscaled", "igd_plus_unscaled", "hv",
+            "epsilon", or your own `function(F, reference)`, also as `file.py:name`.
+        hv_point: The reference point of "hv"; by default a tenth of the range beyond the nadir.
+        control: The label of the one entrant with which all others are compared.
+        summary: Whether tables show and rank by the "median" or the "mean".
+        test: "wilcoxon" after Friedman's test, "welch" after an analysis of variance, or Mann and
+            Whitney's "ranksum".
         alpha: The level of significance.
-        target: The error that counts as a success, on problems whose minimum is known. With it, the
-            report has success rates, and the share of targets reached against evaluations.
+        target: The error that counts as a success, on problems whose minimum is known. If the study
+            has none, it is the value of `indicator` that does. With it, the report has success
+            rates, and the share of targets reached against evaluations.
         scored: "result" scores each algorithm's own result. "all" scores the best of all that it
             has evaluated, as a `program` is always scored.
         out: The folder for the store and the report.
@@ -55,6 +63,10 @@ class Study:
     pop_size: int | None = None
     front_size: int | None = None
     indicator: str = "igd_plus"
+    indicators: Any = ()
+    hv_point: Any = None
+    control: str | None = None
+    summary: str = "median"
     test: str = "wilcoxon"
     alpha: float = 0.05
     target: float | None = None
@@ -69,7 +81,9 @@ class Study:
                 if value is not None or not name.endswith("size"):
                     object.__setattr__(self, name, checks.whole(name, value, least[name]))
             checks.number("seed", self.seed, most=2**31)
-            checks.one_of("indicator", self.indicator, INDICATORS)
+            if not self.indicators:  # Otherwise it may be one of those, which the plan reads.
+                checks.one_of("indicator", self.indicator, OF_FRONTS)
+            checks.one_of("summary", self.summary, ("median", "mean"))
             checks.one_of("scored", self.scored, ("result", "all"))
             checks.one_of("test", self.test, TESTS)
             if not 0 < checks.probability("alpha", self.alpha) < 1:

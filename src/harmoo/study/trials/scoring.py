@@ -1,78 +1,71 @@
 """The indicators of a front, all against one reference and on one scale."""
 
 import math
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable
+from functools import cache, cached_property
 
 import moocore
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from harmoo.files.writing.text import counted
 from harmoo.indicators import m2_star, m3_star, spacing, spread
 from harmoo.indicators.convergence import root_mean, volume
 from harmoo.indicators.fronts import corners, extremes, flat_objectives
-from harmoo.kernels.arrays import Matrix, rescale
+from harmoo.kernels.arrays import Matrix, Vector, rescale
 from harmoo.kernels.fronts.large_fronts import SMALL, igd_distances
+from harmoo.study.trials.names import OF_FRONTS, ON_REQUEST, ONE_OBJECTIVE, worst_score
 
-TITLES = {
-    "igd_plus": "IGD+",
-    "igd": "IGD",
-    "hv_ratio": "hypervolume ratio",
-    "gd": "root GD",
-    "spacing": "spacing",
-    "spread": "spread",
-    "m1": "M1*",
-    "m2": "M2*",
-    "m3": "M3*",
-    "best": "best value",
-    "error": "error",
-}
-HIGHER_IS_BETTER = ("hv_ratio", "m2", "m3")
-#: Those that need no reference.
-ABSOLUTE = ("best", "spacing", "m3")
-ONE_OBJECTIVE = ("best", "error")
 #: A lead over the reference, in shares of its range, that no approximation explains.
 _FAR_AHEAD = 0.05
 
 
-def worst_score(indicator: str) -> float:
-    """What a run without a front gets."""
-    return 0.0 if indicator in HIGHER_IS_BETTER else math.inf
-
-
 class ReferenceFront:
-    """A reference front, prepared once for scoring many fronts."""
+    """A reference front, prepared once for scoring many fronts.
 
-    def __init__(self, reference: Matrix) -> None:
-        self.reference = reference
+    Args:
+        reference: Its points.
+        requested: Indicators of `ON_REQUEST` to add to the usual ones.
+        hv_point: The plain hypervolume's; by default a tenth of the range beyond the nadir.
+    """
+
+    def __init__(
+        self, reference: Matrix, requested: Iterable[str] = (), hv_point: ArrayLike | None = None
+    ) -> None:
+        self.reference, self._hv_point = reference, hv_point
         self._corners = corners(reference) if len(reference) else reference
-        self.scaled = rescale(reference, self._corners)
-        is_one = reference.shape[1] == 1
-        self.indicators = [name for name in TITLES if (name in ONE_OBJECTIVE) == is_one]
+        self.scaled, unasked = rescale(reference, self._corners), set(ON_REQUEST) - set(requested)
+        names = ONE_OBJECTIVE if reference.shape[1] == 1 else OF_FRONTS
+        self.indicators = [name for name in names if name not in unasked]
 
-    def scores(self, F: Matrix) -> dict[str, float]:
-        """Every indicator that suits the number of objectives."""
+    def scores(self, F: Matrix, names: Iterable[str] | None = None) -> dict[str, float]:
+        """These indicators; by default all that suit the number of objectives."""
+        names = self.indicators if names is None else names
         if len(F) == 0:
-            return {name: worst_score(name) for name in self.indicators}
-        if F.shape[1] == 1:
-            return {"best": float(F.min()), "error": self.distance(F)}
-        scaled, distances = rescale(F, self._corners), self._tree.query(F)[0]
-        if len(F) <= SMALL:
-            igd, igd_plus = moocore.igd(scaled, self.scaled), moocore.igd_plus(scaled, self.scaled)
-        else:
-            igd, igd_plus = np.mean(igd_distances(KDTree(scaled), self.scaled), axis=1)
-        return {
-            "igd_plus": float(igd_plus),
-            "igd": float(igd),
-            "hv_ratio": volume(scaled) / self._volume,
-            "gd": root_mean(distances),
-            "spacing": spacing(F),
-            "spread": spread(F, self._extremes),
-            "m1": float(distances.mean()),
-            "m2": m2_star(F, self._extremes),
-            "m3": m3_star(F),
+            return {name: worst_score(name) for name in names}
+        scaled = rescale(F, self._corners)
+        distances = cache(lambda: self._tree.query(F)[0])
+        igd = cache(lambda: _igd(scaled, self.scaled))
+        unscaled = cache(lambda: _igd(F, self.reference))
+        formulas: dict[str, Callable[[], float]] = {
+            "igd_plus": lambda: igd()[1],
+            "igd": lambda: igd()[0],
+            "hv_ratio": lambda: volume(scaled) / self._volume,
+            "gd": lambda: root_mean(distances()),
+            "spacing": lambda: spacing(F),
+            "spread": lambda: spread(F, self._extremes),
+            "m1": lambda: distances().mean(),
+            "m2": lambda: m2_star(F, self._extremes),
+            "m3": lambda: m3_star(F),
+            "igd_plus_unscaled": lambda: unscaled()[1],
+            "igd_unscaled": lambda: unscaled()[0],
+            "hv": lambda: volume(F - self.hv_point, 0.0),
+            "epsilon": lambda: moocore.epsilon_additive(F, self.reference),
+            "best": F.min,
+            "error": lambda: self.distance(F),
         }
+        return {name: float(formulas[name]()) for name in names}
 
     def distance(self, F: Matrix) -> float:
         """A quick measure for traces: the error, or IGD+ against a thinned reference."""
@@ -109,6 +102,13 @@ class ReferenceFront:
         return float(np.median(gains.min(axis=2).max(axis=1)))
 
     @cached_property
+    def hv_point(self) -> Vector:
+        """The reference point of the plain hypervolume."""
+        if self._hv_point is not None:
+            return np.asarray(self._hv_point, float)
+        return np.asarray(self._corners[1] + 0.1 * np.ptp(self._corners, axis=0))
+
+    @cached_property
     def _tree(self) -> KDTree:
         return KDTree(self.reference)
 
@@ -119,3 +119,11 @@ class ReferenceFront:
     @cached_property
     def _extremes(self) -> Matrix:
         return extremes(self.reference)
+
+
+def _igd(F: Matrix, reference: Matrix) -> tuple[float, float]:
+    """IGD and IGD+."""
+    if len(F) <= SMALL:
+        return moocore.igd(F, reference), moocore.igd_plus(F, reference)
+    igd, igd_plus = np.mean(igd_distances(KDTree(F), reference), axis=1)
+    return igd, igd_plus

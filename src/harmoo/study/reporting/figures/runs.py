@@ -1,24 +1,60 @@
 """All runs on one problem: box plots, convergence bands and attainment surfaces."""
 
+from collections.abc import Callable
 from typing import Any
 
 import moocore
 import numpy as np
 from matplotlib.figure import Figure
 
+from harmoo.kernels.arrays import Matrix
 from harmoo.study.analysis.results import ProblemRuns
 from harmoo.study.analysis.statistics import quantiles
 from harmoo.study.analysis.verdicts import Comparison
 from harmoo.study.reporting.figures.style import LINE, WIDTH, Legend, LineStyle, plain_log, wrapped
 
+#: In inches.
+_CURVES = 2.9
+
+
+def box_plots(runs: ProblemRuns, comparison: Comparison, styles: dict[str, LineStyle]) -> Figure:
+    """Each algorithm's scores."""
+    legend = Legend(styles)
+    figure = Figure(figsize=(WIDTH, _height_of_boxes(legend)), layout="constrained")
+    _boxes(figure.add_subplot(), comparison, styles, legend.names)
+    return figure
+
+
+def convergence(runs: ProblemRuns, comparison: Comparison, styles: dict[str, LineStyle]) -> Figure:
+    """The distance to the reference against the evaluations."""
+    return _with_legend(_convergence, runs, styles)
+
+
+def attainment(runs: ProblemRuns, comparison: Comparison, styles: dict[str, LineStyle]) -> Figure:
+    """What a quarter, a half and three quarters of the runs attain, for two objectives."""
+    return _with_legend(_attainment, runs, styles)
+
+
+def _with_legend(
+    panel: Callable[..., None], runs: ProblemRuns, styles: dict[str, LineStyle]
+) -> Figure:
+    legend = Legend(styles)
+    figure = Figure(figsize=(WIDTH, _CURVES + 0.5 + legend.height), layout="constrained")
+    panel(figure.add_subplot(), runs, styles)
+    legend.add_to(figure)
+    return figure
+
+
+def _height_of_boxes(legend: Legend) -> float:
+    return 0.7 + min(len(legend.styles) * (0.08 + 0.12 * legend.lines), 3.8)
+
 
 def runs_in_detail(
     runs: ProblemRuns, comparison: Comparison, styles: dict[str, LineStyle]
 ) -> Figure:
-    """The boxes above, the curves below, and a legend under those."""
+    """All of those in one figure: the boxes above, the curves below, and a legend."""
     legend = Legend(styles)
-    boxes = 0.7 + min(len(styles) * (0.08 + 0.12 * legend.lines), 3.8)
-    curves = 2.9 + legend.height
+    boxes, curves = _height_of_boxes(legend), _CURVES + legend.height
     figure = Figure(figsize=(WIDTH, boxes + curves), layout="constrained")
     parts: Any = figure.subfigures(2, 1, height_ratios=[boxes, curves])
     upper, lower = parts
@@ -66,12 +102,9 @@ def _convergence(axes: Any, runs: ProblemRuns, styles: dict[str, LineStyle]) -> 
             band[np.isinf(band)] = np.nan
             marked = sorted({*range(1 + place % 3, len(evals), 3), len(evals) - 1})
             axes.plot(evals, band[1], markevery=marked, **line_style._asdict(), **LINE)
-            shade = 0.18 if len(styles) <= 6 else 0.07
-            axes.fill_between(
-                evals, band[0], band[2], color=line_style.color, alpha=shade, linewidth=0
-            )
+            axes.fill_between(evals, band[0], band[2], **_shade(line_style, styles))
             drawn.append(band.ravel())
-    measure = "IGD+" if runs.problem["n_obj"] > 1 else "error (at least 1e-9)"
+    measure = "scaled IGD+" if runs.problem["n_obj"] > 1 else "error (at least 1e-9)"
     if runs.problem.get("over_time"):
         measure = f"{runs.labels.objectives[0]}, so far"
     axes.set(title="Convergence: median and quartiles", xlabel="evaluations", ylabel=measure)
@@ -84,18 +117,37 @@ def _attainment(axes: Any, runs: ProblemRuns, styles: dict[str, LineStyle]) -> N
     for place, (label, line_style) in enumerate(styles.items()):
         rows = runs.table.index[runs.table.algorithm == label]
         found = [runs.records[row].F for row in rows if len(runs.records[row].F)]
-        # Runs without a front attain nothing, so half of all runs is more than half of these.
         if 2 * len(found) >= len(rows):
-            sets = np.repeat(np.arange(len(found)), [len(F) for F in found])
-            level = 50 * len(rows) / len(found)
-            surface = moocore.eaf(np.vstack(found), sets, percentiles=[level])[:, :2]
-            surface = runs.labels.signed(surface[np.argsort(surface[:, 0])])
-            marked = (len(surface) * (np.arange(4) + place / len(styles)) / 4).astype(int).tolist()
-            axes.step(*surface.T, where="post", markevery=marked, **line_style._asdict(), **LINE)
-    x, y = (wrapped(runs.labels.title(name), 40) for name in runs.labels.objectives)
+            best, median, worst = (_attained(found, len(rows) * k / 4) for k in (1, 2, 3))
+            marked = (len(median) * (np.arange(4) + place / len(styles)) / 4).astype(int).tolist()
+            line = {"where": "post", "markevery": marked, **line_style._asdict(), **LINE}
+            axes.step(*runs.labels.signed(median).T, **line)
+            x = np.union1d(best[:, 0], worst[:, 0])
+            # Left of its first point a surface is unbounded, and the band is closed at the top.
+            top = max(best[0, 1], median[0, 1], *worst[:1, 1])
+            band = [
+                np.append(top, S[:, 1])[S[:, 0].searchsorted(x, "right")] for S in (best, worst)
+            ]
+            a, b = runs.labels.signs
+            shade = _shade(line_style, styles)
+            axes.fill_between(a * x, b * band[0], b * band[1], step="post", **shade)
+    along, up = (wrapped(runs.labels.title(name), 40) for name in runs.labels.objectives)
     axes.locator_params(nbins=5)
-    axes.set(title="Attained by half of the runs", xlabel=x, ylabel=y)
+    axes.set(title="Attainment: median and quartiles", xlabel=along, ylabel=up)
     _explain_if_empty(axes, bool(axes.lines))
+
+
+def _attained(fronts: list[Matrix], count: float) -> Matrix:
+    """The surface that so many runs attain, from left to right. Some runs may have no front."""
+    if count > len(fronts):
+        return np.empty((0, 2))
+    sets = np.repeat(np.arange(len(fronts)), [len(F) for F in fronts])
+    surface = moocore.eaf(np.vstack(fronts), sets, percentiles=[100 * count / len(fronts)])[:, :2]
+    return np.asarray(surface[np.argsort(surface[:, 0])])
+
+
+def _shade(line_style: LineStyle, styles: dict[str, LineStyle]) -> dict[str, Any]:
+    return {"color": line_style.color, "alpha": 0.18 if len(styles) <= 6 else 0.07, "linewidth": 0}
 
 
 def _explain_if_empty(axes: Any, has_lines: bool) -> None:

@@ -108,10 +108,12 @@ def _fonts_for(text: str) -> tuple[list[str], str, bool]:
     return families, "".join(sorted(missing)), is_truetype
 
 
-def export(figure: Figure) -> tuple[bytes, str]:
-    """The figure as a PDF, and as an address that holds the whole image."""
+def export(figure: Figure, is_shown: bool = True) -> tuple[bytes, str]:
+    """The figure as a PDF, and if a page shows it, as an address that holds the whole image."""
     pdf, svg = io.BytesIO(), io.BytesIO()
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    if not is_shown:
+        return pdf.getvalue(), ""
     figure.set_layout_engine("none")  # The layout is the slow part, and is done.
     figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
     return pdf.getvalue(), "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()

@@ -11,7 +11,7 @@ _POINTS = 400
 
 
 def targets_reached(targets: Targets, labels: list[str]) -> Figure:
-    """One line for each algorithm, over all its runs on all problems with a known minimum."""
+    """One line for each algorithm, over all its runs on all problems that have the target."""
     evals = np.geomspace(1, targets.most_evals, _POINTS)
     shares = {label: targets.shares(label, evals) for label in targets.times}
     legend = Legend(styles(-pd.DataFrame(shares).iloc[-1], labels))

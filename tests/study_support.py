@@ -87,7 +87,7 @@ def harmoo(*arguments):
         pytest.raises(SystemExit) as ended,
     ):
         patch.setattr(sys, "argv", ["harmoo", *map(str, arguments)])
-        if arguments[0] == "compare":
+        if arguments[0] in ("compare", "tune"):
             patch.setattr(DRAW, lambda *args: None)
         main()
     return subprocess.CompletedProcess(arguments, ended.value.code, out.getvalue(), err.getvalue())

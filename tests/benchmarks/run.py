@@ -20,6 +20,7 @@ PARTS = (
     "study",
     "journal",
     "rivals",
+    "tuning",
     "robust",
     "robust_parts",
     "robust_speed",

@@ -101,6 +101,45 @@ def page(module):
     return "\n\n".join(filter(None, [f"# `{module.__name__}`", note, table, *entries])) + "\n"
 
 
+def spaces():
+    """The page of what `harmoo tune` may set."""
+    from harmoo import classics, operators
+    from harmoo.study.catalogue import recipes
+    from harmoo.study.catalogue.parts import part_class
+    from harmoo.study.catalogue.rivals.pymoo_rivals import CLASSES
+    from harmoo.study.tuning.stated import space_of_class, space_of_rival
+
+    def row(name, space, published=None):
+        said = []
+        for key, one in ((published or {}) | space).items():
+            when = "".join(f", if `{k}` is {' or '.join(map(str, x))}" for k, x in one.when.items())
+            is_ours = published is not None and key not in published
+            said.append(f"`{key}` {one}{when}{', with the robust preset' if is_ours else ''}")
+        return f"| `{name}` | {'; '.join(said)} |"
+
+    named = recipes.OWN | recipes.WRITTEN | recipes.DEAP
+    named |= {k: getattr(classics, x) for own in recipes.CLASSICS.values() for k, x in own.items()}
+    algorithms = [
+        row(name, space, space_of_class(cls, is_published=hasattr(cls, "preset")))
+        for name, cls in named.items()
+        if (space := space_of_class(cls))
+    ]
+    algorithms += [row(name, space) for name in CLASSES if (space := space_of_rival(name))]
+    parts = {x: getattr(operators, x) for x in operators.__all__}
+    parts |= {x: part_class("", x) for x in ("SBX", "PM")}
+    rows = [row(name, space) for name, cls in parts.items() if (space := space_of_class(cls))]
+    return "\n".join(
+        [
+            "# Spaces for tuning\n",
+            "<!-- Written from the source by `make reference`. -->\n",
+            "[`harmoo tune`](../tuning.md) searches these. It leaves out a parameter that you fix, "
+            "or that does not apply to your problems or your other arguments.\n",
+            *("| Algorithm | Space |", "| --- | --- |", *algorithms, ""),
+            *("| Part | Space |", "| --- | --- |", *rows, ""),
+        ]
+    )
+
+
 def path_of(module):
     return FOLDER / f"{module.__name__.rpartition('.')[2]}.md"
 
@@ -109,3 +148,4 @@ if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     for module in map(importlib.import_module, MODULES):
         path_of(module).write_text(page(module))
+    (FOLDER / "spaces.md").write_text(spaces())

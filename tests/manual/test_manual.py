@@ -24,6 +24,7 @@ from harmoo import Journal, study
 from harmoo.problems import get_problem
 from harmoo.study import Study
 from harmoo.study.specification.plan import Plan
+from harmoo.study.tuning.command import entrants_of, specified
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -67,7 +68,11 @@ def test_a_pages_snippets_run_in_order(page, tmp_path):
 @pytest.mark.parametrize("text", [text for page in PAGES for text in blocks(page, "toml")], ids=len)
 def test_the_manuals_toml_is_a_valid_study_as_printed(text, tmp_path):
     (tmp_path / "study.toml").write_text(text)
-    assert n_runs(tmp_path / "study.toml") > 20
+    if "[spaces." in text:
+        given, own = specified(tmp_path / "study.toml", {})
+        assert entrants_of(Plan(given), own["spaces"], own["budget"])
+    else:
+        assert n_runs(tmp_path / "study.toml") > 20
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
@@ -140,6 +145,10 @@ def test_the_page_s_deap_program_enters_a_study():
     assert in_process(*shlex.split(blocks(page, "sh")[0].replace("\\\n", ""))[1:]).returncode == 0
     runs = study.load("with-deap")
     assert runs.n_eval.tolist() == [500] * 4 and runs.feasible.all()
+
+
+def test_the_page_of_spaces_is_current():
+    assert (reference.FOLDER / "spaces.md").read_text() == reference.spaces()
 
 
 def test_the_citation_is_of_this_version():

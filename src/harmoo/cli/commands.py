@@ -147,6 +147,43 @@ def _compare(
         raise typer.Exit(FAILED_RUNS)
 
 
+@app.command("tune", cls=Command)
+def _tune(
+    context: typer.Context,
+    file: Annotated[Path | None, typer.Argument(help="A study in TOML; flags override it.")] = None,
+    algorithms: Annotated[str | None, option("As in 'mohs2(par=0.2),nsga2'.")] = None,
+    problems: Annotated[str | None, option("The problems to tune on.")] = None,
+    test_problems: Annotated[str | None, option("Other problems, to test the winners on.")] = None,
+    budget: Annotated[int | None, option("Runs for tuning each entrant. Default: 500.")] = None,
+    evals: Annotated[int | None, option("Evaluations in a run. Default: 10000.")] = None,
+    runs: Annotated[int | None, option("Runs on each test problem. Default: 11.")] = None,
+    seed: Annotated[int | None, option("The seed of it all. Default: 1.")] = None,
+    pop_size: Annotated[int | None, option("One population size for all, not tuned.")] = None,
+    indicator: Annotated[str | None, option("What ranks settings. Default: igd_plus.")] = None,
+    out: Annotated[str | None, option("The folder for the results. Default: tuned.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    timeout: Annotated[float | None, option("Seconds after which a run counts as failed.")] = None,
+    check: Check = True,
+) -> None:
+    """Tune every entrant with one budget, and test the winners on other problems."""
+    from harmoo.study.tuning.command import tuned
+    from harmoo.study.tuning.output import TEST_FOLDER
+
+    how = {name: context.params[name] for name in ("workers", "scheduler", "timeout", "check")}
+    settings = {
+        k: v for k, v in context.params.items() if v is not None and k not in {*how, "file"}
+    }
+    found = tuned(file, settings, how | {"progress": True})
+    for label, params in found.winners.items():
+        say(f"{label}: {', '.join(f'{k}={v}' for k, v in params.items()) or 'its default has won'}")
+    if found.findings:
+        conclude(found.findings, found.file.with_name(TEST_FOLDER))
+    say(f"Tuned:  {found.file.absolute()}")
+    if found.findings and (found.findings.table.status != "ok").any():
+        raise typer.Exit(FAILED_RUNS)
+
+
 @app.command("report", cls=Command)
 def _report(
     out: Annotated[Path, typer.Argument(help="A study's or a run's folder.")],

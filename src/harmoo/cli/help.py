@@ -13,6 +13,7 @@ EXAMPLES = {
     "ask": ["ask bracket.py:bracket --folder lab --count 6"],
     "tell": ["tell lab/pending.csv --folder lab"],
     "compare": ["compare --algorithms samohs,nsga2 --problems zdt1,zdt2 --out study"],
+    "tune": ["tune --algorithms mohs2,nsga2 --problems zdt1,tnk --test-problems re --budget 300"],
     "report": ["report study"],
     "score": ["score front.csv --problem zdt1"],
     "reproduce": ["reproduce moipo --quick"],
@@ -32,6 +33,12 @@ GROUPS = {
         "alpha target",
         "Workers": "workers scheduler timeout",
         "Results and resuming": "out rerun check",
+    },
+    "tune": {
+        "What to tune": "algorithms problems budget evals seed pop_size indicator",
+        "The test": "test_problems runs",
+        "Workers": "workers scheduler timeout",
+        "Results and resuming": "out check",
     },
     "score": {
         "Against what": "problem reference indicators hv_point",

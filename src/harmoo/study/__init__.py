@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from harmoo.study.commands import compare, load, report
     from harmoo.study.reproduction.command import reproduce
     from harmoo.study.saved_fronts import score
+    from harmoo.study.tuning.command import tune
 
 __all__ = [
     "Analysis",
@@ -34,6 +35,7 @@ __all__ = [
     "score",
     "stored",
     "tell",
+    "tune",
 ]
 
 # Every worker imports this package, and should not wait for pandas and SciPy's statistics.
@@ -41,6 +43,7 @@ __getattr__ = lazily(
     __name__,
     {
         ".commands": ["compare", "load", "report"],
+        ".tuning.command": ["tune"],
         ".saved_fronts": ["score"],
         ".reproduction.command": ["reproduce"],
         ".campaign.by_hand.ask": ["ask"],

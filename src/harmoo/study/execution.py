@@ -1,9 +1,12 @@
 """Carrying out a study: what is missing is run, and each run is stored as it ends."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import joblib
 from rich.console import Console
@@ -21,40 +24,82 @@ from harmoo.study.specification.plan import Plan
 from harmoo.study.specification.study import Study
 from harmoo.study.staleness import check_problems
 from harmoo.study.trials.task import Task
-from harmoo.study.trials.trial import job_of, record_of
+from harmoo.study.trials.trial import Record, job_of, record_of
+
+
+@dataclass
+class Session:
+    """A plan with its store, which is locked against other writers, and its workers."""
+
+    plan: Plan
+    store: stores.Store
+    pool: WorkerPool
+    timeout: float | None
+    console: Console
+    editions: dict[str, int]
+    #: Closing it ends the workers.
+    running: ExitStack
+
+    def run(self, tasks: list[Task]) -> Generator[tuple[Task, Record], None, None]:
+        """Make these runs, and store each as it ends."""
+        if tasks:
+            with closing(self.pool.run(map(job_of, tasks), self.timeout)) as answers:
+                for position, answer in answers:
+                    self.store.save(tasks[position], record := record_of(answer))
+                    yield tasks[position], record
+
+    @contextmanager
+    def progress(self, title: str, total: int, resume: str = "") -> Iterator[Callable[[], None]]:
+        """All of a command's runs: yields what counts one, and afterwards ends the workers."""
+        columns = *Progress.get_default_columns(), MofNCompleteColumn()
+        try:
+            with Progress(
+                *columns, console=self.console, disable=self.console.quiet or not total
+            ) as bar:
+                runs = bar.add_task(title, total=total)
+                yield partial(bar.advance, runs)
+                bar.update(runs, total=bar.tasks[0].completed)  # A race may leave a few unspent.
+            self.running.close()
+            self.store.flush(wait=True)
+        except KeyboardInterrupt:
+            stored = "are stored" if self.store.flush() else "are stored, but for those held back"
+            self.console.print(
+                f"Stopped. Finished runs {stored}; the same command{resume} resumes."
+            )
+            raise
 
 
 @contextmanager
-def executed(
-    study: Study,
+def opened(
+    plan: Plan,
     *,
     workers: int | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: bool = False,
-    rerun: str | Sequence[str] = (),
+    rerun: Collection[str] = (),
     check: bool = True,
-) -> Iterator[stores.Store]:
-    """Check and run the study, and yield its store, still locked against other writers."""
+    files: Sequence[str] = (),
+) -> Iterator[Session]:
+    """Check that the stored runs can be used again. `files` are written in place of a report."""
     with as_study_error():
         workers = joblib.cpu_count() if workers is None else checks.whole("workers", workers)
         timeout = None if timeout is None else checks.number("timeout", timeout, 0.001, 1e9)
         check = checks.flag("check", check)
-    plan = Plan(study)
-    again = plan.keys_of([rerun] if isinstance(rerun, str) else rerun)
+    again, out = plan.keys_of(rerun), Path(plan.study.folder) / plan.study.out
     console = Console(stderr=True, quiet=not progress, markup=False, highlight=False)
     with interruptible(), ExitStack() as stack:
         pool = ClusterPool(scheduler, StudyError) if scheduler else LocalPool(workers)
         running = stack.enter_context(ExitStack())
         running.callback(pool.close)
-        claim_folder(out := Path(study.folder) / study.out, plan.layout)
+        claim_folder(out, plan.layout, files)
         store = stack.enter_context(stores.writing(out))
+        if not store.is_blank and store.holds_tuning != plan.layout.is_tuning:
+            held = "a tuning" if store.holds_tuning else "a study"
+            raise StudyError(f"{out} holds {held}; use another --out")
         editions = store.editions()
         editions.update({key: editions.get(key, 0) + 1 for key in again})
         plan.use_editions(editions)
-
-        finished, tasks = store.finished(), list(plan.tasks())
-        missing = [task for task in tasks if task.key not in finished]
         doubts = check_problems(plan, store, pool, timeout) if check else {}
         for problem in plan.layout.problems:
             if doubt := doubts.get(problem["label"]):
@@ -65,12 +110,22 @@ def executed(
                 problem["cautions"].append(caution)
                 warnings.warn(caution, stacklevel=4)
         store.begin(plan.layout, plan.references, editions)
-        for task, record in plan.imported():
-            if task.key not in finished:
-                store.save(task, record)
-            else:
-                del finished[task.key]
+        yield Session(plan, store, pool, timeout, console, editions, running)
 
+
+@contextmanager
+def executed(
+    study: Study, *, rerun: str | Sequence[str] = (), **how: Any
+) -> Iterator[stores.Store]:
+    """Check and run the study, and yield its store. `how` has the arguments of `opened`."""
+    plan = Plan(study)
+    with opened(plan, rerun=[rerun] if isinstance(rerun, str) else rerun, **how) as session:
+        store, console = session.store, session.console
+        finished, tasks = store.finished(), list(plan.tasks())
+        missing = [task for task in tasks if task.key not in finished]
+        for task, record in plan.imported():
+            if finished.pop(task.key, None) is None:
+                store.save(task, record)
         reused = len(tasks) - len(missing)
         console.print(f"{len(tasks):,} runs: {reused:,} stored, {len(missing):,} to do.")
         if others := len(finished) - reused:
@@ -78,38 +133,17 @@ def executed(
                 f"{others:,} more stored runs have other settings, seeds or files. "
                 "They are kept, and left out of this study."
             )
-        try:
-            if missing:
-                _run(missing, pool, timeout, store, console)
-            running.close()
-            if plan.own_indicators:
-                from harmoo.study.analysis.results import add_own_scores  # It loads pandas.
+        resume = " without --rerun" if rerun else ""
+        with (
+            session.progress("Running", len(missing), resume) as advance,
+            closing(session.run(missing)) as runs,
+        ):
+            for _ in runs:
+                advance()
+        if plan.own_indicators:
+            from harmoo.study.analysis.results import add_own_scores  # It loads pandas.
 
-                store.flush(wait=True)
-                add_own_scores(store, plan.layout, plan.own_indicators)
-                store.begin(plan.layout, plan.references, editions)
+            add_own_scores(store, plan.layout, plan.own_indicators)
+            store.begin(plan.layout, plan.references, session.editions)
             store.flush(wait=True)
-        except KeyboardInterrupt:
-            stored = "are stored" if store.flush() else "are stored, but for those held back"
-            resumes = "the same command without --rerun" if again else "the same command"
-            console.print(f"Stopped. Finished runs {stored}; {resumes} resumes.")
-            raise
         yield store
-
-
-def _run(
-    tasks: list[Task],
-    pool: WorkerPool,
-    timeout: float | None,
-    store: stores.Store,
-    console: Console,
-) -> None:
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with (
-        closing(pool.run(map(job_of, tasks), timeout)) as answers,
-        Progress(*columns, console=console, disable=console.quiet) as bar,
-    ):
-        runs = bar.add_task("Running", total=len(tasks))
-        for position, answer in answers:
-            store.save(tasks[position], record_of(answer))
-            bar.advance(runs)

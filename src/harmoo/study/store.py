@@ -60,6 +60,13 @@ class Store:
         """Whether nothing has been written yet."""
         return self._format == 0
 
+    @property
+    def holds_tuning(self) -> bool:
+        """Whether its runs are those of a tuning's races."""
+        rows = self._database.execute("SELECT layout FROM study").fetchall()
+        with self._decoding():
+            return any(json.loads(layout).get("is_tuning") for (layout,) in rows)
+
     def finished(self) -> dict[str, int]:
         """The keys of the runs that ended well, with numbers that rise in the order of ending."""
         query = "SELECT key, rowid FROM runs WHERE error IS NULL"
@@ -149,7 +156,12 @@ class Store:
                     raise ValueError(f"there is no indicator {name!r}")
             if layout.n_runs > MAX_RUNS:
                 raise ValueError("it lists more runs than a study can have")
-            return layout
+        if layout.is_tuning:
+            raise StudyError(
+                f"{self.path} holds a tuning, whose runs are in races.csv. The study with a report "
+                f"is {self.path.with_name('test')}"
+            )
+        return layout
 
     def reference(self, problem: str) -> Matrix | None:
         """A problem's reference front, if one was known."""

@@ -12,7 +12,7 @@ from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems.declared.labels import Labels
 from harmoo.study.specification.layout import Layout, is_pooled, labels_of
 from harmoo.study.store import Store
-from harmoo.study.trials.names import HIGHER_IS_BETTER, TITLES
+from harmoo.study.trials.names import COLUMNS, HIGHER_IS_BETTER, TITLES
 from harmoo.study.trials.requested import OwnIndicator
 from harmoo.study.trials.scoring import ReferenceFront
 from harmoo.study.trials.trial import Record
@@ -79,6 +79,8 @@ def read_runs(
         labels = labels_of(problem)
         table = pd.DataFrame(rows)
         keys = [key for _, _, key, _ in found]
+        for name, values in _swept(layout, problem, table).items():
+            table[name] = values
         if layout.stored:
             table.loc[table.algorithm.isin(layout.stored), "seconds"] = np.nan
         if any(map(is_pooled, layout.problems)):
@@ -92,6 +94,19 @@ def read_runs(
             )
         traces = [_curve(store, key, scorer.distance) for key in keys] if curves else []
         yield ProblemRuns(problem, labels, scorer, table, keys, records, traces)
+
+
+def _swept(layout: Layout, problem: dict[str, Any], table: pd.DataFrame) -> dict[str, Any]:
+    """A column for each swept parameter. Where its name is taken, it says whose it is."""
+    by_label = {one["label"]: one.get("swept", {}) for one in layout.algorithms}
+    ours = dict.fromkeys(name for values in by_label.values() for name in values)
+    taken, columns = {*COLUMNS, *layout.own_indicators}, dict[str, Any]()
+    for name in ours:
+        values = [by_label[label].get(name) for label in table.algorithm]
+        columns[f"algorithm {name}" if name in taken else name] = values
+    for name, value in problem.get("swept", {}).items():
+        columns[f"problem {name}" if name in {*taken, *ours} else name] = [value] * len(table)
+    return columns
 
 
 def add_own_scores(store: Store, layout: Layout, indicators: list[OwnIndicator]) -> None:

@@ -36,6 +36,9 @@ class Entry:
     runs: int | None = None
     reference: Any = None
     hv_point: Any = None
+    #: If it is one of a sweep: the label of that, and this entry's values of what is swept.
+    sweep: str = ""
+    swept: Mapping[str, Any] = field(default_factory=dict)
 
 
 def read_entries(given: Any, kind: str) -> list[Entry]:
@@ -167,6 +170,10 @@ def _sweep(table: dict[str, Any], kind: str) -> list[Entry]:
             base, shown = replace(base, label=label or params.get("algorithm", base.label)), {}
         suffix = ", ".join(f"{k}={v}".removeprefix("algorithm=") for k, v in shown.items())
         name = f"{base.label}({suffix})" if suffix else base.label
+        if swept:
+            fixed_part = ", ".join(f"{k}={v}" for k, v in shown.items() if k not in swept)
+            whole = f"{base.label}({fixed_part})" if fixed_part else base.label
+            base = replace(base, sweep=whole, swept=choice)
         entries.append(replace(base, label=name, params=params))
     return entries
 

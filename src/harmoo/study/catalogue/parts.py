@@ -34,8 +34,13 @@ def with_parts(params: dict[str, Any]) -> dict[str, Any]:
 
 def _part(slot: str, text: str) -> Any:
     [entry] = read_entries([text], "algorithm")
-    name = {name.lower(): name for name in _HOMES}.get(entry.source.lower().replace("_", ""))
+    return part_class(slot, entry.source)(**entry.params)
+
+
+def part_class(slot: str, given: str) -> Any:
+    """The operator of that name."""
+    name = {name.lower(): name for name in _HOMES}.get(given.lower().replace("_", ""))
     if name is None:
-        hint = suggest(entry.source, _HOMES) or "; build an algorithm with your own in a file.py"
-        raise ValueError(f"there is no {slot} called {entry.source!r}{hint}")
-    return pkgutil.resolve_name(f"{_HOMES[name]}:{name}")(**entry.params)
+        hint = suggest(given, _HOMES) or "; build an algorithm with your own in a file.py"
+        raise ValueError(f"there is no {slot} called {given!r}{hint}")
+    return pkgutil.resolve_name(f"{_HOMES[name]}:{name}")

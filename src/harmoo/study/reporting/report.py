@@ -27,8 +27,11 @@ from harmoo.study.reporting.figures import style
 from harmoo.study.reporting.figures.fronts import fronts
 from harmoo.study.reporting.figures.ranks import critical_difference
 from harmoo.study.reporting.figures.runs import attainment, box_plots, convergence, runs_in_detail
+from harmoo.study.reporting.figures.sweeps import sweep
 from harmoo.study.reporting.figures.targets import targets_reached
 from harmoo.study.reporting.findings import Findings
+from harmoo.study.reporting.sweeps import figures_of
+from harmoo.study.reporting.tuning import on_tuning
 from harmoo.study.specification.layout import Layout, is_pooled, labels_of
 from harmoo.study.store import Store
 from harmoo.study.trials.names import ABSOLUTE, FORMS, TITLES
@@ -150,6 +153,9 @@ class _Report:
         ranking = verdicts.rank_overall(list(distinct.values()), layout.alpha)
         diagram = ranking and self.draw("ranks", critical_difference, ranking)
         targets = self.report_targets()
+        sweeps = [
+            (x, self.draw(name, sweep, x, comparisons)) for name, x in figures_of(layout).items()
+        ]
         if foreign := latex.beyond_pdflatex([*self.labels, *self.names]):
             self.remarks.append(
                 f"The LaTeX tables need XeLaTeX or LuaLaTeX, and a font that has {foreign}."
@@ -159,6 +165,7 @@ class _Report:
             meaning = cells.against(layout.control)
             tally = "; ".join(f"{label} {counts}" for label, counts in summed.items())
             sentences.append(f"The numbers of problems on which an entrant is {meaning}: {tally}.")
+        sentences = [*on_tuning(comparisons, layout), *sentences]
         sentences += cautions(table, layout, self.versions)
         sentences += self.remarks + presets(layout)
 
@@ -187,6 +194,7 @@ class _Report:
             ranking=ranking,
             diagram=diagram,
             targets=targets,
+            sweeps=[pair for pair in sweeps if pair[1]],
             failures=list(table[table.status != "ok"].groupby(["problem", "message"], sort=False)),
             versions={package: sorted(found) for package, found in self.versions.items()},
             titles=TITLES,

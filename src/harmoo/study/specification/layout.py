@@ -23,7 +23,8 @@ class Layout:
     `only_samples` are the problems on which it gets no further than its first points. One that
     was read from files has `stored`: by problem, the `key` and the number of its `runs`. A problem
     may have its own `pop_size`, `front_size` and `hv_point`, and `scores`: by the name of a user's
-    indicator, its value for the key of each run.
+    indicator, its value for the key of each run. In the test of a tuning it has `was_tuned_on`.
+    An entry of a sweep has the label of the `sweep`, and its own values in `swept`.
     """
 
     algorithms: list[dict[str, Any]]
@@ -40,14 +41,19 @@ class Layout:
     indicators: list[str] = field(default_factory=list)
     #: The user's own, and whether higher is better.
     own_indicators: dict[str, bool] = field(default_factory=dict)
+    #: Whether its store has a tuning's races, which have no report.
+    is_tuning: bool = False
 
     def runs(self, algorithm: dict[str, Any], problem: dict[str, Any]) -> Iterator[tuple[int, str]]:
         """The seed and the key of each run of one algorithm on one problem."""
         own = algorithm["stored"][problem["label"]] if "stored" in algorithm else algorithm
-        key = f"{own['key']}/{problem['pop_size']}" if "pop_size" in problem else own["key"]
-        terms = key, problem["key"], budget(algorithm, problem), self.front_size_of(problem)
         for seed in range(self.seed, self.seed + own["runs"]):
-            yield seed, run_key(*terms, seed)
+            yield seed, self.key_of(own["key"], budget(algorithm, problem), problem, seed)
+
+    def key_of(self, algorithm_key: str, evals: int, problem: dict[str, Any], seed: int) -> str:
+        """That of one run."""
+        key = f"{algorithm_key}/{problem['pop_size']}" if "pop_size" in problem else algorithm_key
+        return run_key(key, problem["key"], evals, self.front_size_of(problem), seed)
 
     def front_size_of(self, problem: dict[str, Any]) -> int:
         """The most points that a front is scored on."""

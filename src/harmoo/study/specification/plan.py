@@ -4,7 +4,6 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,7 @@ from harmoo.core.checks import abridged, one_of, suggest, whole
 from harmoo.errors import StudyError, as_study_error
 from harmoo.files.reading.headings import squashed
 from harmoo.kernels.arrays import Matrix
+from harmoo.problems.catalogue import is_variant
 from harmoo.problems.declared.labels import Labels
 from harmoo.problems.moving import Dynamic
 from harmoo.problems.noise import is_noisy
@@ -51,7 +51,7 @@ class Plan:
         problems, self._sizes = map(
             list, zip(*(_with_sizes(x, folder) for x in problems), strict=True)
         )
-        self._entries = algorithms, problems
+        self.entries, self._problem_entries = algorithms, problems
         with as_study_error():
             indicators, self.own_indicators = requested(study.indicators, folder)
             own = {one.name: one.higher_is_better for one in self.own_indicators}
@@ -84,6 +84,7 @@ class Plan:
         self.references: dict[str, Matrix] = {}
         #: The fronts of the entrants from files, by the labels of entrant and problem.
         self._read: dict[tuple[str, str], list[Matrix]] = {}
+        self._built: list[Problem] = []
         for one in zip(problems, self.problems, self._sizes, strict=True):
             self._add_problem(*one)
         for row, recipe in zip(self.layout.algorithms, self.algorithms, strict=True):
@@ -96,6 +97,11 @@ class Plan:
             )
         if study.target and self.layout.target_indicator in own:
             raise StudyError("target needs a built-in indicator, which is known at the checkpoints")
+        if study.tuned_on is not None:
+            with as_study_error("tuned_on"):
+                seen = {_origin(entry) for entry in read_entries(study.tuned_on, "problem")}
+            for row, entry in zip(self.layout.problems, problems, strict=True):
+                row["was_tuned_on"] = _origin(entry) in seen
         _separate_keys(self.layout.algorithms, self.algorithms)
         _separate_keys(self.layout.problems, self.problems)
 
@@ -135,19 +141,38 @@ class Plan:
                 X, kept = front_of([((), f, 0.0) for f in F], task.n_obj, task.front_size)
                 yield task, Record(F=kept, X=X.reshape(len(kept), 0))
 
+    def task(self, place: int, position: int, seed: int, params: dict[str, Any]) -> Task:
+        """The run of an algorithm on a problem, both by their positions, with more parameters."""
+        layout, recipe = self.layout, self._recipe_on(place, position, params)
+        row, problem = layout.algorithms[place], layout.problems[position]
+        own = row["stored"][problem["label"]] if "stored" in row else row
+        key, evals = (
+            fingerprint([own["key"], params]) if params else own["key"],
+            budget(row, problem),
+        )
+        terms = problem["n_obj"], evals, layout.front_size_of(problem), seed, "scores_all" in row
+        return Task(
+            layout.key_of(key, evals, problem, seed), recipe, self.problems[position], *terms
+        )
+
+    def built(self, place: int, params: dict[str, Any]) -> Any:
+        """An algorithm with more parameters, after it has accepted each problem."""
+        for position, problem in enumerate(self._built):
+            recipe, row = self._recipe_on(place, position, params), self.layout.problems[position]
+            if recipe.is_program:
+                return search_of(recipe)
+            built, _ = set_up(recipe, problem, budget(self.layout.algorithms[place], row), 0)
+        return built
+
+    def _recipe_on(self, place: int, position: int, params: dict[str, Any]) -> Recipe:
+        recipe = self._recipes[self._sizes[position].get("pop_size", self.study.pop_size)][place]
+        return replace(recipe, params={**recipe.params, **params}) if params else recipe
+
     def _cells(self) -> Iterator[tuple[dict[str, Any], dict[str, Any], list[Task]]]:
-        layout = self.layout
-        for problem, problem_recipe in zip(layout.problems, self.problems, strict=True):
-            recipes = self._recipes[problem.get("pop_size", self.study.pop_size)]
-            for row, recipe in zip(layout.algorithms, recipes, strict=True):
-                terms = problem["n_obj"], budget(row, problem), layout.front_size_of(problem)
-                make = partial(Task, scores_all="scores_all" in row)
-                runs = layout.runs(row, problem)
-                yield (
-                    row,
-                    problem,
-                    [make(key, recipe, problem_recipe, *terms, s) for s, key in runs],
-                )
+        for position, problem in enumerate(self.layout.problems):
+            for place, row in enumerate(self.layout.algorithms):
+                seeds = (seed for seed, _ in self.layout.runs(row, problem))
+                yield row, problem, [self.task(place, position, seed, {}) for seed in seeds]
 
     def _recipe_of(self, entry: Entry, size: int | None) -> Recipe:
         if isinstance(entry.source, Stored):
@@ -155,7 +180,7 @@ class Plan:
         recipe = recipe_of(entry, "algorithm", Path(self.study.folder), size)
         if not size or "pop_size" in recipe.params or recipe.is_program:
             return recipe
-        first = self._entries[1][0].label
+        first = self._problem_entries[0].label
         with as_study_error(f"problem {first!r}"):
             problem = make_problem(self.problems[0], self.study.seed)
         with as_study_error(f"algorithm {entry.label!r} on {first!r}"):
@@ -174,11 +199,11 @@ class Plan:
     ) -> None:
         """Check that an entrant takes a problem, and note what only that shows."""
         row, recipe = self.layout.algorithms[place], self._recipes[size][place]
-        entry = self._entries[0][place]
+        entry = self.entries[place]
         if isinstance(entry.source, Stored):
             if isinstance(problem, Dynamic):
                 raise ValueError("a dynamic problem is scored over time, which files do not show")
-            runs = stored_runs.read_runs(entry, on, Labels.of(problem), self._entries[1])
+            runs = stored_runs.read_runs(entry, on, Labels.of(problem), self._problem_entries)
             self._read[entry.label, on.label] = runs
             stored = row.setdefault("stored", {})
             stored[on.label] = {"key": fingerprint(runs), "runs": len(runs)}
@@ -213,6 +238,7 @@ class Plan:
         for place, row in enumerate(self.layout.algorithms):
             with as_study_error(f"algorithm {row['label']!r} on {entry.label!r}"):
                 self._add_algorithm(place, entry, problem, evals, size)
+        self._built.append(problem)
         if reference is not None:
             self.references[entry.label] = reference
         counts = {"n_obj": int(problem.n_obj), "n_var": int(problem.n_var)}
@@ -263,7 +289,22 @@ def _control(name: str | None, labels: list[str]) -> str | None:
 
 
 def _row(entry: Entry, recipe: Recipe, **more: Any) -> dict[str, Any]:
+    if entry.sweep:
+        values = {
+            k: x if isinstance(x, int | float | None) else str(x) for k, x in entry.swept.items()
+        }
+        more |= {"sweep": entry.sweep, "swept": values}
     return {"label": entry.label, "key": recipe.key, "settings": recipe.settings, **more}
+
+
+def _origin(problem: Entry) -> Any:
+    """The same for a problem's variants, and for all values of its parameters."""
+    source = problem.source
+    if not isinstance(source, str):
+        return source if callable(source) else type(source)
+    while is_variant(source):
+        source = source.partition("-")[2]
+    return squashed(source)
 
 
 def _is_called(row: dict[str, Any], name: str) -> bool:

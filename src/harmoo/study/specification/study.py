@@ -47,6 +47,8 @@ class Study:
             rates, and the share of targets reached against evaluations.
         scored: "result" scores each algorithm's own result. "all" scores the best of all that it
             has evaluated, as a `program` is always scored.
+        tuned_on: In the study that tests a tuning: the problems of that tuning. The report then
+            compares each entrant `NAME-tuned` with `NAME`.
         out: The folder for the store and the report.
         folder: The folder that relative paths start from.
 
@@ -71,6 +73,7 @@ class Study:
     alpha: float = 0.05
     target: float | None = None
     scored: str = "result"
+    tuned_on: Any = None
     out: str | PathLike[str] = "study"
     folder: str | PathLike[str] = "."
 
@@ -101,12 +104,16 @@ class Study:
         with as_study_error():
             text = read_text(path, MAX_MEGABYTES)
         with as_study_error(str(path)):
-            table = tomllib.loads(text)
-            _check_settings(table, exclude="folder")
-            for key in ("algorithms", "problems"):
-                if key not in table:
-                    raise StudyError(f'{key} is missing; add a line such as {key} = ["name"]')
-            return cls(**table, folder=path.parent)
+            return cls.from_table(tomllib.loads(text), path.parent)
+
+    @classmethod
+    def from_table(cls, table: dict[str, Any], folder: Path) -> "Study":
+        """From what a TOML file in that folder holds."""
+        _check_settings(table, exclude="folder")
+        for key in ("algorithms", "problems"):
+            if key not in table:
+                raise StudyError(f'{key} is missing; add a line such as {key} = ["name"]')
+        return cls(**table, folder=folder)
 
 
 def specify(study: Study | str | PathLike[str] | None, settings: dict[str, Any]) -> Study:
@@ -129,6 +136,8 @@ def _check_settings(settings: dict[str, Any], exclude: str = "") -> None:
     """Refuse a key that is no argument of `Study`, with a suggestion."""
     known = [field.name for field in fields(Study) if field.name != exclude]
     for key in settings:
+        if key in ("budget", "test_problems", "spaces"):
+            raise StudyError(f"{key} is a setting of harmoo tune; a run's budget is evals")
         if key not in known:
             hint = checks.suggest(key, known) or f"; the settings are {', '.join(known)}"
             raise StudyError(f"there is no setting {key!r}{hint}")

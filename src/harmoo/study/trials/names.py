@@ -37,6 +37,9 @@ HIGHER_IS_BETTER = ("hv_ratio", "hv", "m2", "m3")
 ABSOLUTE = ("best", "spacing", "m3")
 ONE_OBJECTIVE = ("best", "error")
 OF_FRONTS = tuple(name for name in TITLES if name not in ONE_OBJECTIVE)
+#: The columns that a table of runs may have in any study.
+COLUMNS = {*TITLES, "algorithm", "problem", "seed", "n_eval", "status", "feasible", "success"}
+COLUMNS |= {"pooled", "seconds", "message", "F", "X", "points", "nondominated", "checkpoint"}
 
 
 def worst_score(indicator: str) -> float:

@@ -16,11 +16,7 @@ from harmoo.problems.declared.labels import Labels
 from harmoo.study.catalogue.entries import split_list
 from harmoo.study.catalogue.recipes import Recipe
 from harmoo.study.catalogue.userfile import UserFile
-from harmoo.study.trials.names import OF_FRONTS, TITLES
-
-#: The other columns of a table of runs.
-_TAKEN = {*TITLES, "algorithm", "problem", "seed", "n_eval", "status", "feasible", "success"}
-_TAKEN |= {"pooled", "seconds", "message", "F", "X", "points", "nondominated", "checkpoint"}
+from harmoo.study.trials.names import COLUMNS, OF_FRONTS
 
 
 @dataclass
@@ -61,7 +57,7 @@ def requested(given: Any, folder: Path) -> tuple[list[str], list[OwnIndicator]]:
             inspect.signature(function).bind("F", "reference")
         except (TypeError, ValueError):
             raise ValueError(f"the indicator {item} must be a function of (F, reference)") from None
-        if not name.isidentifier() or name in {*_TAKEN, *(one.name for one in own)}:
+        if not name.isidentifier() or name in {*COLUMNS, *(one.name for one in own)}:
             raise ValueError(f"an indicator's name heads its column; give {name!r} another one")
         own.append(OwnIndicator(name, recipe, bool(getattr(function, "higher_is_better", False))))
     return names, own

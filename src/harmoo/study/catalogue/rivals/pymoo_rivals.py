@@ -36,7 +36,7 @@ CLASSES = {
 }
 ONE_OBJECTIVE = ("ga", "de", "pso")
 _MANY_OBJECTIVES = CLASSES.keys() - {*ONE_OBJECTIVE, "nsga2", "spea2", "unsga3", "random"}
-_GENETIC = CLASSES.keys() - {"gde3", "cmopso", "de", "pso", "random"}
+GENETIC = CLASSES.keys() - {"gde3", "cmopso", "de", "pso", "random"}
 _DIRECTED = ("nsga3", "unsga3", "moead", "rvea", "ctaea")
 # A file of settings cannot hold operator objects, so their usual knobs are parameters.
 _KNOBS = ("crossover_prob", "crossover_eta", "mutation_prob", "mutation_eta")
@@ -86,7 +86,7 @@ def _check(name: str, cls: type, problem: Problem, params: dict[str, Any]) -> No
     if name in _MANY_OBJECTIVES and problem.n_obj == 1:
         raise ValueError("it needs several objectives, and the problem has one; use ga, de or pso")
     # pymoo swallows misspelt keywords.
-    known = {"pop_size", *(_KNOBS if name in _GENETIC else ())}
+    known = {"pop_size", *(_KNOBS if name in GENETIC else ())}
     if name == "de":
         known |= {"CR", "F"}
     for base in cls.__mro__[:-1]:
@@ -104,7 +104,7 @@ def _operators(name: str, space: Space) -> dict[str, Any]:
     if name == "random" or ((space.names is None or space.takes_codes) and not space.has_discrete):
         return {}
     if (
-        name not in _GENETIC
+        name not in GENETIC
         or name in ("moead", "ctaea")
         or (space.names is None and len(set(space.kinds)) > 1)
     ):

@@ -20,6 +20,7 @@ from harmoo.journal.workers.local import LocalPool
 from harmoo.journal.workers.signals import interruptible
 from harmoo.study import store as stores
 from harmoo.study.reporting.names import claim_folder
+from harmoo.study.specification.keys import keys_of, use_editions
 from harmoo.study.specification.plan import Plan
 from harmoo.study.specification.study import Study
 from harmoo.study.staleness import check_problems
@@ -86,7 +87,7 @@ def opened(
         workers = joblib.cpu_count() if workers is None else checks.whole("workers", workers)
         timeout = None if timeout is None else checks.number("timeout", timeout, 0.001, 1e9)
         check = checks.flag("check", check)
-    again, out = plan.keys_of(rerun), Path(plan.study.folder) / plan.study.out
+    again, out = keys_of(plan.layout, rerun), Path(plan.study.folder) / plan.study.out
     console = Console(stderr=True, quiet=not progress, markup=False, highlight=False)
     with interruptible(), ExitStack() as stack:
         pool = ClusterPool(scheduler, StudyError) if scheduler else LocalPool(workers)
@@ -99,7 +100,7 @@ def opened(
             raise StudyError(f"{out} holds {held}; use another --out")
         editions = store.editions()
         editions.update({key: editions.get(key, 0) + 1 for key in again})
-        plan.use_editions(editions)
+        use_editions(plan.layout, editions)
         doubts = check_problems(plan, store, pool, timeout) if check else {}
         for problem in plan.layout.problems:
             if doubt := doubts.get(problem["label"]):

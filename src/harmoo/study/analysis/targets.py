@@ -32,8 +32,8 @@ class Targets:
     def __init__(self, target: float, layout: Layout) -> None:
         self.indicator = layout.target_indicator
         self.sign = -1 if self.indicator in HIGHER_IS_BETTER else 1
-        easiest = _EASIEST if self.indicator == "error" else 1.0
-        decades = max(math.log10(easiest) - math.log10(target), 2.0)
+        easiest, least = (_EASIEST, 2.0) if self.indicator == "error" else (1.0, 1.0)
+        decades = max(math.log10(easiest) - math.log10(target), least)
         self.errors = target * np.logspace(decades, 0, round(_PER_DECADE * decades) + 1)
         if self.sign < 0:
             self.errors = np.linspace(0, target, _EVEN_STEPS + 1)[1:]

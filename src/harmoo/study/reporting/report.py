@@ -99,14 +99,14 @@ class _Report:
                 self.versions[package].add(version)
         name = self.names[main.problem]
         section: dict[str, Any] = {"comparison": main, "problem": runs.problem}
+        section["runs_key"] = self.layout.key_of("", runs.problem["evals"], runs.problem, 0)
         if runs.table.feasible.any():
             subject = runs, main, style.styles(main.summary["rank"], self.labels)
             n_obj = runs.problem["n_obj"]
-            figures = {"fronts": fronts} if n_obj > 1 else {}
-            figures |= {"boxes": box_plots, "convergence": convergence, "runs": runs_in_detail}
-            for kind, figure in (
-                figures | ({"attainment": attainment} if n_obj == 2 else {})
-            ).items():
+            figures = {"boxes": box_plots, "convergence": convergence, "runs": runs_in_detail}
+            figures |= {"fronts": fronts} if n_obj > 1 else {}
+            figures |= {"attainment": attainment} if n_obj == 2 else {}
+            for kind, figure in figures.items():
                 section[kind] = self.draw(f"{name}-{kind}", figure, *subject)
             if "hv" in runs.table:
                 section["hv_point"] = runs.labels.signed(runs.scorer.hv_point)[0].tolist()
@@ -143,13 +143,29 @@ class _Report:
             and self.draw("targets", targets_reached, self.targets, self.labels),
         }
 
+    def write_tables(
+        self, table: pd.DataFrame, ranking: verdicts.Ranking | None, headings: dict[str, str]
+    ) -> None:
+        layout, comparisons = self.layout, [section["comparison"] for section in self.sections]
+        # Without run times, the same study gives the same file anywhere.
+        self.write("results.csv", as_csv(table.drop(columns="seconds")))
+        note = "".join(f"% {sentence}\n" for sentence in presets(layout))
+        points = (s for s in self.sections if "hv_point" in s)
+        stated = "".join(
+            f"% Reference point of {s['problem']['label']}: {s['hv_point']}\n" for s in points
+        )
+        for name, each in self.by_indicator.items():
+            text = latex.indicator_latex(each, layout, headings[name])
+            self.write(f"tables/{name}.tex", note + (stated if name == "hv" else "") + text)
+        if ranking is not None:
+            self.write("tables/ranks.tex", note + latex.ranks_latex(ranking, layout))
+        self.write("tables/pairs.csv", _pairs_csv(comparisons))
+
     def finish(self) -> Findings:
         layout, table = self.layout, join(self.scored)
         comparisons = [section["comparison"] for section in self.sections]
         # A problem that is listed twice has the same runs, and is no more evidence.
-        distinct = {
-            (s["problem"]["key"], s["problem"]["evals"]): s["comparison"] for s in self.sections
-        }
+        distinct = {section["runs_key"]: section["comparison"] for section in self.sections}
         ranking = verdicts.rank_overall(list(distinct.values()), layout.alpha)
         diagram = ranking and self.draw("ranks", critical_difference, ranking)
         targets = self.report_targets()
@@ -169,20 +185,8 @@ class _Report:
         sentences += cautions(table, layout, self.versions)
         sentences += self.remarks + presets(layout)
 
-        # Without run times, the same study gives the same file anywhere.
-        self.write("results.csv", as_csv(table.drop(columns="seconds")))
-        note = "".join(f"% {sentence}\n" for sentence in presets(layout))
         headings = {name: _heading(each[0]) for name, each in self.by_indicator.items()}
-        points = (s for s in self.sections if "hv_point" in s)
-        stated = "".join(
-            f"% Reference point of {s['problem']['label']}: {s['hv_point']}\n" for s in points
-        )
-        for name, each in self.by_indicator.items():
-            text = latex.indicator_latex(each, layout, headings[name])
-            self.write(f"tables/{name}.tex", note + (stated if name == "hv" else "") + text)
-        if ranking is not None:
-            self.write("tables/ranks.tex", note + latex.ranks_latex(ranking, layout))
-        self.write("tables/pairs.csv", _pairs_csv(comparisons))
+        self.write_tables(table, ranking, headings)
         page = render(
             "harmoo.study.reporting",
             "report.html",

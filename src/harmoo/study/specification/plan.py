@@ -1,27 +1,25 @@
 """Checking a whole study before any of it runs, and listing its runs."""
 
 import warnings
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from pymoo.core.problem import Problem
 
-from harmoo.core.checks import abridged, one_of, suggest, whole
+from harmoo.core.checks import one_of
 from harmoo.errors import StudyError, as_study_error
-from harmoo.files.reading.headings import squashed
 from harmoo.kernels.arrays import Matrix
-from harmoo.problems.catalogue import is_variant
 from harmoo.problems.declared.labels import Labels
 from harmoo.problems.moving import Dynamic
 from harmoo.problems.noise import is_noisy
-from harmoo.study.catalogue import sizes
 from harmoo.study.catalogue.entries import Entry, check_labels, read_entries
 from harmoo.study.catalogue.fingerprint import fingerprint
 from harmoo.study.catalogue.outside import Stored
-from harmoo.study.catalogue.recipes import Recipe, make_algorithm, make_problem, resolve
+from harmoo.study.catalogue.recipes import Recipe, make_problem
+from harmoo.study.specification import meanings
+from harmoo.study.specification.keys import separate_keys
 from harmoo.study.specification.layout import MAX_RUNS, Layout, budget
 from harmoo.study.specification.settings import settings_of
 from harmoo.study.specification.study import Study
@@ -41,16 +39,17 @@ class Plan:
         with as_study_error():
             algorithms = read_entries(study.algorithms, "algorithm")
             problems = read_entries(study.problems, "problem")
-        algorithms = [one for entry in algorithms for one in _entrants(entry, folder, problems)]
+        algorithms = [
+            one for entry in algorithms for one in meanings.entrants(entry, folder, problems)
+        ]
         with as_study_error():
             check_labels(algorithms, "algorithm")
         total = len(problems) * sum(entry.runs or study.runs for entry in algorithms)
         if total > MAX_RUNS:
             raise StudyError(f"the study has {total:,} runs, and the limit is {MAX_RUNS:,}")
 
-        problems, self._sizes = map(
-            list, zip(*(_with_sizes(x, folder) for x in problems), strict=True)
-        )
+        sized = [meanings.with_sizes(entry, folder) for entry in problems]
+        problems, self._sizes = [entry for entry, _ in sized], [own for _, own in sized]
         self.entries, self._problem_entries = algorithms, problems
         with as_study_error():
             indicators, self.own_indicators = requested(study.indicators, folder)
@@ -59,7 +58,7 @@ class Plan:
         self.problems = [recipe_of(entry, "problem", folder) for entry in problems]
         #: The algorithms' recipes, by the population size that some problem asks for.
         self._recipes = {
-            size: [self._recipe_of(entry, size) for entry in algorithms]
+            size: [meanings.sized_recipe(entry, size, study, problems[0]) for entry in algorithms]
             for size in {study.pop_size, *(x.get("pop_size", study.pop_size) for x in self._sizes)}
         }
         self.algorithms = self._recipes[study.pop_size]
@@ -75,7 +74,7 @@ class Plan:
             study.test,
             study.alpha,
             study.target,
-            _control(study.control, [entry.label for entry in algorithms]),
+            meanings.control_among(study.control, [entry.label for entry in algorithms]),
             study.summary,
             [x for x in dict.fromkeys([*indicators, study.indicator]) if x not in own],
             own,
@@ -99,30 +98,13 @@ class Plan:
             raise StudyError("target needs a built-in indicator, which is known at the checkpoints")
         if study.tuned_on is not None:
             with as_study_error("tuned_on"):
-                seen = {_origin(entry) for entry in read_entries(study.tuned_on, "problem")}
+                seen = {
+                    meanings.origin_of(entry) for entry in read_entries(study.tuned_on, "problem")
+                }
             for row, entry in zip(self.layout.problems, problems, strict=True):
-                row["was_tuned_on"] = _origin(entry) in seen
-        _separate_keys(self.layout.algorithms, self.algorithms)
-        _separate_keys(self.layout.problems, self.problems)
-
-    def keys_of(self, labels: Iterable[str]) -> set[str]:
-        """The keys of the problems or algorithms that `--rerun` names."""
-        rows = {row["label"]: row for row in (*self.layout.algorithms, *self.layout.problems)}
-        keys = set()
-        for label in labels:
-            named = [rows[label]] if label in rows else []
-            named = named or [row for row in rows.values() if _is_called(row, label)]
-            if not named:
-                hint = suggest(label, rows) or f"; it has {', '.join(rows)}"
-                raise StudyError(f"the study has no problem or algorithm {label!r} to rerun{hint}")
-            keys |= {row["key"] for row in named}
-        return keys
-
-    def use_editions(self, editions: dict[str, int]) -> None:
-        """Part whatever has been run anew from its earlier runs."""
-        for row in (*self.layout.algorithms, *self.layout.problems):
-            if row["key"] in editions:
-                row["key"] += f"~{editions[row['key']]}"
+                row["was_tuned_on"] = meanings.origin_of(entry) in seen
+        separate_keys(self.layout.algorithms, self.algorithms)
+        separate_keys(self.layout.problems, self.problems)
 
     def tasks(self) -> Iterator[Task]:
         """Every run to make, once: entries that differ in their labels alone share theirs."""
@@ -135,7 +117,7 @@ class Plan:
 
     def imported(self) -> Iterator[tuple[Task, Record]]:
         """The runs that have been read from files, cut to the size of all other fronts."""
-        for algorithm, problem, tasks in self._cells():
+        for algorithm, problem, tasks in self._cells() if self._read else ():
             fronts = self._read.get((algorithm["label"], problem["label"]), [])
             for F, task in zip(fronts, tasks, strict=False):
                 X, kept = front_of([((), f, 0.0) for f in F], task.n_obj, task.front_size)
@@ -146,14 +128,11 @@ class Plan:
         layout, recipe = self.layout, self._recipe_on(place, position, params)
         row, problem = layout.algorithms[place], layout.problems[position]
         own = row["stored"][problem["label"]] if "stored" in row else row
-        key, evals = (
-            fingerprint([own["key"], params]) if params else own["key"],
-            budget(row, problem),
-        )
+        key = fingerprint([own["key"], params]) if params else own["key"]
+        evals = budget(row, problem)
         terms = problem["n_obj"], evals, layout.front_size_of(problem), seed, "scores_all" in row
-        return Task(
-            layout.key_of(key, evals, problem, seed), recipe, self.problems[position], *terms
-        )
+        key = layout.key_of(key, evals, problem, seed)
+        return Task(key, recipe, self.problems[position], *terms)
 
     def built(self, place: int, params: dict[str, Any]) -> Any:
         """An algorithm with more parameters, after it has accepted each problem."""
@@ -173,26 +152,6 @@ class Plan:
             for place, row in enumerate(self.layout.algorithms):
                 seeds = (seed for seed, _ in self.layout.runs(row, problem))
                 yield row, problem, [self.task(place, position, seed, {}) for seed in seeds]
-
-    def _recipe_of(self, entry: Entry, size: int | None) -> Recipe:
-        if isinstance(entry.source, Stored):
-            return Recipe(f"stored({Path(entry.source.path).name})", entry.params)
-        recipe = recipe_of(entry, "algorithm", Path(self.study.folder), size)
-        if not size or "pop_size" in recipe.params or recipe.is_program:
-            return recipe
-        first = self._problem_entries[0].label
-        with as_study_error(f"problem {first!r}"):
-            problem = make_problem(self.problems[0], self.study.seed)
-        with as_study_error(f"algorithm {entry.label!r} on {first!r}"):
-            built = make_algorithm(recipe, problem, self.study.seed)
-        if getattr(built, "pop_size", size) == size or not sizes.has_default_size(built):
-            return recipe
-        warnings.warn(
-            f"{entry.label} has its class's default population of {built.pop_size}, and so gets "
-            f"the study's pop_size of {size}",
-            stacklevel=2,
-        )
-        return replace(recipe, pop_size=size)
 
     def _add_algorithm(
         self, place: int, on: Entry, problem: Problem, evals: int, size: int | None
@@ -259,35 +218,6 @@ class Plan:
         self.layout.problems.append(_row(entry, recipe, **facts, **counts, **own))
 
 
-def _entrants(entry: Entry, folder: Path, problems: list[Entry]) -> list[Entry]:
-    with as_study_error(f"algorithm {entry.label!r}"):
-        is_stored = isinstance(entry.source, Stored)
-        return stored_runs.entrants(entry, folder, problems) if is_stored else [entry]
-
-
-def _with_sizes(entry: Entry, folder: Path) -> tuple[Entry, dict[str, int]]:
-    """A problem's entry, and the sizes that it sets for its runs, unless they are its arguments."""
-    names = entry.params.keys() & {"pop_size", "front_size"}
-    with as_study_error(f"problem {entry.label!r}"):
-        if names and not isinstance(source := resolve(entry.source, folder, "problem"), str):
-            maker = Recipe(source, {}).loaded()
-            names -= sizes.arguments_of(getattr(maker, "function", maker)).keys()
-        own = {
-            x: whole(x, entry.params[x], least=2 if x == "pop_size" else 1) for x in sorted(names)
-        }
-    return replace(entry, params={k: v for k, v in entry.params.items() if k not in own}), own
-
-
-def _control(name: str | None, labels: list[str]) -> str | None:
-    if name is None or name in labels:
-        return name
-    found = [label for label in labels if squashed(label) == squashed(str(name))]
-    if len(found) != 1:
-        hint = suggest(str(name), labels) or f"; they are {abridged(labels)}"
-        raise StudyError(f"the control {name!r} is none of the study's algorithms{hint}")
-    return found[0]
-
-
 def _row(entry: Entry, recipe: Recipe, **more: Any) -> dict[str, Any]:
     if entry.sweep:
         values = {
@@ -295,32 +225,6 @@ def _row(entry: Entry, recipe: Recipe, **more: Any) -> dict[str, Any]:
         }
         more |= {"sweep": entry.sweep, "swept": values}
     return {"label": entry.label, "key": recipe.key, "settings": recipe.settings, **more}
-
-
-def _origin(problem: Entry) -> Any:
-    """The same for a problem's variants, and for all values of its parameters."""
-    source = problem.source
-    if not isinstance(source, str):
-        return source if callable(source) else type(source)
-    while is_variant(source):
-        source = source.partition("-")[2]
-    return squashed(source)
-
-
-def _is_called(row: dict[str, Any], name: str) -> bool:
-    """Whether `name` is the entry's label without its parameters, or its file and name."""
-    return Path(name).name in (row["label"].partition("(")[0], row["settings"]["name"])
-
-
-def _separate_keys(rows: list[dict[str, Any]], recipes: list[Recipe]) -> None:
-    """Entries with one key share their runs, but a key does not see all: data, for one."""
-    alike = defaultdict(list)
-    for row, recipe in zip(rows, recipes, strict=True):
-        alike[row["key"]].append((row, recipe.payload.digest))
-    for key, entries in alike.items():
-        for row, digest in entries:
-            if digest != entries[0][1]:
-                row["key"] = fingerprint([key, row["label"]])
 
 
 def _is_robust(algorithm: Any) -> bool:

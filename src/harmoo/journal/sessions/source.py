@@ -56,7 +56,7 @@ def _texts(function: FunctionType) -> Iterator[str]:
         value = function.__globals__.get(name)
         home = getattr(value, "__module__", "") if callable(value) else ""
         module = value if isinstance(value, ModuleType) else sys.modules.get(str(home))
-        file = getattr(module, "__file__", None)
+        file = str(getattr(module, "__file__", None) or "")
         if file and file != code.co_filename and is_users(file):
             yield ast.unparse(_parsed(file))
         elif isinstance(value, int | float | str):  # It may have been imported.

@@ -58,7 +58,8 @@ def pack(thing: Any, makers: Iterable[Any]) -> Payload:
 
 def is_installed(module: str) -> bool:
     """Whether a module is part of Python or of a package, and so not the user's own code."""
-    home = getattr(sys.modules.get(module), "__file__", None) or ""
+    # `runpy.run_path` leaves a `Path` there, if it was given one.
+    home = str(getattr(sys.modules.get(module), "__file__", None) or "")
     package = module.partition(".")[0]
     return package in _PACKAGES or _is_in_library(home)
 

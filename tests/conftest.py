@@ -1,15 +1,12 @@
 import gc
 import os
-import pickle
-import time
 from collections import Counter
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from study_support import DRAW, IS_EXHAUSTIVE, MODEL
+from study_support import DRAW, IS_EXHAUSTIVE, MODEL, run_in_this_process
 
-from harmoo.journal.workers.job import Failure
 from harmoo.journal.workers.local import LocalPool
 
 # Seeded, and without deadlines: the first example may have to compile a kernel.
@@ -51,27 +48,23 @@ def no_figures(monkeypatch):
 
 
 @pytest.fixture
+def blank_figures(monkeypatch):
+    """Figures are built and their files written, but they are not rendered."""
+    if not IS_EXHAUSTIVE:
+        monkeypatch.setattr(
+            "harmoo.study.reporting.figures.style.export", lambda *_, **__: (b"", "")
+        )
+
+
+@pytest.fixture
 def no_workers(monkeypatch):
     """Jobs are pickled as for a worker, but done in this process, which has its imports behind it.
 
     For tests of what is stored and reported, in which no job hangs or dies.
     """
 
-    def run(pool, jobs, timeout, events=None):
-        assert (timeout, events) == (None, None), "only workers can do that"
-        for position, job in enumerate(jobs):
-            started = None
-            try:
-                call = pickle.loads(pickle.dumps(job.prepare))(*job.payloads)
-                started = time.perf_counter()
-                answer = pickle.loads(pickle.dumps(call()))
-            except Exception as error:
-                seconds = started and time.perf_counter() - started
-                answer = Failure(Failure.of(error).message, seconds)
-            yield position, answer
-
     if not IS_EXHAUSTIVE:
-        monkeypatch.setattr(LocalPool, "run", run)
+        monkeypatch.setattr(LocalPool, "run", run_in_this_process)
 
 
 @pytest.fixture

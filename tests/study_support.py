@@ -4,6 +4,7 @@ import html
 import io
 import json
 import os
+import pickle
 import re
 import shutil
 import signal
@@ -18,6 +19,7 @@ import pytest
 
 from harmoo import study
 from harmoo.cli import main
+from harmoo.journal.workers.job import Failure
 from harmoo.study import Study
 from harmoo.study.execution import executed
 
@@ -108,6 +110,21 @@ def conduct(how=None, **settings):
     with executed(specification, **{"workers": 1, **(how or {})}):
         pass
     return study.load(specification.out)
+
+
+def run_in_this_process(pool, jobs, timeout, events=None):
+    """In place of `LocalPool.run`."""
+    assert (timeout, events) == (None, None), "only workers can do that"
+    for position, job in enumerate(jobs):
+        started = None
+        try:
+            call = pickle.loads(pickle.dumps(job.prepare))(*job.payloads)
+            started = time.perf_counter()
+            answer = pickle.loads(pickle.dumps(call()))
+        except Exception as error:
+            seconds = started and time.perf_counter() - started
+            answer = Failure(Failure.of(error).message, seconds)
+        yield position, answer
 
 
 def evaluations(table):

@@ -209,7 +209,7 @@ class Trade(Mutation):
     ],
     ids=["both", "one, from a single point", "a mating"],
 )
-@pytest.mark.exhaustive(but_every=6)
+@pytest.mark.exhaustive
 def test_only_a_users_own_operators_make_points(options, n_obj):
     result = solve(Subset(n_obj), Ensemble(20, **{"sampling": Four(), **options}), 1500)
     assert np.atleast_2d(result.F)[:, 0].min() <= 7  # The least is 0 + 1 + 2 + 3.

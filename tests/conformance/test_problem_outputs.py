@@ -228,7 +228,7 @@ def test_the_layout_is_read_inside_other_problems_and_in_a_method_of_the_instanc
     np.testing.assert_allclose(result.F[:, 0], 10 + result.X[:, 1])
 
 
-def test_in_a_study_pymoos_algorithms_get_the_same_reading(tmp_path, no_workers):
+def test_in_a_study_pymoos_algorithms_get_the_same_reading(tmp_path, no_workers, no_figures):
     problems = [Laid("a list of rows")]
     study.compare(algorithms="nsga2", problems=problems, evals=43, pop_size=8, runs=1, out=tmp_path)
     [F] = study.load(tmp_path, fronts=True).F

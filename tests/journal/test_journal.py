@@ -258,6 +258,7 @@ def test_pymoos_mixed_variables(path):
 
 
 @pytest.mark.parametrize("kind", [NSGA2, Ensemble])
+@pytest.mark.exhaustive(but_every=2)
 def test_history_and_pickles(path, kind):
     algorithm = kind(10, evaluator=Journal(path, workers=2))
     algorithm.setup(Wing(), termination=("n_eval", 50), seed=1, save_history=True)

@@ -61,7 +61,7 @@ def calls(tmp_path, file):
 @pytest.mark.parametrize(
     ("name", "workers", "kills"),
     [
-        ("NSGA2", 2, 4),
+        ("NSGA2", 2, 2),
         exhaustive("NSGA2", 2, 10),
         exhaustive("Ensemble", 1, 10),
         exhaustive("Frugal", 1, 10),

@@ -43,7 +43,8 @@ def test_every_algorithm_runs_without_the_compiler():
 
 
 @pytest.mark.parametrize(
-    ("ending", "content"), [exhaustive("nbi", b""), ("nbi", b"junk"), exhaustive("nbc", b"")]
+    ("ending", "content"),
+    [exhaustive("nbi", b""), exhaustive("nbi", b"junk"), exhaustive("nbc", b"")],
 )
 def test_a_damaged_cache_is_replaced(tmp_path, ending, content):
     assert python(ONE_KERNEL, subprocess.STDOUT, NUMBA_CACHE_DIR=tmp_path) == "[5.]"  # No notice

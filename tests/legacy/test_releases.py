@@ -98,7 +98,7 @@ def test_a_pickled_journal_keeps_its_arguments():
     )
 
 
-@pytest.mark.usefixtures("no_figures")
+@pytest.mark.usefixtures("no_figures", "no_workers")
 def test_a_study_finds_the_runs_of_objects_under_their_released_keys(tmp_path):
     def keys(layout):
         return {x["label"]: x["key"] for x in (*layout["algorithms"], *layout["problems"])}

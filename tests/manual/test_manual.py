@@ -10,13 +10,16 @@ import shlex
 import shutil
 import subprocess
 import sys
+import warnings
+from contextlib import chdir, redirect_stdout
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from deap import creator
 from manual import reference
 from pymoo.optimize import minimize
-from study_support import exhaustive, harmoo_process
+from study_support import IS_EXHAUSTIVE, exhaustive, harmoo_process
 from study_support import harmoo as in_process
 
 import harmoo
@@ -48,6 +51,21 @@ def python(*arguments, cwd=None):
     return done.stdout
 
 
+def printed_by(script, folder):
+    """As a process of its own in the exhaustive run. Otherwise here, where the imports are done."""
+    if IS_EXHAUSTIVE:
+        return python(script, cwd=folder)
+    classes = dict(vars(creator))
+    with chdir(folder), redirect_stdout(io.StringIO()) as out, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "A class named")
+        try:
+            runpy.run_path(script, run_name="__main__")
+        finally:
+            vars(creator).clear()
+            vars(creator).update(classes)
+    return out.getvalue()
+
+
 def n_runs(toml):
     return len(list(Plan(Study.from_toml(toml)).tasks()))
 
@@ -61,8 +79,10 @@ def blocks(page, language):
     [exhaustive(p) if p.stem in SLOW_PAGES else p for p in PAGES if blocks(p, "python")],
     ids=lambda p: p.name,
 )
+@pytest.mark.usefixtures("no_figures")
 def test_a_pages_snippets_run_in_order(page, tmp_path):
-    python("-c", "\n".join(blocks(page, "python")), cwd=tmp_path)
+    (tmp_path / "snippets.py").write_text("\n".join(blocks(page, "python")))
+    printed_by(tmp_path / "snippets.py", tmp_path)
 
 
 @pytest.mark.parametrize("text", [text for page in PAGES for text in blocks(page, "toml")], ids=len)
@@ -100,11 +120,12 @@ def test_links_lead_somewhere(page):
     ],
 )
 def test_examples(name, expected, tmp_path):
-    assert re.search(expected, python(ROOT / "examples" / f"{name}.py", cwd=tmp_path))
+    assert re.search(expected, printed_by(ROOT / "examples" / f"{name}.py", tmp_path))
 
 
 @pytest.mark.skipif(not shutil.which("ngspice"), reason="there is no ngspice")
 @pytest.mark.usefixtures("no_workers")
+@pytest.mark.exhaustive
 def test_the_example_of_an_outside_solver(tmp_path):
     file = ROOT / "examples/ngspice_amplifier.py"
     front = pd.read_csv(io.StringIO(python(file, cwd=tmp_path)), sep=r"\s+")

@@ -12,10 +12,11 @@ import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 from mpl_toolkits.mplot3d.proj3d import proj_transform
-from study_support import harmoo, harmoo_process, in_browser
+from study_support import IS_EXHAUSTIVE, harmoo, harmoo_process, in_browser, run_in_this_process
 
 from harmoo import SAMOHS, study
 from harmoo.indicators.convergence import volume
+from harmoo.journal.workers.local import LocalPool
 from harmoo.problems import get_problem, reference_front
 from harmoo.study import Study
 from harmoo.study.reporting import latex
@@ -30,6 +31,9 @@ MARKUP, FORMULA, DOLLARS = "<b>A&B_1</b>", "=1+1", r"_$\nope{$ 100%"
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
     out = tmp_path_factory.mktemp("report")
+    patch = pytest.MonkeyPatch()
+    if not IS_EXHAUSTIVE:
+        patch.setattr(LocalPool, "run", run_in_this_process)
     study.compare(
         algorithms={MARKUP: SAMOHS(10), FORMULA: SAMOHS(10), DOLLARS: "random"},
         problems={
@@ -43,6 +47,7 @@ def out(tmp_path_factory):
         runs=8,
         out=out,
     )
+    patch.undo()
     return out
 
 
@@ -166,7 +171,7 @@ def test_the_tables_compile_and_fit(crowded, tmp_path):
     assert not re.findall("Overfull.*|Missing character.*", done.stdout)
 
 
-@pytest.mark.usefixtures("no_workers")
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_what_latex_or_the_fonts_lack_is_said(here):
     assert latex.escaped("ε-MOEA") == r"$\varepsilon$-MOEA"
     assert latex.beyond_pdflatex(LABELS) == ""
@@ -241,7 +246,7 @@ def test_run_writes_no_csv_under_another_formats_name(here):
     assert not (here / "x.xlsx").exists()
 
 
-@pytest.mark.usefixtures("no_workers")
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_report_is_rewritten_only_when_it_would_change(tmp_path):
     def compare(**settings):
         given = {"algorithms": "samohs", "problems": "hss1", "evals": 20, "runs": 2, **settings}

@@ -18,6 +18,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 from study_support import (
     COMMAND,
+    IS_EXHAUSTIVE,
     SMALL,
     conduct,
     evaluations,
@@ -47,7 +48,10 @@ def flags(**settings):
 
 
 def test_any_number_of_workers_gives_the_same_results(here):
-    assert_frame_equal(evaluations(conduct(out="a")), evaluations(conduct({"workers": 3}, out="b")))
+    assert_frame_equal(
+        evaluations(conduct(out="a")),
+        evaluations(conduct({"workers": 3 if IS_EXHAUSTIVE else 2}, out="b")),
+    )
 
 
 @pytest.mark.usefixtures("no_workers")

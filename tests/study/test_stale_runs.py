@@ -42,6 +42,7 @@ def data(here):
     return here / "data.txt"
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_an_unchanged_problem_costs_three_evaluations(data, recwarn):
     first, calls = conduct(**PLATE), Path("calls").stat().st_size
     pd.testing.assert_frame_equal(conduct(**PLATE), first)

@@ -57,7 +57,7 @@ def test_every_algorithm_is_timed_to_the_evaluation(algorithm):
     assert run_trial(task).improvements[:, 0].tolist() == list(range(1, 46))
 
 
-@pytest.mark.usefixtures("no_workers")
+@pytest.mark.usefixtures("no_workers", "blank_figures")
 def test_a_study_reports_rates_running_times_and_shares(tmp_path):
     problems = {"known": {"name": Countdown(), "reference": [[0]]}, "open": Countdown()}
     algorithms = {"long": {"name": "bbo", "evals": 80}, "short": {"name": "random", "evals": 40}}

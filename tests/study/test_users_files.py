@@ -99,6 +99,7 @@ def test_data_is_found_beside_the_model_or_else_here(here):
         assert best("far/early.py:Line(file=0)") == [9]
 
 
+@pytest.mark.usefixtures("no_workers")
 def test_pymoos_constraint_wrappers_serve_as_objects(here):
     inner = get_problem("g1")
     wrapped = {"p": ConstraintsAsPenalty(inner, 100.0), "o": ConstraintsAsObjective(inner)}

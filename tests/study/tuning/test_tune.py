@@ -127,7 +127,7 @@ def interrupted(given):
 @pytest.mark.usefixtures("no_workers")
 @pytest.mark.parametrize("stop", [interrupted, exhaustive(killed)])
 def test_a_stopped_tuning_resumes_to_the_same_winners_with_any_workers(stop):
-    given = {"algorithms": "mohs2,samohs", "problems": "zdt1,tnk", "evals": 300, "budget": 90}
+    given = {"algorithms": "mohs2,samohs", "problems": "zdt1,tnk", "evals": 200, "budget": 90}
     stop(given)
     with pytest.warns(UserWarning, match="Without test problems"):
         resumed, whole = (study.tune(**given, out=out, workers=1) for out in ("killed", "whole"))

@@ -142,6 +142,15 @@ def test_failures_that_differ_in_a_path_or_a_number_are_one():
     assert grouped(messages).to_numpy().tolist() == [[second, 4], [first, 3], [last, 1]]
 
 
+@pytest.mark.parametrize(
+    "words", ["exit status {}", "Signal: {}", "returncode=-{}", "[Errno {}]", "exit code 0x{}"]
+)
+def test_failures_with_other_codes_are_apart(words):
+    messages = [f"at step {k}: {words.format(137 if k else 2)}" for k in range(5)]
+    table = grouped(dict.fromkeys(messages, 1))
+    assert table.to_numpy().tolist() == [[messages[1], 4], [messages[0], 1]]
+
+
 def test_with_nothing_feasible_the_nearest_designs_say_what_they_break(folder_of):
     limits = {"load": (None, 250), "gap": (1, 2)}
     problem = square(

@@ -14,8 +14,10 @@ from harmoo.core.points.options import is_sorted
 from harmoo.kernels.arrays import Mask, Matrix, Vector
 from harmoo.problems.declared.variables import Variable
 
-# A folder, a temporary name, a random identifier, and a number.
+# A code that names the cause, which stays. Then a folder, a temporary name, a random identifier,
+# and a number.
 _VARYING = re.compile(
+    r"(?P<code>(?i:\b(?:status|signal|(?:return|exit)?code|errno|winerror))[ :=]+-?(?:0x)?\w+)|"
     r"""(?<![\w.])(?:[A-Za-z]:)?[\\/]+(?:[^\s\\/'"]+[\\/]+)+|\b(?:tmp|harmoo-)\w{6,}"""
     r"|\b0x[0-9a-fA-F]+|\b(?=[a-f-]*\d)[0-9a-f-]{8,}\b|[-+]?\d+(?:\.\d*)?(?:[eE][-+]?\d+)?"
 )
@@ -36,10 +38,13 @@ class Cluster(NamedTuple):
 
 
 def grouped(counts: Mapping[str, int]) -> pd.DataFrame:
-    """Messages that differ only in a path or a number, as one row with the first of them."""
+    """Messages that differ only in a path or a number, as one row with the first of them.
+
+    An exit status, a signal or an error code is not such a number.
+    """
     kinds, examples = Counter[str](), dict[str, str]()
     for message, count in counts.items():
-        kinds[kind := _VARYING.sub("#", message)] += count
+        kinds[kind := _VARYING.sub(lambda found: found["code"] or "#", message)] += count
         examples.setdefault(kind, message)
     rows = [(examples[kind], count) for kind, count in kinds.most_common()]
     return pd.DataFrame(rows, columns=["message", "count"])

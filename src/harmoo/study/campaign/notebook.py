@@ -42,7 +42,8 @@ class Analysis:
         self._surrogates = surrogates = Surrogates(results)
         self._answers = answers = Answers(results, surrogates)
         self.findings = [" ".join(finding) for finding in answers.findings]
-        self.front, self.nearest = results.front, nearest_of(results)
+        self.front, self.nearest = results.front.copy(), nearest_of(results)
+        self.front.attrs = self.nearest.attrs = results.attrs
         self.failures, self.progress = answers.failures, answers.progress
         self.importance, self.validation = surrogates.importance, surrogates.validation
 

@@ -142,9 +142,7 @@ def slice_figure(results: Results, rows: pd.DataFrame, is_log: bool) -> Figure:
 def designs_figure(results: Results) -> Figure:
     """Parallel coordinates of the front, or of all designs while it has one or none."""
     table = labelled(results.front if len(results.front) > 1 else results.designs, results.schema)
-    names = dict.fromkeys(
-        [*results.labels.objectives, *results.limits, *results.table.attrs["variables"]]
-    )
+    names = dict.fromkeys([*results.labels.objectives, *results.limits, *results.variable_names])
     dimensions = []
     for name in names:
         column = table[name].infer_objects()

@@ -37,13 +37,18 @@ def why_infeasible(results: Results, outputs: Mapping[str, Any]) -> str:
     return "; ".join(broken_limits(results, outputs).values()) or "a rule or a constraint is broken"
 
 
+def limited_outputs(results: Results, designs: pd.DataFrame) -> list[Mapping[str, Any]]:
+    """For each of these designs, its outputs that have limits."""
+    return list(designs[list(results.limits)].to_dict("records") or [{}] * len(designs))
+
+
 def nearest_of(results: Results) -> pd.DataFrame:
     """The infeasible designs with the least violation, each with what it `breaks`."""
     designs, outcome = results.designs, results.outcome
     CV = np.where(designs[outcome.feasible], np.inf, results.batch.CV[results.rows_of(designs)])
     rows = np.argsort(CV, kind="stable")[: min(N_NEAREST, np.isfinite(CV).sum())]
     nearest = designs.iloc[rows].drop(columns=list(outcome))
-    breaks = [why_infeasible(results, one) for one in nearest.to_dict("records")]
+    breaks = [why_infeasible(results, one) for one in limited_outputs(results, nearest)]
     nearest.insert(0, "breaks", breaks, allow_duplicates=True)
     return nearest
 

@@ -35,6 +35,9 @@ class Results:
         self.is_run = not is_by_hand and not log.requests
         self.schema, self.labels, self.notes = schema, schema.labels, log.notes
         self.entries, self.table = contents.in_order(log), contents.table_of(log, schema)
+        # pandas copies `attrs` for each column that is taken, which is quadratic in the variables.
+        self.attrs, self.table.attrs = self.table.attrs, {}
+        self.variable_names: list[str] = self.attrs["variables"]
         self.outcome = contents.Outcome.of(self.table)
         self.batch = contents.judged(self.entries, log, schema)
         #: The rows that were measured off the grid or out of bounds, and are no designs.
@@ -68,7 +71,7 @@ class Results:
     @cached_property
     def outputs(self) -> list[str]:
         """The columns of results that are numbers: objectives, limited ones, and then others."""
-        names = self.table.columns.drop(list(self.outcome))[len(self.table.attrs["variables"]) :]
+        names = self.table.columns.drop(list(self.outcome))[len(self.variable_names) :]
         names = names.drop(
             [x for x in ("request", "request_") if self.has_requests and x in names][-1:]
         )
@@ -83,7 +86,7 @@ class Results:
     @cached_property
     def coded(self) -> tuple[list[Variable], Matrix]:
         """The variables, and each row's codes. There are none for orderings, or text as genes."""
-        schema, table = self.schema, self.table[self.table.attrs["variables"]]
+        schema, table = self.schema, self.table[self.variable_names]
         none: tuple[list[Variable], Matrix] = [], np.empty((len(table), 0))
         if schema.is_ordering or len(table) == 0:
             return none
@@ -145,8 +148,12 @@ def front_of(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
 def labelled(table: pd.DataFrame, schema: Schema) -> pd.DataFrame:
     """A copy in which each option that would not read back as itself has its label."""
     table = table.copy(deep=False)
+    options, labels = None, list[str | None]()
     for one in schema.variables:
-        if one.name in table and any(labels := labels_of(one.options)):
+        if one.options is not options:  # An ordering's places share theirs.
+            options, labels = one.options, labels_of(one.options)
+            has_labels = any(labels)
+        if has_labels and one.name in table:
             places = {id(x): k for k, x in enumerate(one.options)}
             cells = [
                 x  # It does not apply.

@@ -8,7 +8,12 @@ import pandas as pd
 
 from harmoo.kernels.arrays import Indices
 from harmoo.study.campaign.analysis.figures import is_logarithmic, suits_log
-from harmoo.study.campaign.analysis.limits import limit_text, nearest_of, why_infeasible
+from harmoo.study.campaign.analysis.limits import (
+    limit_text,
+    limited_outputs,
+    nearest_of,
+    why_infeasible,
+)
 from harmoo.study.campaign.analysis.results import Results, labelled
 from harmoo.study.campaign.analysis.surrogates import Surrogates
 
@@ -31,7 +36,7 @@ def shown_rows(results: Results) -> tuple[Indices, int]:
 
 def designs_data(results: Results, rows: Indices, surrogates: Surrogates | None) -> dict[str, Any]:
     """A design is a place in each list."""
-    schema, variables = results.schema, results.table.attrs["variables"]
+    schema, variables = results.schema, results.variable_names
     shown = labelled(results.designs.loc[results.table.index[rows]], schema)
     outcome, failed = results.outcome, results.has_failed[rows]
     is_feasible, messages = shown[outcome.feasible].tolist(), shown[outcome.message].tolist()
@@ -39,7 +44,7 @@ def designs_data(results: Results, rows: Indices, surrogates: Surrogates | None)
         "failed" if a else "feasible" if b else "infeasible"
         for a, b in zip(failed, is_feasible, strict=True)
     ]
-    limited = shown[list(results.limits)].to_dict("records") or [{}] * len(shown)
+    limited = limited_outputs(results, shown)
     remarks = [
         why_infeasible(results, outputs) if state == "infeasible" and not message else message[:500]
         for state, message, outputs in zip(states, messages, limited, strict=True)
@@ -47,7 +52,8 @@ def designs_data(results: Results, rows: Indices, surrogates: Surrogates | None)
     names = list(dict.fromkeys([*results.labels.objectives, *shown.columns.drop(list(outcome))]))
     orders = shown[variables].astype(str).to_numpy().tolist() if schema.is_ordering else None
     # An ordering's places mean nothing one by one.
-    names = [name for name in names if not (schema.is_ordering and name in variables)]
+    places = set(variables if schema.is_ordering else ())
+    names = [name for name in names if name not in places]
     CV, columns = results.batch.CV[rows], [_column(shown[name], results) for name in names]
     n_obj, estimates = (
         len(results.labels.objectives),
@@ -75,7 +81,7 @@ def _column(values: pd.Series, results: Results) -> dict[str, Any]:
     labels, values = results.labels, values.infer_objects()
     name, is_number = str(values.name), values.dtype.kind in "fiu"
     variable = next((one for one in results.schema.variables if one.name == name), None)
-    is_variable = name in results.table.attrs["variables"]
+    is_variable = name in results.variable_names
     role = "objective" if name in labels.objectives else "variable" if is_variable else "other"
     has_bounds = (
         variable and variable.kind != "choice" and math.isfinite(variable.high - variable.low)

@@ -114,9 +114,34 @@ def test_bounds_limits_and_failures_are_found(folder_of):
     folder_of(problem, 60)
     analysis = study.Analysis(folder_of(problem, [[1, 0.499]]))
     assert said(analysis, r"The best design sits on the upper bound of x \(1\)\.")
-    assert said(analysis, r"The limit on load \(at most 5\) binds")
+    assert said(analysis, r"The limit on load \(at most 5\) binds: design \d+ .* against -1\.499")
     assert said(analysis, r"gather where y is above 0\.[78]\d+: (\d+) of \1 designs .* and 0 of")
     assert len(analysis.findings) == 4
+
+
+def bowl(x, y):
+    return 1 + (x - 0.5) ** 2 + (y - 0.5) ** 2
+
+
+@pytest.mark.parametrize(
+    ("outputs", "limits", "binding"),
+    [
+        (lambda x, y: {"cost": bowl(x, y), "T": 245 + 100 * x}, {"T": (None, 300)}, None),
+        (lambda x, y: {"cost": bowl(x, y), "T": 275 + 100 * x}, {"T": (None, 300)}, "T"),
+        (lambda x, y: {"cost": bowl(x, y), "eta": 0.81 + x / 5}, {"eta": (0.9, None)}, None),
+        # The best design is far from the limit, which forces it one step up.
+        (lambda x, y: {"cost": 1 + x // 0.25, "n": x // 0.25}, {"n": (1.1, None)}, "n"),
+        # The better designs break both limits, so to loosen one would not help.
+        (lambda x, y: {"cost": 2 - x, "a": x, "b": x}, {"a": (None, 0.5), "b": (None, 0.5)}, None),
+        (lambda x, y: {"cost": x + y, "mass": 1 - x + y, "g": x}, {"g": (None, 0.5)}, "g"),
+        (lambda x, y: {"cost": x + y, "mass": 1 - x + y, "g": y}, {"g": (None, 0.01)}, None),
+    ],
+)
+def test_a_limit_binds_if_designs_beyond_it_are_better(folder_of, outputs, limits, binding):
+    goals = [name for name in ("cost", "mass") if name in outputs(0, 0)]
+    grid = [[x / 4, y / 4] for x in range(5) for y in range(5)]
+    analysis = study.Analysis(folder_of(square(outputs, minimize=goals, limits=limits), grid))
+    assert re.findall(r"limits? on (\w+)", " ".join(analysis.findings)) == [binding] * bool(binding)
 
 
 def test_failures_at_one_option_and_at_random(folder_of, tmp_path):

@@ -8,22 +8,23 @@ import pandas as pd
 
 from harmoo.core.points.options import is_sorted
 from harmoo.files.writing.text import number
-from harmoo.kernels.arrays import Mask
+from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
+from harmoo.kernels.fronts.ranking import nondominated
 from harmoo.problems.declared.variables import Variable
 from harmoo.study.campaign.analysis.failures import cluster_of
-from harmoo.study.campaign.analysis.limits import limit_text, nearest_of
+from harmoo.study.campaign.analysis.limits import beyond_one_limit, limit_text, nearest_of
 from harmoo.study.campaign.analysis.noise import differ_nearby
 from harmoo.study.campaign.analysis.results import Results
-from harmoo.study.campaign.analysis.surrogates import Surrogates
+from harmoo.study.campaign.analysis.surrogates import DEVIATIONS, Surrogates
 
 #: Progress is judged over this last share of the evaluations, once there are so many.
 RECENT, FEWEST = 0.25, 20
 #: A gain counts if it is this share of all gains, or of the value itself.
 LEAST_GAIN = 0.01
-#: A design is on a bound within this share of the range, and at a limit within this of its size.
-ON_BOUND, AT_LIMIT = 0.005, 0.02
-#: The share of a front that must be on a bound, and at a limit.
-FRONT_ON_BOUND, FRONT_AT_LIMIT = 0.6, 0.25
+#: A design is on a bound within this share of the range, and this share of a front must be.
+ON_BOUND, FRONT_ON_BOUND = 0.005, 0.6
+#: A design beyond a limit is better by this share of the best value, or of the front's range.
+LEAST_LEAD = 0.01
 #: A variable with less importance in every output ends on a bound by chance.
 NO_EFFECT = 0.001
 MOST_NAMED = 4
@@ -48,7 +49,7 @@ def findings_of(
     return [
         _progress(results, progress),
         *_bounds(results, surrogates),
-        *_limits(results),
+        *_limits(results, surrogates),
         *_failures(results),
         *_noise(results, surrogates),
     ]
@@ -120,25 +121,56 @@ def _has_bounds(one: Variable) -> bool:
     return is_quantity and high - low > one.is_discrete
 
 
-def _limits(results: Results) -> Iterator[Finding]:
-    found = []
-    for name, limit in results.limits.items():
-        values = results.values(name)
-        known = values[np.isfinite(values)]
-        for end, side in zip(limit, (-1, 1), strict=True):
-            if end is None or limit.low == limit.high or not (side * (known - end) > 0).any():
-                continue
-            spread = float(np.median(np.abs(known - end)))
-            near = AT_LIMIT * (abs(end) or max(spread, float(np.std(known)) / 10))
-            if (np.abs(values[results.front_rows] - end) <= near).mean() >= FRONT_AT_LIMIT:
-                found.append(f"{name} ({limit_text(limit)})")
-    if found:
-        fact = (
-            f"The limit on {_listed(found)} binds"
-            if len(found) == 1
-            else f"The limits on {_listed(found)} bind"
-        )
-        yield Finding(f"{fact}.", "A looser limit would allow better designs.")
+def _limits(results: Results, surrogates: Surrogates | None) -> Iterator[Finding]:
+    """A limit binds if a design that breaks no other is better than the feasible ones."""
+    front, found = _losses(results, results.front_rows, surrogates), {}
+    for name, rows in beyond_one_limit(results).items():
+        if len(rows):
+            leads = _leads(_losses(results, rows, surrogates, errors=DEVIATIONS), front)
+            if leads.max() > LEAST_LEAD:
+                found[f"{name} ({limit_text(results.limits[name])})"] = rows[leads.argmax()]
+    if not found:
+        return
+    row, objective = next(iter(found.values())), results.labels.objectives[0]
+    design, names = results.table.index[row], _listed(list(found))
+    if front.shape[1] == 1:
+        own, best = results.designs[objective].loc[[design, results.front.index[0]]]
+        evidence = f"has {objective} {number(own)}, against {number(best)}"
+    else:
+        evidence = "would be on the front"
+    fact = f"The limit on {names} binds" if len(found) == 1 else f"The limits on {names} bind"
+    which = "it" if len(found) == 1 else "the first"
+    yield Finding(
+        f"{fact}: design {design} breaks only {which}, and {evidence}.",
+        "A looser limit would allow that design.",
+    )
+
+
+def _losses(
+    results: Results, rows: Indices, surrogates: Surrogates | None, errors: float = 0.0
+) -> Matrix:
+    """The objectives to minimise. A noisy one is its estimate, plus so many standard errors."""
+    labels = results.labels
+    F = labels.signed(
+        results.designs[labels.objectives].loc[results.table.index[rows]].to_numpy(float)
+    )
+    for name, (values, error) in surrogates.estimates(results, rows).items() if surrogates else ():
+        k = labels.objectives.index(name)
+        F[:, k] = labels.signs[k] * values + errors * error
+    return F
+
+
+def _leads(F: Matrix, front: Matrix) -> Vector:
+    """How far each point is from being weakly dominated: the additive epsilon indicator.
+
+    Its unit is the front's range, or without one the size of its values.
+    """
+    spans, sizes = np.ptp(front, axis=0), np.abs(front).max(axis=0)
+    unit = np.where(spans > 0, spans, np.where(sizes > 0, sizes, 1.0))
+    leads, rows = np.full(len(F), -np.inf), nondominated(F)
+    rows = rows[:: 1 + len(rows) // 500]  # One is evidence enough.
+    leads[rows] = [((front - f) / unit).max(axis=1).min() for f in F[rows]]
+    return leads
 
 
 def _failures(results: Results) -> Iterator[Finding]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from harmoo.files.writing.text import number
+from harmoo.kernels.arrays import Indices
 from harmoo.problems.declared.results import EQUAL_WITHIN
 from harmoo.study.campaign.analysis.results import Limit, Results
 
@@ -21,15 +22,37 @@ def broken_limits(results: Results, outputs: Mapping[str, Any]) -> dict[str, str
         value = outputs[name]
         if not isinstance(value, int | float) or math.isnan(value):
             continue
-        slack = 0.0
-        if low is not None and low == high:
-            slack = (labels.tolerances or {}).get(name, EQUAL_WITHIN * abs(low or 1))
+        slack = _tolerance(results, name)
         for limit, side, word in ((low, -1, "under"), (high, 1, "over")):
             if limit is not None and (miss := side * (value - limit)) > slack:
                 unit = f" {labels.units[name]}" if name in labels.units else ""
                 share = f" ({number(100 * miss / abs(limit), 3)}%)" if limit else ""
                 found[name] = f"{name} is {number(miss)}{unit}{share} {word} {number(limit)}"
     return found
+
+
+def beyond_one_limit(results: Results) -> dict[str, Indices]:
+    """For each inequality, the rows of the designs that break it and nothing else."""
+    rows = results.rows_of(results.designs)
+    rows = rows[np.isfinite(CV := results.batch.CV[rows]) & (CV > 0)]
+    broken = {}
+    for name, (low, high) in results.limits.items():
+        values = results.values(name)[rows]
+        misses = np.abs(values - np.clip(values, low, high))
+        broken[name] = ~(misses <= _tolerance(results, name))
+    is_single = sum(broken.values()) == 1
+    return {
+        name: rows[broken[name] & is_single]
+        for name, limit in results.limits.items()
+        if limit.low != limit.high
+    }
+
+
+def _tolerance(results: Results, name: str) -> float:
+    low, high = results.limits[name]
+    if low is None or low != high:
+        return 0.0
+    return (results.labels.tolerances or {}).get(name, EQUAL_WITHIN * abs(low or 1))
 
 
 def why_infeasible(results: Results, outputs: Mapping[str, Any]) -> str:

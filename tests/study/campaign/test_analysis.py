@@ -90,13 +90,22 @@ def test_pure_noise_gets_no_importances(folder_of):
     ("power", "expected"),
     [
         (1, "still improving: the last 10 evaluations took cost from 1.275 to 1.025"),
-        (9, "stalled: cost has stayed at 1 over the last 10"),
+        (5, "little gain lately: the last 10 evaluations took cost from 1.002 to 1. That is too"),
+        (30, "has slowed: cost has stayed at 1 over the last 20 evaluations. A search can still"),
     ],
 )
 def test_whether_it_is_still_improving(folder_of, power, expected):
     designs = [[1 - k / 40, 0.5] for k in range(40)]
     analysis = study.Analysis(folder_of(square(lambda x, y: 1 + x**power), designs))
     assert expected in analysis.findings[0] and len(analysis.progress) > 30
+
+
+@pytest.mark.usefixtures("no_workers")
+@pytest.mark.parametrize(("size", "expected"), [(4, "has slowed"), (20, "too few to tell")])
+def test_a_lack_of_gain_counts_over_five_batches(tmp_path, size, expected):
+    flat = square(lambda x, y: 1.0)
+    front = study.run(f"de(pop_size={size})", flat, evals=60, folder=tmp_path, progress=False)
+    assert expected in front.attrs["findings"][0]
 
 
 def test_the_hypervolume_is_a_share_of_the_last(folder_of):

@@ -129,6 +129,7 @@ class _Strict(SessionEvaluator):
     def __init__(self, session: Session, budget: int) -> None:
         super().__init__()
         self._open, self._budget, self.terms = session, budget, session.executor.terms
+        self._n_batches = 0
 
     def close(self) -> None:
         if self._run:
@@ -143,6 +144,9 @@ class _Strict(SessionEvaluator):
         costs = np.cumsum(~forbidden(problem, pop.get("X")))
         if len(within := pop[costs <= self._budget - self.n_eval]):
             self.n_eval -= answer(self._open, within, evaluate_values_of, self.n_eval, **kwargs)
+            self._n_batches += 1
+            if self._n_batches.bit_count() == 1:  # Seldom, since a note is a commit.
+                self._open.log.note("batch", (self.n_eval + len(within)) / self._n_batches)
         if len(within) < len(pop):
             raise _Spent
 

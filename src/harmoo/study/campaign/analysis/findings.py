@@ -19,6 +19,8 @@ from harmoo.study.campaign.analysis.surrogates import DEVIATIONS, Surrogates
 
 #: Progress is judged over this last share of the evaluations, once there are so many.
 RECENT, FEWEST = 0.25, 20
+#: A lack of gain means something over that many evaluations, and over so many batches.
+FEWEST_BATCHES = 5
 #: A gain counts if it is this share of all gains, or of the value itself.
 LEAST_GAIN = 0.01
 #: A design is on a bound within this share of the range, and this share of a front must be.
@@ -76,24 +78,37 @@ def _progress(results: Results, progress: pd.DataFrame) -> Finding:
     count, values = len(results.table), progress.iloc[:, 0]
     if count < FEWEST:
         return Finding(f"There are only {count} results.", "Go on before you judge them.")
-    before = values[values.index <= (1 - RECENT) * count]
     is_spent = results.is_run and results.n_spent >= (results.notes.get("budget") or np.inf)
-    go_on, name = "Go on, with a larger --evals." if is_spent else "Go on.", progress.columns[0]
-    if len(before) == 0:
+    go_on = "Go on, with a larger --evals." if is_spent else "Go on."
+    recent = count - int((1 - RECENT) * count)
+    if values.index[0] > count - recent:
         return Finding("It is still improving: the first feasible design came lately.", go_on)
-    span = f"the last {count - int((1 - RECENT) * count):,} evaluations"
-    last, gain = values.iloc[-1], abs(values.iloc[-1] - before.iloc[-1])
-    total = abs(last - values.iloc[0])
-    if results.batch.F.shape[1] > 1:
-        change, is_gain = f"{span} added {gain:.1%} of the hypervolume", gain > LEAST_GAIN
-    else:
-        change = f"{span} took {name} from {number(before.iloc[-1])} to {number(last)}"
-        if number(before.iloc[-1]) == number(last):
-            change = f"{name} has stayed at {number(last)} over {span}"
-        is_gain = gain > max(LEAST_GAIN * min(total, abs(last)), 1e-6 * total)
+    change, is_gain = _change(results, values, recent)
     if is_gain:
         return Finding(f"It is still improving: {change}.", go_on)
-    return Finding(f"It has stalled: {change}.", "Stop here, or try another seed or wider bounds.")
+    enough = max(recent, FEWEST, round(FEWEST_BATCHES * results.notes.get("batch", 1)))
+    if values.index[0] > count - enough or (longer := _change(results, values, enough))[1]:
+        return Finding(
+            f"There is little gain lately: {change}.",
+            f"That is too few to tell a pause from the end. {go_on}",
+        )
+    return Finding(
+        f"Progress has slowed: {longer[0]}.",
+        "A search can still gain after that. Another seed or wider bounds may gain sooner.",
+    )
+
+
+def _change(results: Results, values: pd.Series, count: int) -> tuple[str, bool]:
+    """What the last so many evaluations have changed, and whether that is a gain."""
+    before = values[values.index <= len(results.table) - count].iloc[-1]
+    span, name, last = f"the last {count:,} evaluations", values.name, values.iloc[-1]
+    gain, total = abs(last - before), abs(last - values.iloc[0])
+    if results.batch.F.shape[1] > 1:
+        return f"{span} added {gain:.1%} of the hypervolume", gain > LEAST_GAIN
+    change = f"{span} took {name} from {number(before)} to {number(last)}"
+    if number(before) == number(last):
+        change = f"{name} has stayed at {number(last)} over {span}"
+    return change, gain > max(LEAST_GAIN * min(total, abs(last)), 1e-6 * total)
 
 
 def _bounds(results: Results, surrogates: Surrogates | None) -> Iterator[Finding]:

@@ -307,3 +307,23 @@ def test_the_progress_of_a_maximised_objective_has_its_own_sign(folder_of):
         folder_of(problem, [[0.25, 0], [0, 0], [0.5, 0], [0.125, 0]])
     ).progress
     assert progress.gain.to_dict() == {1: 1.25, 3: 1.5, 4: 1.5}
+
+
+@pytest.mark.usefixtures("no_workers")
+def test_the_page_says_whether_its_run_goes_on(tmp_path, monkeypatch):
+    def summary():
+        return re.search('id="summary">(.*?)<', (tmp_path / "designs.html").read_text())[1]
+
+    def interrupted(*_):
+        study.report(tmp_path)
+        seen.append(summary())
+        raise KeyboardInterrupt
+
+    few, seen = model({"n": range(4)}, minimize="y")(lambda n: n), []
+    study.run("random", few, evals=10, folder=tmp_path, progress=False)
+    assert re.search(r"finished at 2\d{3}-.* It needed 6 fewer than its budget", summary())
+    monkeypatch.setattr("harmoo.study.campaign.journaled.search", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        study.run("random", few, evals=20, folder=tmp_path, progress=False)
+    assert re.search(r"was running at its last update, 2\d{3}-.* has 16 more", seen[0])
+    assert re.search(r"stopped at 2\d{3}-.* has 16 more", summary())

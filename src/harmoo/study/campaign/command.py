@@ -207,10 +207,12 @@ def _with_journal(
         status.add(entry)
         progress_line.show(tally[0], tally[1], status)
 
-    def finish() -> pd.DataFrame:
+    def finish(state: str) -> pd.DataFrame:
         progress_line.close()
         if live:
             live.close()
+        with suppress(JournalError):  # A full disk may be what stopped the run.
+            log.note("state", [state, time.time()])
         front = conclude(log, session.schema, writes=keeps)
         front.attrs["seconds"] = time.perf_counter() - started
         return front
@@ -234,6 +236,7 @@ def _with_journal(
     for note in [*(designs.notes if designs else ()), *guide.notes]:
         say(note)
     log.note("budget", task.evals)
+    log.note("state", ["running", time.time()])
     note_problem(log, label, session.executor.evaluator.problem)
     try:
         session.rerun()
@@ -258,8 +261,8 @@ def _with_journal(
             say(f"{saved:,} of the evaluations were not needed: a stored design is not run again.")
     except (KeyboardInterrupt, JournalError) as error:
         with suppress(StudyError):
-            finish()
+            finish("stopped")
         if isinstance(error, KeyboardInterrupt):
             say("Stopped. The same command resumes." if keeps else "Stopped. --folder keeps a run.")
         raise
-    return finish()
+    return finish("finished")

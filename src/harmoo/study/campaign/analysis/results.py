@@ -3,7 +3,9 @@
 import math
 import re
 from collections import Counter
+from contextlib import suppress
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +55,7 @@ class Results:
         self.inherited_failures = Counter(
             e.error for e in self.entries if e.error and given.details_of(e, log).get("inherited")
         )
-        self.has_requests = bool(log.answers)
+        self.has_requests, self.updated = bool(log.answers), _last_written(log.path)
         self.n_pending, self.n_spent = len(log.pending), contents.spent(log)
 
     def rows_of(self, part: pd.DataFrame) -> Indices:
@@ -163,6 +165,16 @@ def labelled(table: pd.DataFrame, schema: Schema) -> pd.DataFrame:
             ]
             table[one.name] = pd.Series(cells, table.index, dtype=object)
     return table
+
+
+def _last_written(journal: Path) -> float:
+    """In seconds since the epoch. A run that goes on writes to SQLite's write-ahead log."""
+    times = [0.0]
+    for file in (journal, journal.with_name(f"{journal.name}-wal")):
+        with suppress(OSError):
+            if (status := file.stat()).st_size:  # A reader makes an empty one.
+                times.append(status.st_mtime)
+    return max(times)
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:

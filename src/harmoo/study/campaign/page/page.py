@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import time
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -76,8 +77,7 @@ def _summary(results: Results, n_shown: int) -> str:
     if inherited := results.inherited_failures.total():
         failures += f", {inherited:,} of them in the start file"
     parts = [f"{counted(count, 'evaluation')}{failures}."]
-    if (left := (results.notes.get("budget") or 0) - results.n_spent) > 0:
-        parts.append(f"The budget has {left:,} more.")
+    parts += _state(results) if results.is_run else []
     if results.n_pending:
         parts.append(f"{counted(results.n_pending, 'design is', 'designs are')} pending.")
     if n_front > 1:
@@ -87,6 +87,23 @@ def _summary(results: Results, n_shown: int) -> str:
     if hidden := len(results.designs) - n_shown:
         parts.append(f"{hidden:,} designs are left off this page; evaluations.csv has all.")
     return " ".join(parts)
+
+
+def _state(results: Results) -> list[str]:
+    """Whether a run goes on, and what is left of its budget. A released one noted no state."""
+    state, moment = results.notes.get("state") or ("", None)
+    left, parts = (results.notes.get("budget") or 0) - results.n_spent, []
+    if state:
+        moment = results.updated if state == "running" else moment
+        when = time.strftime("%Y-%m-%d %H:%M:%S %Z", time.localtime(moment))
+        # A run that is killed cannot say so.
+        words = "was running at its last update," if state == "running" else f"{state} at"
+        parts.append(f"The run {words} {when}.")
+    if left > 0 and state == "finished":
+        parts.append(f"It needed {left:,} fewer than its budget: no design is evaluated twice.")
+    elif left > 0 and state:
+        parts.append(f"The budget has {left:,} more.")
+    return parts
 
 
 def _doubts(surrogates: Surrogates | None, count: int) -> list[str]:

@@ -327,3 +327,13 @@ def test_the_page_says_whether_its_run_goes_on(tmp_path, monkeypatch):
         study.run("random", few, evals=20, folder=tmp_path, progress=False)
     assert re.search(r"was running at its last update, 2\d{3}-.* has 16 more", seen[0])
     assert re.search(r"stopped at 2\d{3}-.* has 16 more", summary())
+
+
+def test_the_time_left_does_not_count_a_queue(monkeypatch, capsys):
+    now = [0.0]
+    monkeypatch.setattr("harmoo.files.writing.progress.time.monotonic", lambda: now[0])
+    line = ProgressLine(11)
+    now[0] = 3600 + 60
+    line.start_clock(60)
+    line.show(1)
+    assert "0:10:00 left" in capsys.readouterr().err

@@ -32,6 +32,10 @@ class ProgressLine:
         self._started = self._shown = time.monotonic()
         self._width = 0
 
+    def start_clock(self, ago: float) -> None:
+        """Work began so many seconds ago. The wait before that, as in a queue, will not recur."""
+        self._started = max(self._started, time.monotonic() - ago)
+
     def show(self, done: int, failed: int = 0, status: Callable[[], str] | None = None) -> None:
         """Say how far the run is, unless that was said a moment ago."""
         now = time.monotonic()

@@ -202,6 +202,8 @@ def _with_journal(
             print(text, file=sys.stderr)
 
     def count(entry: Entry) -> None:
+        if tally[0] == n_before and entry.seconds is not None:
+            progress_line.start_clock(entry.seconds)
         tally[0] += entry.key not in retried
         tally[1] += bool(entry.error)
         status.add(entry)
@@ -224,7 +226,7 @@ def _with_journal(
         e.key: e.form for e in failed if session.executor.terms.retry_failed and not e.sample
     }
     n_failed = sum(e.seconds is not None and e.key not in retried for e in failed)
-    tally = [contents.spent(log), n_failed]
+    tally = [n_before := contents.spent(log), n_failed]
     progress_line = ProgressLine(task.evals, tally[0])
     status, live = Status(log, session.schema), LiveOutputs(log, session.schema) if keeps else None
     if live:

@@ -2,6 +2,7 @@
 
 import io
 
+import moocore
 import pandas as pd
 import pytest
 from study_support import in_browser
@@ -142,3 +143,38 @@ def test_an_open_page_follows_and_keeps_its_filters_and_its_design(folder_of):
     seen = in_browser(folder / "open.html", HELPERS + FOLLOWER, folder)
     assert seen["before"][:2] == [2, "Design 2, infeasible"] and "none is feas" in seen["before"][2]
     assert seen["after"] == [4, "Design 2, infeasible", "3"] and seen["summary"] == "6 evaluations."
+
+
+COUNTER = """
+type('most x', '0.3');
+seen.some = one('#count').textContent;
+seen.drawn = one('#plot').data.reduce((sum, trace) => sum + trace.x.length, 0);
+type('most x', one('[aria-label="most x"]').placeholder);
+type('least x', one('[aria-label="least x"]').placeholder);
+seen.suggested = passing();
+type('most x', LEAST);
+seen.single = one('#count').textContent;
+return seen;
+"""
+trade_off = model({"x": (0, 1), "y": (0, 1)}, minimize=["a", "b"])(
+    lambda x, y: {"a": y + (x - 0.6) ** 2, "b": 1 - y + (x - 0.6) ** 2}
+)
+
+
+def test_counts_and_marks_are_of_all_designs(folder_of):
+    study.report(folder := folder_of(trade_off, 12_000))
+    table = Journal(folder / "journal.db").table()
+    script = COUNTER.replace("LEAST", f"'{table.x.min()!s}'")
+    seen = in_browser(folder / "designs.html", HELPERS + script, folder)
+    some = table[table.x <= 0.3]
+    n_best = moocore.is_nondominated(some[["a", "b"]].to_numpy()).sum()
+    assert seen["some"].startswith(f"{len(some)} designs pass the filters, and {n_best} of them")
+    assert seen["drawn"] < len(some) and seen["suggested"] == len(table)
+    assert seen["single"].startswith("1 design passes")
+
+
+def test_a_sample_says_so_and_marks_only_the_front(folder_of, monkeypatch):
+    monkeypatch.setattr("harmoo.study.campaign.page.designs.MOST_VALUES", 1)
+    study.report(folder := folder_of(trade_off, 400))
+    seen = in_browser(folder / "designs.html", HELPERS + COUNTER.replace("LEAST", "''"), folder)
+    assert "of this page's sample pass the filters, and none is on the front" in seen["some"]

@@ -17,19 +17,20 @@ from harmoo.study.campaign.analysis.limits import (
 from harmoo.study.campaign.analysis.results import Results, labelled
 from harmoo.study.campaign.analysis.surrogates import Surrogates
 
-#: The page has as many designs as make this many values, with at most so many off the front.
-MOST_VALUES, MOST_OTHERS = 150_000, 5000
+#: The page has all designs, unless they make more values than this, which is about 30 MB.
+MOST_VALUES = 1_500_000
 
 
 def shown_rows(results: Results) -> tuple[Indices, int]:
-    """The front's, then the nearest and a sample of the others; and how many of the front."""
+    """The front's, then the others; and how many of the front. Of too many it is a sample."""
     front, room = results.front_rows, max(MOST_VALUES // results.table.shape[1], 100)
-    if len(front) > room:
-        front = np.union1d(
-            front[np.linspace(0, len(front) - 1, room).astype(np.intp)], [results.balanced or 0]
-        )
-    others = np.setdiff1d(results.rows_of(results.designs), results.front_rows)
-    sample = others[:: max(-(-len(others) // min(room, MOST_OTHERS)), 1)]
+    others = np.setdiff1d(results.rows_of(results.designs), front)
+    if len(front) + len(others) <= room:
+        return np.concatenate([front, others]), len(front)
+    if len(front) > room // 2:
+        some = np.linspace(0, len(front) - 1, room // 2).astype(np.intp)
+        front = np.union1d(front[some], [results.balanced or 0])
+    sample = others[:: max(-(-len(others) // (room - len(front))), 1)]
     nearest = results.rows_of(nearest_of(results))
     return np.concatenate([front, np.union1d(sample, nearest)]), len(front)
 

@@ -35,6 +35,7 @@ def data_of(answers: Answers, folder: Path | None) -> dict[str, Any]:
         "summary": _summary(results, len(rows)),
         "findings": answers.findings,
         "onFront": n_front,
+        "isSample": len(rows) < len(results.designs),
         "isNoisy": results.has_samples,
         "compromise": None if results.balanced is None else rows.tolist().index(results.balanced),
         "failures": answers.failures.head(MOST_FAILURES).to_numpy().tolist(),

@@ -21,6 +21,9 @@ function shown(value, exact = byId("digits").checked) {
   return size >= 1e7 || size < 1e-4 ? rounded.toExponential() : String(rounded);
 }
 
+// At most so many of some rows, evenly spread. Only drawings are thinned.
+const thinned = (rows, most) => rows.filter((_, k) => k % Math.ceil(rows.length / most) === 0);
+
 const objectives = () => run.columns.filter(column => column.role === "objective");
 const serial = () => ({ name: "#", title: "evaluation", isNumber: true, values: run.numbers, limits: [], bounds: [] });
 const optionsOf = column => [...new Set(column.values)].sort();

@@ -9,6 +9,12 @@ function numberIn(text) {
   return /^[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?$/i.test(plain) ? Number(plain.replace(",", ".")) : NaN;
 }
 
+// A short number that lets `value` pass, as the least (-1) or the most (1) of a filter.
+function outward(value, way) {
+  const text = shown(value, false), step = 10 ** (Math.floor(Math.log10(Math.abs(value))) - 3);
+  return way * (value - Number(text)) > 0 ? shown(Number(text) + way * step, false) : text;
+}
+
 function rangeFilter(box, title) {
   const end = side => add(box, "input", { type: "text", inputMode: "decimal", ariaLabel: `${side} ${title}` });
   const least = end("least");
@@ -30,7 +36,7 @@ function rangeFilter(box, title) {
     clear() { least.value = most.value = ""; },
     update(column) {
       const known = column.values.filter(value => value !== null).sort((a, b) => a - b);
-      [least.placeholder, most.placeholder] = [shown(known[0], false), shown(known.at(-1), false)];
+      [least.placeholder, most.placeholder] = [outward(known[0], -1), outward(known.at(-1), 1)];
     },
     test() {
       const [low, high] = range();
@@ -78,10 +84,10 @@ function passingRows() {
 }
 
 // With filters on, a design that was beaten may be among the best that are left.
-// With noise, that would pick the lucky ones.
+// With noise, that would pick the lucky ones, and in a sample, ones that the rest may beat.
 function bestOf(rows) {
   const ofFront = rows.filter(row => row < run.onFront);
-  if (run.isNoisy || ofFront.length === run.onFront) return ofFront;
+  if (run.isNoisy || run.isSample || ofFront.length === run.onFront) return ofFront;
   const columns = objectives(), best = [];
   const losses = row => columns.map(column => column.sign * column.values[row]);
   const order = (a, b) => a.loss.map((loss, k) => loss - b.loss[k]).find(gap => gap) ?? a.row - b.row;

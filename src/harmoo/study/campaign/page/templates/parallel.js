@@ -69,7 +69,7 @@ function drawParallel() {
   const heights = row => axes.map(axis => axis.y(axis.column.values[row]));
   const drawn = [];
   function lines(rows, stroke, opacity, thickness = 1) {
-    const some = rows.filter((_, k) => k % Math.ceil(rows.length / MOST_LINES) === 0);
+    const some = thinned(rows, MOST_LINES);
     const d = some.map(row => "M" + heights(row).map((y, k) => `${axes[k].x.toFixed(1)} ${y.toFixed(1)}`).join("L")).join("");
     shape(svg, "path", { d, stroke, "stroke-opacity": opacity, "stroke-width": thickness });
     drawn.push(some);

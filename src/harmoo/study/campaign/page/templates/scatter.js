@@ -1,5 +1,6 @@
 // The plot of any two columns, and a tour's map.
 
+const MOST_DOTS = 2500;
 const menus = Object.fromEntries(["Across", "Up", "Colour"].map(name => {
   const label = add(byId("axes"), "label", { textContent: name + " " });
   return [name, add(label, "select", { onchange: () => drawScatter() })];
@@ -24,20 +25,21 @@ function drawScatter() {
     type: "scatter", mode: "markers", name, marker, customdata: rows, x: along(x, rows), y: along(y, rows),
     hovertext: rows.map(row => `Design ${run.numbers[row]}`), hoverinfo: "text+x+y",
   });
-  const those = state => view.passing.filter(row => run.states[row] === state && !isBest.has(row));
+  const those = state => thinned(view.passing.filter(row => run.states[row] === state && !isBest.has(row)), MOST_DOTS);
+  const best = thinned(view.best, 4 * MOST_DOTS);
 
   function bestTraces() {
     const marker = { size: 9, color: COLOURS.best, line: { width: 0.5, color: "#222" } };
-    if (!by) return [trace("best", view.best, marker)];
+    if (!by) return [trace("best", best, marker)];
     if (by.isNumber) {
       const colorbar = { title: { text: escaped(by.title), side: "right" }, thickness: 12 };
-      return [trace("best", view.best, { ...marker, color: along(by, view.best), colorscale: "Viridis", colorbar })];
+      return [trace("best", best, { ...marker, color: along(by, best), colorscale: "Viridis", colorbar })];
     }
     const colours = [COLOURS.best, "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6a3d9a"];
     const symbols = ["circle", "square", "diamond", "triangle-up", "cross"];
     return optionsOf(by).map((option, k) => trace(
       `best: ${escaped(option)}`,
-      view.best.filter(row => by.values[row] === option),
+      best.filter(row => by.values[row] === option),
       { ...marker, color: colours[k % colours.length], symbol: symbols[k % symbols.length] },
     ));
   }

@@ -21,9 +21,13 @@ function drawTable() {
   const rows = showsAll ? view.passing : lacksBest ? nearestOf(view.passing) : view.best;
   const { remarks, columns } = tableColumns();
   if (rows.some(row => run.remarks[row])) columns.splice(showsAll ? columns.length : 1, 0, remarks);
-  const outcome = lacksBest ? `none is feasible${rows.length && !showsAll ? ". These are the nearest" : ""}` : `${view.best.length} of them ${view.best.length > 1 ? "are" : "is"} best`;
+  const lacking = view.passing.some(row => run.states[row] === "feasible") ? "on the front" : "feasible";
+  const outcome = lacksBest ? `none is ${lacking}${rows.length && !showsAll ? ". These are the nearest" : ""}` : `${view.best.length} of them ${view.best.length > 1 ? "are" : "is"} best`;
+  const which = run.isSample ? " of this page's sample" : "";
+  const passes = view.passing.length === 1 ? `design${which} passes` : `designs${which} pass`;
   const cut = rows.length > LISTED ? `; ${LISTED} are listed` : "";
-  byId("count").textContent = `${view.passing.length} designs pass the filters, and ${outcome}${cut}`;
+  byId("count").textContent = `${view.passing.length} ${passes} the filters, and ${outcome}${cut}`;
+  byId("save").textContent = `Save ${run.isSample ? "those of the sample" : "all"} that pass as CSV`;
 
   const { tHead, tBodies: [body] } = byId("list"), focused = [...byId("list").querySelectorAll("button, tr")].indexOf(document.activeElement);
   tHead.replaceChildren();

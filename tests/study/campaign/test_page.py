@@ -56,7 +56,7 @@ seen.first = parseInt(one('#name').textContent.slice(7));
 type('most x', '1,5');
 seen.comma = passing();
 type('most x', '1,500');
-seen.doubt = [passing(), one('.complaint:not(:empty)').textContent];
+seen.doubt = [passing(), one('#filters .complaint:not(:empty)').textContent];
 type('most x', '');
 
 const dragAlong = (name, from, to) => {
@@ -178,3 +178,36 @@ def test_a_sample_says_so_and_marks_only_the_front(folder_of, monkeypatch):
     study.report(folder := folder_of(trade_off, 400))
     seen = in_browser(folder / "designs.html", HELPERS + COUNTER.replace("LEAST", "''"), folder)
     assert "of this page's sample pass the filters, and none is on the front" in seen["some"]
+
+
+KEEPER = """
+if (!location.hash) {
+  one('#list tbody tr').click();
+  type('most x', '3');
+  history.replaceState(history.state, '', '#again');
+  return new Promise(() => location.reload());
+}
+"""
+MISSING_ONE = """
+seen.before = [passing(), one('#name').textContent];
+const append = document.head.appendChild;
+let requests = 0;
+document.head.appendChild = script => {
+  if (script.tagName === 'SCRIPT' && requests++ === 0)
+    Object.defineProperty(script, 'src', {set() { script.setAttribute('src', 'missing.js'); }});
+  return append.call(document.head, script);
+};
+await pause(7000);
+seen.after = [passing(), one('#name').textContent, requests > 1];
+return seen;
+"""
+
+
+def test_a_page_outlasts_a_reload_a_missed_request_and_a_link(folder_of, tmp_path):
+    problem = model({"x": (0, 4)}, minimize="y")(lambda x: x)
+    study.report(folder := folder_of(problem, [[2], [2.5], [3.5]]))
+    (folder / "designs.html").rename(folder / "open.html")
+    study.report(folder_of(problem, [[0.5], [3.9]]))
+    (link := tmp_path / "link").symlink_to(folder)
+    seen = in_browser(link / "open.html", HELPERS + KEEPER + MISSING_ONE, link)
+    assert seen == {"before": [2, "Design 1"], "after": [3, "Design 1, now beaten", True]}

@@ -35,6 +35,7 @@ def data_of(answers: Answers, folder: Path | None) -> dict[str, Any]:
         "summary": _summary(results, len(rows)),
         "findings": answers.findings,
         "onFront": n_front,
+        "isRunning": "running" in (results.notes.get("state") or ()),
         "isSample": len(rows) < len(results.designs),
         "isNoisy": results.has_samples,
         "compromise": None if results.balanced is None else rows.tolist().index(results.balanced),
@@ -45,7 +46,7 @@ def data_of(answers: Answers, folder: Path | None) -> dict[str, Any]:
         if surrogates and surrogates.trusted
         else None,
         "simulations": SIMULATIONS if folder and results.notes.get("has folders") else None,
-        "update": folder and {"folder": folder.name, "script": UPDATE},
+        "update": folder and {"folder": folder.resolve().name, "script": UPDATE},
     }
     return data | {"stamp": hashlib.sha256(json.dumps(data).encode()).hexdigest()[:16]}
 

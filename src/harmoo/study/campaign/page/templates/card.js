@@ -9,7 +9,10 @@ function drawCard() {
     return;
   }
   const isCompromise = row === run.compromise && run.onFront > 1;
-  const state = isCompromise ? ", the best compromise" : run.states[row] === "feasible" ? "" : `, ${run.states[row]}`;
+  // Of a design that a sample has left out, it is not known whether it is still on the front.
+  const hasFallen = view.wasOnFront && run.ids[row] === view.chosenId && row >= run.onFront && row !== run.carried;
+  const feasible = !hasFallen ? "" : run.isNoisy ? ", now beaten or unsure" : ", now beaten";
+  const state = isCompromise ? ", the best compromise" : run.states[row] === "feasible" ? feasible : `, ${run.states[row]}`;
   byId("name").textContent = `Design ${run.numbers[row]}${state}`;
   remark.append(isCompromise ? "Its weakest objective is the strongest, each being scaled to its range on the front." : run.remarks[row], " ");
   if (run.simulations && run.hasFolder[row]) add(remark, "a", { href: `${run.simulations}/${run.numbers[row]}/`, textContent: "Its folder", target: "_blank" });

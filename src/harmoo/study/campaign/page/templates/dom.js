@@ -6,7 +6,7 @@ const COLOURS = { best: "#0072b2", beaten: "#b9bfc6", infeasible: "#e4b4a4", cho
 
 // `run` is the data, which a newer one replaces. `view` is what the user has done.
 let run = JSON.parse(byId("data").textContent);
-const view = { chosenId: null, chosen: null, passing: [], best: [] };
+const view = { chosenId: null, wasOnFront: false, chosen: null, passing: [], best: [] };
 
 function add(parent, tag, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));

@@ -34,6 +34,8 @@ function rangeFilter(box, title) {
     range,
     set(ends) { [least.value, most.value] = ends.map(String); },
     clear() { least.value = most.value = ""; },
+    state: () => ({ ends: [least.value, most.value] }),
+    restore({ ends = ["", ""] }) { [least.value, most.value] = ends; },
     update(column) {
       const known = column.values.filter(value => value !== null).sort((a, b) => a - b);
       [least.placeholder, most.placeholder] = [outward(known[0], -1), outward(known.at(-1), 1)];
@@ -51,6 +53,8 @@ function optionFilter(box) {
   return {
     set(options) { ticks.forEach((tick, option) => { tick.checked = options.includes(option); }); },
     clear() { ticks.forEach(tick => { tick.checked = true; }); },
+    state: () => ({ unticked: [...ticks.keys()].filter(option => !ticks.get(option).checked) }),
+    restore({ unticked = [] }) { ticks.forEach((tick, option) => { tick.checked = !unticked.includes(option); }); },
     update(column) {
       for (const option of optionsOf(column).filter(option => !ticks.has(option))) {
         const label = add(box, "label");

@@ -211,3 +211,20 @@ def test_a_page_outlasts_a_reload_a_missed_request_and_a_link(folder_of, tmp_pat
     (link := tmp_path / "link").symlink_to(folder)
     seen = in_browser(link / "open.html", HELPERS + KEEPER + MISSING_ONE, link)
     assert seen == {"before": [2, "Design 1"], "after": [3, "Design 1, now beaten", True]}
+
+
+def test_slices_state_what_they_assume_and_span_a_bounded_mixture(folder_of):
+    shares = mixture({"a": (0.1, 0.6), "b": (0.2, 0.5), "c": (0.1, 0.3)})
+    problem = model({"k": ["off", "on"], "w": only_if((2, 4), k="on"), "m": shares}, minimize="y")(
+        lambda k, m, w=None: (w or 0) + m["a"] + 3 * m["b"]
+    )
+    folder_of(problem, 50)
+    # With b at its least and c at its most, their proportion leaves no room either way.
+    study.report(folder := folder_of(problem, [[0, 3, 0.5, 0.2, 0.3]]))
+    script = """return Object.fromEntries(all('#slices > div').map(
+      plot => [plot.layout.xaxis.title.text, plot.data.at(-2).y]));"""
+    seen = in_browser(folder / "designs.html", HELPERS + script, folder)
+    assert "k<br>with w = 3" in seen
+    along = study.Analysis(folder).slices().query("variable == 'm.a'")
+    assert (along.value.min(), along.value.max()) == pytest.approx((0.2, 0.6), abs=0.013)
+    assert seen["m.a"] == pytest.approx(along.predicted.tolist(), abs=1e-3)

@@ -50,6 +50,8 @@ class Analysis:
     def slices(self, evaluation: int | None = None) -> pd.DataFrame:
         """Each output's `predicted` value and its 90% band, as one variable of a design changes.
 
+        A conditional variable that the change switches on has the middle of its range.
+
         Args:
             evaluation: The design's number. By default the best compromise, or the nearest design.
         """

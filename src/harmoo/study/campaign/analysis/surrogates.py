@@ -93,7 +93,9 @@ class Surrogates:
     def along(self, x: Vector, j: int) -> Matrix:
         """The point with each code of one variable, and none if that does not apply there.
 
-        The other shares of a mixture keep their proportions, which is Cox's direction.
+        The other shares of a mixture keep their proportions, which is Cox's direction. What their
+        bounds cut off is spread over them by the room that each has left. A variable that comes to
+        apply has the middle of its range.
         """
         space, structure, codes = self.space, self.space.structure, self.grid(j)
         X = np.tile(x, (len(codes), 1))
@@ -102,7 +104,11 @@ class Surrogates:
             return X
         for others in (shares[shares != j] for shares in structure.mixtures if j in shares):
             parts = x[others] if x[others].sum() > 0 else np.ones(len(others))
-            X[:, others] = np.outer(1 - codes, parts / parts.sum())
+            low, high = space.lower[others], space.upper[others]
+            kept = np.clip(np.outer(1 - codes, parts / parts.sum()), low, high)
+            rest = (1 - codes - kept.sum(axis=1))[:, None]
+            room = np.where(rest > 0, high - kept, kept - low) + 1e-15
+            X[:, others] = kept + rest * room / room.sum(axis=1, keepdims=True)
         active = structure.active(X)
         is_inside = ((space.lower - 1e-9 <= X) & (X <= space.upper + 1e-9)).all(axis=1)
         return np.asarray(np.where(active, X, structure.inactive_codes)[is_inside & active[:, j]])

@@ -21,6 +21,7 @@ def slices_data(results: Results, surrogates: Surrogates, rows: Indices) -> dict
         is_number = not space.is_unordered[j] and bool(np.isfinite(np.array(values, float)).all())
         values = list(map(float if is_number else str, values))
         is_log = is_logarithmic(one)
+        middle = one.shown(one.from_code(structure.inactive_codes[j] if structure else codes[0]))
         share = max(own[one.mixture or one.name] for own in surrogates.indices.values())
         variables.append(
             {
@@ -29,6 +30,7 @@ def slices_data(results: Results, surrogates: Surrogates, rows: Indices) -> dict
                 "column": j,
                 "codes": codes,
                 "values": values,
+                "middle": float(middle) if is_number else str(middle),
             }
             | {"isLog": is_log, "isOrdered": is_number, "share": share}
         )

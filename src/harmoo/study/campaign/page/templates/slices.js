@@ -2,14 +2,25 @@
 
 const MOST_SLICES = 12;
 
-// As `Surrogates.along` in Python. Null if the variable does not apply, or a share leaves its bounds.
+const sumOf = values => values.reduce((sum, value) => sum + value, 0);
+
+function activeAt(point) {
+  const active = point.map(() => true);
+  for (const [k, parent, codes] of run.slices.conditions) active[k] &&= active[parent] && codes.includes(point[parent]);
+  return active;
+}
+
+// As `Surrogates.along` in Python. Null if the variable does not apply, or the shares cannot add up.
 function moved(x, j, code) {
-  const { lower, upper, mixtures, conditions, inactive } = run.slices, point = [...x], active = x.map(() => true);
+  const { lower, upper, mixtures, inactive } = run.slices, point = [...x];
   point[j] = code;
   const others = mixtures.find(shares => shares.includes(j))?.filter(k => k !== j) ?? [];
-  const total = others.reduce((sum, k) => sum + x[k], 0);
-  for (const k of others) point[k] = (1 - code) * (total > 0 ? x[k] / total : 1 / others.length);
-  for (const [k, parent, codes] of conditions) active[k] &&= active[parent] && codes.includes(point[parent]);
+  const total = sumOf(others.map(k => x[k]));
+  for (const k of others) point[k] = Math.min(Math.max((1 - code) * (total > 0 ? x[k] / total : 1 / others.length), lower[k]), upper[k]);
+  const rest = 1 - code - sumOf(others.map(k => point[k]));
+  const room = others.map(k => (rest > 0 ? upper[k] - point[k] : point[k] - lower[k]) + 1e-15);
+  others.forEach((k, place) => { point[k] += rest * room[place] / sumOf(room); });
+  const active = activeAt(point);
   const isInside = others.every(k => lower[k] - 1e-9 <= point[k] && point[k] <= upper[k] + 1e-9);
   return active[j] && isInside ? point.map((value, k) => active[k] ? value : inactive[k]) : null;
 }
@@ -32,8 +43,12 @@ function sliceFigure(model, variable) {
   const at = variable.isOrdered ? Number(named(variable.name).values[row]) : plain(variable.values[variable.codes.indexOf(own)]);
   data.push({ x: [at], y: [output.values[row]], name: "result", mode: "markers", hoverinfo: "name+x+y", marker: { color: COLOURS.chosen, size: 9 } });
   const upright = { ...output, isLog: output.isLog && low.every(value => value > 0) };
+  const applied = activeAt(run.slices.codes[row]), applying = points.filter(Boolean).map(activeAt);
+  const assumed = run.slices.variables.filter(({ column }) => !applied[column] && applying.some(active => active[column]));
+  const xaxis = axisOf({ ...variable, isNumber: variable.isOrdered });
+  if (assumed.length) xaxis.title.text += `<br>with ${escaped(assumed.map(one => `${one.name} = ${shown(one.middle, false)}`).join(", "))}`;
   const layout = {
-    xaxis: axisOf({ ...variable, isNumber: variable.isOrdered }), yaxis: axisOf(upright, `predicted ${output.title}`),
+    xaxis, yaxis: axisOf(upright, `predicted ${output.title}`),
     shapes: linesOf(upright, "y"), height: 240, showlegend: false, margin: { t: 8, r: 12, b: 44, l: 54 },
   };
   return { data, layout, ends: [...low, ...high, ...output.limits, output.values[row] ?? low[0]] };

@@ -126,6 +126,7 @@ type('most x', '3');
 pick('#listed', 1);
 all('#list tbody tr').at(-1).click();
 seen.before = [passing(), one('#name').textContent, one('#count').textContent];
+seen.curve = one('#progress-note').textContent;
 await pause(4000);
 seen.after = [passing(), one('#name').textContent, one('[aria-label="most x"]').value];
 seen.summary = one('#summary').textContent;
@@ -142,6 +143,7 @@ def test_an_open_page_follows_and_keeps_its_filters_and_its_design(folder_of):
     study.report(folder_of(problem, [[0.5], [0.7], [3.9]]))
     seen = in_browser(folder / "open.html", HELPERS + FOLLOWER, folder)
     assert seen["before"][:2] == [2, "Design 2, infeasible"] and "none is feas" in seen["before"][2]
+    assert seen["curve"] == "There is no curve until a design is feasible."
     assert seen["after"] == [4, "Design 2, infeasible", "3"] and seen["summary"] == "6 evaluations."
 
 

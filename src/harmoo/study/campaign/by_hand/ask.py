@@ -102,6 +102,7 @@ def ask(
             )
         first = len(log.requests) + 1
         log.amend(Amendment(requests={k: (key, form) for k, key in enumerate(keys, first)}))
+        log.note("batch", count)
         path = file.write()
         if log.entries:
             conclude(log, schema, is_by_hand=True)

@@ -29,6 +29,14 @@ def offline(monkeypatch):
     monkeypatch.setattr(Remote, "load", lambda *_: pytest.fail("it asks for a download"))
 
 
+def test_a_position_behind_an_infeasible_one_can_be_on_the_front():
+    def lifted(P, distance):
+        return P + distance[:, None] + np.zeros(2), np.where(P > 0, 0.5 - distance[:, None], 1.0)
+
+    F = shapes.nearest_feasible(lifted, np.array([[0.0], [0.1]]), 1.0)
+    np.testing.assert_allclose(F, [[0.6, 0.6]], atol=1e-6)
+
+
 @pytest.mark.parametrize("name", VALUES)
 def test_values_are_those_that_the_oracles_confirmed(name):
     problem = get_problem(name)

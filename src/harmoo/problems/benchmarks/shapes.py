@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from harmoo.kernels.arrays import Indices, Matrix, Vector, rescale
-from harmoo.kernels.fronts.ranking import nondominated
+from harmoo.kernels.fronts.ranking import count_dominators, nondominated
 from harmoo.problems.benchmarks.benchmark import DENSITY, curve
 
 #: The objectives and the constraints at some positions, with a distance from the front for each.
@@ -123,10 +123,11 @@ def _scan(
         is_falling[left], last[left] = violation < last[left] * (1 - 1e-9), violation
         found.append(F[~is_open])
         left = left[is_open]
-        if step % 20 == 19:  # A position that is dominated by now will stay so.
-            known = np.vstack(found)
-            best = nondominated(np.vstack([known, np.nan_to_num(F[is_open], nan=1e300)]))
-            left = left[np.sort(best[best >= len(known)]) - len(known)]
+        # A position that a feasible point dominates by now will stay so.
+        if step % 20 == 19 and len(known := np.vstack(found)):
+            known = known[nondominated(known)][:: 1 + len(known) // 5000]
+            F = np.nan_to_num(F[is_open], nan=1e300)
+            left = left[count_dominators(F, np.zeros(len(F)), known, np.zeros(len(known))) == 0]
         if len(left) == 0:
             break
     distances: Vector = _STEP * np.arange(-1.0, n_steps + 1)

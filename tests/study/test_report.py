@@ -105,6 +105,7 @@ def test_the_page_is_whole_and_is_rebuilt_the_same(out):
     assert (out / "report.html").read_text() == page
 
 
+@pytest.mark.exhaustive
 def test_the_page_in_a_browser(out, tmp_path):
     script = (
         "const images = [...document.images]; return "

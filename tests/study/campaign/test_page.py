@@ -5,7 +5,7 @@ import io
 import moocore
 import pandas as pd
 import pytest
-from study_support import in_browser
+from study_support import exhaustive, in_browser
 
 from harmoo import Journal, study
 from harmoo.problems import mixture, model, only_if
@@ -94,7 +94,7 @@ return seen;
 """
 
 
-@pytest.mark.parametrize("width", [1300, 500])
+@pytest.mark.parametrize("width", [1300, exhaustive(500)])
 def test_a_person_drags_filters_sorts_and_saves(folder_of, tmp_path, width):
     study.report(folder := folder_of(five, 50))
     table, analysis = Journal(folder / "journal.db").table(), study.Analysis(folder)
@@ -134,6 +134,7 @@ return seen;
 """
 
 
+@pytest.mark.exhaustive
 def test_an_open_page_follows_and_keeps_its_filters_and_its_design(folder_of):
     problem = model({"x": (0, 4)}, minimize="y", limits={"load": (None, 1)})(
         lambda x: {"y": -x, "load": x}
@@ -163,6 +164,7 @@ trade_off = model({"x": (0, 1), "y": (0, 1)}, minimize=["a", "b"])(
 )
 
 
+@pytest.mark.exhaustive
 def test_counts_and_marks_are_of_all_designs(folder_of):
     study.report(folder := folder_of(trade_off, 12_000))
     table = Journal(folder / "journal.db").table()
@@ -175,6 +177,7 @@ def test_counts_and_marks_are_of_all_designs(folder_of):
     assert seen["single"].startswith("1 design passes")
 
 
+@pytest.mark.exhaustive
 def test_a_sample_says_so_and_marks_only_the_front(folder_of, monkeypatch):
     monkeypatch.setattr("harmoo.study.campaign.page.designs.MOST_VALUES", 1)
     study.report(folder := folder_of(trade_off, 400))
@@ -205,6 +208,7 @@ return seen;
 """
 
 
+@pytest.mark.exhaustive
 def test_a_page_outlasts_a_reload_a_missed_request_and_a_link(folder_of, tmp_path):
     problem = model({"x": (0, 4)}, minimize="y")(lambda x: x)
     study.report(folder := folder_of(problem, [[2], [2.5], [3.5]]))
@@ -215,6 +219,7 @@ def test_a_page_outlasts_a_reload_a_missed_request_and_a_link(folder_of, tmp_pat
     assert seen == {"before": [2, "Design 1"], "after": [3, "Design 1, now beaten", True]}
 
 
+@pytest.mark.exhaustive
 def test_slices_state_what_they_assume_and_span_a_bounded_mixture(folder_of):
     shares = mixture({"a": (0.1, 0.6), "b": (0.2, 0.5), "c": (0.1, 0.3)})
     problem = model({"k": ["off", "on"], "w": only_if((2, 4), k="on"), "m": shares}, minimize="y")(

@@ -47,9 +47,10 @@ def run(algorithm="nsga2(pop_size=10)", evals=35, **options):
     return study.run(algorithm, "beam.py:beam", evals=evals, **{"folder": "out", **options})
 
 
-def test_the_command_prints_designs_and_fills_its_folder():
+@pytest.mark.parametrize("name", ["nsga2(pop_size=10)", exhaustive("frugal")])
+def test_the_command_prints_designs_and_fills_its_folder(name):
     problem = "beam.py:beam(pause=0.05)"
-    done = harmoo_process("run", "frugal", problem, "--evals=40", "--folder=out")
+    done = harmoo_process("run", name, problem, "--evals=40", "--folder=out")
     assert done.returncode == 0
     assert re.search(r"\d+/40 evaluations.*0:00:\d\d left", done.stderr)
     designs, tried = (pd.read_csv(f"out/{name}.csv") for name in ("designs", "evaluations"))
@@ -190,6 +191,7 @@ return seen;
 
 
 @pytest.mark.usefixtures("no_workers")
+@pytest.mark.exhaustive
 def test_a_person_filters_and_picks_a_design_on_the_page(here):
     front, table = run(evals=80), Journal("out/journal.db").table()
     page = here / "out/designs.html"

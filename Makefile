@@ -10,9 +10,9 @@ comma := ,
 
 demo: $(VENV)/.installed
 	$(BIN)/harmoo compare --algorithms "$(call both,mohs1 mohs2 samohs moipo fireflyga) nsga2" \
-		--problems shifted-zdt1,heat_pipe --evals 10000 --runs 11 --out demo
+		--problems shifted-zdt1,heat_pipe --evals 10000 --runs 11 --control nsga2 --out demo
 	$(BIN)/harmoo compare --algorithms "$(call both,chssga) ga" \
-		--problems "shifted-rotated-rastrigin(n_var=10)" --evals 10000 --runs 11 --out demo/one-objective
+		--problems "shifted-rotated-rastrigin(n_var=10)" --evals 10000 --runs 11 --control ga --out demo/one-objective
 
 # Compiling every file of every package takes as long as installing them. So Python compiles what
 # it imports, and has to cache that, since many tests start it anew.

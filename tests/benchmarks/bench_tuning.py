@@ -4,25 +4,29 @@ import tempfile
 import time
 
 import numpy as np
+from robust_runs import LEAST_IGD
 from scipy.stats import gmean
 from timing import target
 
 from harmoo import study
+from harmoo.study.catalogue.entries import read_entries
 from harmoo.study.execution import executed, opened
 from harmoo.study.specification.plan import Plan
 from harmoo.study.tuning import command, sampling
 from harmoo.study.tuning.racing import IteratedRace
 from harmoo.study.tuning.trials import Trials
 
-NAMES, TUNING, TEST = ["mohs2", "moipo"], ["zdt1", "wfg4", "tnk"], "re"
-BUDGET, EVALS, REPEATS = 300, 5000, 10
+NAMES, BUDGET, EVALS, REPEATS = ["mohs2", "moipo"], 300, 5000, 10
+_RE = [entry.source for entry in read_entries("re", "problem")]
+#: The problems to tune on, and those to test on.
+PROTOCOLS = {"unlike": (["zdt1", "wfg4", "tnk"], _RE), "alike": (_RE[::2], _RE[1::2])}
 
 
 class RandomSearch(IteratedRace):
-    """The default and uniform settings, each on as many instances as irace's first ones."""
+    """The default and uniform settings, each on six instances, or once on each of more problems."""
 
     def steps(self):
-        instances = list(range(6))
+        instances = list(range(max(6, self.n_problems)))
         count = self.left // len(instances)
         drawn = [sampling.uniform(self.entrant, self.rng) for _ in range(count - 1)]
         candidates = [sampling.Candidate({}), *drawn]
@@ -30,10 +34,11 @@ class RandomSearch(IteratedRace):
         self.elites = self.ranked(candidates, instances)
 
 
-def repeat(number, folder):
+def repeat(number, problems, folder):
     """Both methods' winners, and the tuner's CPU time over that of its runs."""
     seed = command.SEED_OFFSET * (number + 1)
-    plan = Plan(study.Study(NAMES, TUNING, evals=EVALS, seed=seed, out=f"{folder}/{number}"))
+    RandomSearch.n_problems = len(problems)
+    plan = Plan(study.Study(NAMES, problems, evals=EVALS, seed=seed, out=f"{folder}/{number}"))
     entrants, winners = command.entrants_of(plan, {}, BUDGET), {}
     with opened(plan) as session:
         trials = [Trials(session, *pair) for _ in range(2) for pair in enumerate(entrants)]
@@ -56,15 +61,16 @@ def medians(algorithms, problems, runs, out):
     """IGD+ by problem and algorithm, on seeds that no tuning has had."""
     with executed(study.Study(algorithms, problems, evals=EVALS, runs=runs, out=out)):
         pass
-    return study.load(out).groupby(["problem", "algorithm"]).igd_plus.median().unstack()
+    table = study.load(out).groupby(["problem", "algorithm"]).igd_plus.median().unstack()
+    return table.clip(lower=LEAST_IGD)
 
 
-def main():
+def measure(tuning, test):
     with tempfile.TemporaryDirectory() as folder:
-        found = [repeat(number, folder) for number in range(REPEATS)]
+        found = [repeat(number, tuning, folder) for number in range(REPEATS)]
         algorithms = {name: name for name in NAMES} | {k: x for w, _ in found for k, x in w.items()}
-        seen = medians(algorithms, TUNING, 11, f"{folder}/seen")
-        unseen = medians(algorithms, TEST, 3, f"{folder}/unseen")
+        seen = medians(algorithms, tuning, 5, f"{folder}/seen")
+        unseen = medians(algorithms, test, 5, f"{folder}/unseen")
     for name in NAMES:
         for title, table in (("the tuning's problems", seen), ("the test problems", unseen)):
             raced, drawn = (
@@ -79,3 +85,9 @@ def main():
             print(f"  random search, geometric mean {gmean(drawn):.2f}")
             target("  repeats in which racing wins", (raced < drawn).sum(), REPEATS // 2 + 1)
     target("the tuner's time over its runs'", np.median([share for _, share in found]), most=0.1)
+
+
+def main():
+    for title, problems in PROTOCOLS.items():
+        print(f"Tuning and test problems that are {title}", flush=True)
+        measure(*problems)

@@ -68,6 +68,12 @@ def test_the_default_can_win():
     assert raced(200, 0, default=-1.0)[0].elites[0].values == {}
 
 
+def test_half_of_the_first_candidates_lie_near_the_default():
+    first = [one for one in raced(3000, 0)[0].seen if one.iteration == 1][1:]
+    uniform, near = (np.array([one.values["par"] for one in first[k::2]]) for k in (0, 1))
+    assert len(near) > 50 and np.mean(near > 0.6) < 0.15 < 0.25 < np.mean(uniform > 0.6)
+
+
 def test_ranges():
     whole, wide = Range(1, 3, whole=True), Range(0.001, 10.0, log=True)
     assert [whole.value(x) for x in (0, 0.33, 0.34, 0.66, 0.67, 1)] == [1, 1, 2, 2, 3, 3]

@@ -71,7 +71,7 @@ def test_a_program_is_tuned_and_tested():
 @pytest.mark.parametrize(
     "settings, message",
     [
-        ({"budget": 20}, "too small for one race; give 30"),
+        ({"budget": 15}, "too small for one race; give 20"),
         ({"algorithms": "mohs2,random"}, "'random'.*nothing to tune"),
         ({"test_problems": "zdt99"}, "no problem 'zdt99'"),
         ({"spaces": {"mosh2": {}}}, "no entrant; did you mean 'mohs2'"),

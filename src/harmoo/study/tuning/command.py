@@ -160,9 +160,11 @@ def entrants_of(plan: Plan, spaces: Any, budget: int) -> list[Entrant]:
         with as_study_error(f"algorithm {entry.label!r}"):
             if entry.label in plan.layout.stored:
                 raise ValueError("its runs are made already, so it has nothing to tune")
-            by_class = [spaces[name] for name in spaces if squashed(name) in own]
-            given = by_class[0] if by_class else {}
-            terms = {"pop_size"} if has_size else set(), spaces.get(entry.label, given)
+            # A space under the whole label goes before one under the algorithm's name.
+            given = (
+                spaces[x] for x in (entry.label, *spaces) if x in spaces and squashed(x) in own
+            )
+            terms = {"pop_size"} if has_size else set(), next(given, {})
             entrants.append(Entrant(plan.algorithms[place], *terms, partial(plan.built, place)))
     if budget < (least := max(map(least_budget, entrants))):
         raise StudyError(

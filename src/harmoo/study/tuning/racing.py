@@ -17,9 +17,11 @@ from harmoo.study.tuning import sampling
 from harmoo.study.tuning.entrant import Entrant
 from harmoo.study.tuning.sampling import Candidate
 
-#: irace's defaults: the instances before a first test, the level of its tests, and the tests
-#: without an elimination after which a race ends.
-T_FIRST, ALPHA, T_MAX = 5, 0.05, 2
+#: irace's defaults: the level of its tests, and the tests without an elimination that end a race.
+ALPHA, T_MAX = 0.05, 2
+#: The instances before a first test. irace's 5 suit thousands of runs, and leave hundreds too few
+#: candidates.
+T_FIRST = 3
 Runs = list[tuple[Candidate, int]]
 
 
@@ -34,7 +36,10 @@ def least_budget(entrant: Entrant) -> int:
 
 
 def survivors(losses: Matrix) -> Mask:
-    """The columns that Friedman's test and then Conover's cannot tell from the best."""
+    """The columns that Friedman's test and then Conover's cannot tell from the best.
+
+    The first is in its chi-squared form, as in irace. A study's exact one would be too slow here.
+    """
     ranks, (n, k) = rankdata(losses, axis=1), losses.shape
     sums, squares = ranks.sum(axis=0), (ranks**2).sum()
     total = squares - n * k * (k + 1) ** 2 / 4
@@ -83,6 +88,7 @@ class IteratedRace:
         yield from self._race(self.elites, old, self.left, 1, patience=math.inf)
 
     def _candidates(self, iteration: tuple[int, int], count: int) -> list[Candidate]:
+        """Half of the first ones lie near the default, since most uniform settings are worse."""
         new = [] if self.seen else [Candidate({})]
         tried = [one.values for one in self.seen]
         for _ in range(20 * count):  # A small space may have no more.
@@ -90,6 +96,8 @@ class IteratedRace:
                 break
             if self.elites:
                 one = sampling.near(self.entrant, self.elites, iteration, count, self.rng)
+            elif len(new) % 2 == 0:
+                one = sampling.near(self.entrant, new[:1], iteration, 1, self.rng)
             else:
                 one = sampling.uniform(self.entrant, self.rng)
             if one.values not in tried:
@@ -111,7 +119,7 @@ class IteratedRace:
         if all(self.seen[one] for one in alive):
             met, waiting = old, []
         while len(met) < T_FIRST or waiting or (len(alive) > n_min and idle < patience):
-            # No test comes before the fifth instance, so the first five are run together.
+            # The instances before the first test are run together.
             count, is_first = max(T_FIRST - len(met), 1), not met
             instances = [
                 waiting.pop() if waiting and not (is_first and k == 0) else -1 for k in range(count)

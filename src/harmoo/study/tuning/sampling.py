@@ -18,8 +18,9 @@ class Candidate:
     #: Of the dimensions that apply. The entrant's default has none.
     values: Values
     iteration: int = 1
-    #: The standard deviation, as a share of each range.
-    deviation: float = 0.5
+    #: The standard deviation, as a share of each range. irace's 0.5 narrows too slowly for a
+    #: few iterations.
+    deviation: float = 0.25
     chances: dict[str, Vector] = field(default_factory=dict)
 
 

@@ -8,7 +8,7 @@
 
 from typing import TYPE_CHECKING
 
-from harmoo import legacy
+from harmoo import _startup, legacy  # noqa: F401
 from harmoo.algorithms.composed import Composed
 from harmoo.algorithms.ensemble import Ensemble
 from harmoo.algorithms.fireflies.firefly import Firefly

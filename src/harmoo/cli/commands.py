@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 import harmoo
+from harmoo import _startup
 from harmoo import study as studies
 from harmoo.cli import printing, single
 from harmoo.cli.help import Command
@@ -293,7 +294,10 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     warnings.showwarning = lambda message, *_, **__: typer.echo(f"Warning: {message}", err=True)
     try:
+        _startup.finished()
         app(_with_values(sys.argv[1:]))
+    except KeyboardInterrupt:  # Before typer could take it.
+        sys.exit(_startup.INTERRUPTED)
     except studies.StudyError as error:
         typer.echo(f"Error: {error}", err=True)
         sys.exit(FAILED_RUNS if isinstance(error, RunFailed) else MISTAKE)

@@ -3,6 +3,7 @@
 import functools
 import io
 import pickle
+from pathlib import Path
 from typing import Any
 
 import cloudpickle
@@ -26,6 +27,8 @@ class _Pickler(cloudpickle.Pickler):
         if isinstance(thing, Problem) and "__super__" in vars(thing):
             make, arguments, state, *_ = thing.__reduce_ex__(pickle.DEFAULT_PROTOCOL)
             return make, arguments, dict(state)
+        if type(thing) is type(Path()):  # Linux cannot make a `WindowsPath`, nor the reverse.
+            return Path, (thing.as_posix(),)
         if isinstance(thing, CACHED):  # It goes by its name, which only an import can make.
             by_value = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
             if thing.__module__ in by_value:

@@ -87,8 +87,10 @@ class PointEvaluator:
     def evaluate(self, request: Request, **keywords: Any) -> Evaluation:
         """A failure may have cut short a visit to another folder, so it comes back from that."""
         home, token = Path.cwd(), is_journaled.set(True)
+        # A path from another kind of system, as a cluster's worker may get, names no folder here.
+        folder = request.folder if request.folder and request.folder.is_absolute() else None
         try:
-            with working_in(request.folder) if request.folder else nullcontext():
+            with working_in(folder) if folder else nullcontext():
                 evaluation = self._evaluate(request, keywords)
         finally:
             is_journaled.reset(token)

@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from harmoo.core.pickling import dumps
 from harmoo.journal.workers.job import Answers, Events, Failure, Job, died_with
 from harmoo.journal.workers.payload import Payload
 from harmoo.journal.workers.worker_process import WorkerProcess
@@ -63,7 +64,7 @@ class ClusterPool:
 
         def send(position: int, job: Job) -> None:
             digests = [payload.digest for payload in job.payloads]
-            order = pickle.dumps((replace(job, payloads=()), digests, timeout))
+            order = dumps((replace(job, payloads=()), digests, timeout))
             contents, key = map(self._share, job.payloads), f"harmoo-{uuid.uuid4().hex}"
             future = client.submit(entry, client.id, order, *contents, key=key)
             sent[future] = position, job

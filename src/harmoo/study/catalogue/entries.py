@@ -3,6 +3,7 @@
 import ast
 import itertools
 import math
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -17,9 +18,17 @@ from harmoo.study.catalogue.outside import Program, Stored
 MAX_ENTRIES = 1000
 _SETTINGS = {"algorithm": ("evals", "runs"), "problem": ("evals", "reference", "hv_point")}
 _OUTSIDE = re.compile(r"(?:([^=()]*)=)?\s*(stored|program)\((.*?)(?:,\s*(\w+\s*=.*))?\)", re.S)
+_FILE_END = r"(?:\.py:\w+|\.(?i:a?tsp)\b)"
 _CALL = re.compile(
-    r"(?:(?P<label>.*?)=)??(?P<name>[^=()]+?)"
+    # Brackets that hold no parameters can be part of a file's path.
+    rf"(?:(?P<label>.*?)=)??(?P<name>(?:[^=()]|\([^=()]*\)(?=[^=]*{_FILE_END}))+?)"
     r"(?:\((?P<params>[^=()]+=.*|\s*|\s*[A-Za-z]\w*\s*(?:[(,].*)?)\))?",
+    re.S,
+)
+#: Quoted text: with a prefix, or with escapes that no path has, or else up to its next quote.
+_QUOTED = re.compile(
+    r"""(?:\w+(["']).*?\1|(["'])(?:(?:\\[nrt])+|(?:(?!\2)[^\\]|\\[\\"']|\\u[0-9a-fA-F]{4})*)\2"""
+    r"""|(["'])(?P<typed>.*?)\3)(?=\s*(?:[,:)\]}]|$))""",
     re.S,
 )
 
@@ -70,7 +79,7 @@ def check_labels(entries: list[Entry], kind: str) -> None:
 
 
 def split_list(text: str) -> list[str]:
-    """Split at the commas that are not inside brackets."""
+    """Split at the commas that are neither inside brackets nor part of a file's path."""
     parts, depth = [""], 0
     for character in text:
         depth += (character in "([{") - (character in ")]}")
@@ -78,7 +87,24 @@ def split_list(text: str) -> list[str]:
             parts.append("")
         else:
             parts[-1] += character
-    return [part.strip() for part in parts if part.strip()]
+    items = []
+    while parts:
+        count = _parts_of_a_path(parts)
+        items.append(",".join(parts[:count]).strip())
+        del parts[:count]
+    return list(filter(None, items))
+
+
+def _parts_of_a_path(parts: list[str]) -> int:
+    """How many of the first parts are one file's path, as in `C:\\Acme, Inc\\m.py:Beam`; or 1."""
+    ends = (k for k, part in enumerate(parts, 1) if re.search(_FILE_END, part))
+    if (count := next(ends, 1)) == 1:
+        return 1
+    start = parts[0].rpartition("=")[2].strip()
+    file = re.sub(r"(?s)(\.py):\w+.*", r"\1", ",".join([start, *parts[1:count]]).strip())
+    has_folder = re.search(r"[/\\]", start) and not _OUTSIDE.fullmatch(parts[0].strip())
+    is_open = has_folder and not re.search(r"=.*\)\s*$", parts[0])
+    return count if is_open or os.path.isfile(file) else 1  # noqa: PTH113
 
 
 def tour_files(name: str) -> list[str]:
@@ -102,9 +128,8 @@ def _as_table(item: Any, kind: str) -> dict[str, Any]:
         return {**label, "params": params, **table, "name": Stored(given)}
     found = _CALL.fullmatch(table["name"].strip())
     if found is None:
-        # Brackets that hold no parameters can be part of a path.
         if re.fullmatch(r"[^=]+\.py:\w+", table["name"]) or tour_files(table["name"]):
-            return table
+            return table  # Its brackets are nested, or do not pair.
         raise StudyError(
             f"cannot read the {kind} {table['name']!r}; write name, name(key=value) or Label=name"
         )
@@ -128,8 +153,10 @@ def _keywords(text: str) -> dict[str, Any]:
             return [value(element) for element in node.elts]
         return ast.unparse(node) if isinstance(node, ast.Call) else ast.literal_eval(node)
 
+    # Backslashes stay as they were typed, or `"C:\new\table.csv"` would get a newline and a tab.
+    code = _QUOTED.sub(lambda x: x[0] if x["typed"] is None else repr(x["typed"]), text)
     try:
-        call = ast.parse(f"f({text})", mode="eval").body
+        call = ast.parse(f"f({code})", mode="eval").body
         if not isinstance(call, ast.Call) or len(call.args) > 1:
             raise ValueError
         # One without a name is an inner algorithm, as in resampled(samohs).

@@ -186,7 +186,7 @@ def local_cluster(n_workers):
     )
 
 
-def in_browser(page, script, folder, width=1200):
+def in_browser(page, script, folder, width=1200, served_at=None):
     """What the body of an async function returns in Chromium, once the page has loaded."""
     names = ["chromium", "chromium-browser", "google-chrome"]
     browser = next(filter(None, map(shutil.which, names)), None)
@@ -196,13 +196,12 @@ def in_browser(page, script, folder, width=1200):
         f"<script>onload = () => (async () => {{ {script} }})().catch(String).then("
         "found => document.title = JSON.stringify(found))</script>"
     )
-    (folder / "probed.html").write_text(page.read_text() + probe)
+    (folder / "probed.html").write_text(page.read_text("utf-8") + probe, "utf-8")
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
     flags += ["--disable-background-networking", "--disable-component-update"]
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     flags += [f"--user-data-dir={folder / 'profile'}", f"--window-size={width},900"]
     command = [browser, *flags, "--virtual-time-budget=20000", "--dump-dom"]
-    done = subprocess.run(
-        [*command, (folder / "probed.html").as_uri()], capture_output=True, text=True, timeout=120
-    )
+    address = f"{served_at or folder.as_uri()}/probed.html"
+    done = subprocess.run([*command, address], capture_output=True, text=True, timeout=120)
     return json.loads(html.unescape(re.search("<title>(.*?)</title>", done.stdout)[1]))

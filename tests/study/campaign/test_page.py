@@ -1,6 +1,10 @@
 """A run's page in a browser."""
 
 import io
+import json
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import moocore
 import pandas as pd
@@ -217,6 +221,43 @@ def test_a_page_outlasts_a_reload_a_missed_request_and_a_link(folder_of, tmp_pat
     (link := tmp_path / "link").symlink_to(folder)
     seen = in_browser(link / "open.html", HELPERS + KEEPER + MISSING_ONE, link)
     assert seen == {"before": [2, "Design 1"], "after": [3, "Design 1, now beaten", True]}
+
+
+# In a frame, since headless Chromium never reports from a window that has gone back.
+AWAY_AND_BACK = """
+const frame = document.querySelector('iframe'), pause = ms => new Promise(x => setTimeout(x, ms));
+const inside = code => frame.contentWindow.eval(`(async () => { ${HELPERS} ${code} })()`);
+const loaded = () => new Promise(resolve => frame.onload = resolve);
+await inside("type('most x', '3')");
+frame.contentWindow.location.assign('away.html'), await loaded();
+frame.contentWindow.history.back(), await loaded();
+await pause(9000);
+return inside(`return [passing(), one('[aria-label="most x"]').value,
+  one('#summary').textContent]`);
+"""
+
+
+@pytest.mark.exhaustive
+def test_a_served_page_outlasts_a_visit_elsewhere_and_a_failed_request(folder_of):
+    class Flaky(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            requests.append(self.path)
+            is_first = sum("update" in path for path in requests) == 1 and "update" in self.path
+            return self.send_error(503) if is_first else super().do_GET()
+
+    problem, requests = model({"x": (0, 4)}, minimize="y")(lambda x: x), []
+    study.report(folder := folder_of(problem, [[2], [2.5], [3.5]]))
+    (folder / "designs.html").rename(folder / "open.html")
+    (folder / "away.html").write_text("Elsewhere")
+    (outer := folder / "outer.html").write_text('<title></title><iframe src="open.html"></iframe>')
+    script = f"const HELPERS = {json.dumps(HELPERS)}; {AWAY_AND_BACK}"
+    study.report(folder_of(problem, [[0.5], [3.9]]))
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Flaky, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        address = f"http://127.0.0.1:{server.server_port}"
+        seen = in_browser(outer, script, folder, served_at=address)
+        server.shutdown()
+    assert seen == [3, "3", "5 evaluations."] and "/away.html" in requests
 
 
 @pytest.mark.exhaustive

@@ -171,8 +171,8 @@ def _variables_table(points: list[list[Any]], schema: Schema) -> "pd.DataFrame":
     table = pd.DataFrame(
         points, columns=None if any(len(x) != len(names) for x in points) else names
     )
-    for j, variable in enumerate(schema.variables):
-        if _needs_objects(variable):
+    for j, needs_objects in enumerate(schema.for_each(_needs_objects)):
+        if needs_objects:
             table.isetitem(j, pd.Series([x[j] for x in points], dtype=object))
     return table.rename(columns=lambda name: name if isinstance(name, str) else f"x{name + 1}")
 

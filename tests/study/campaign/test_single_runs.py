@@ -11,7 +11,7 @@ import pytest
 from study_support import exhaustive, harmoo, harmoo_process, in_browser, wait_for
 
 from harmoo import Journal, study
-from harmoo.problems import model
+from harmoo.problems import model, permutation
 from harmoo.study import StudyError
 
 BEAM = """
@@ -213,3 +213,15 @@ def test_a_person_filters_and_picks_a_design_on_the_page(here):
         str(best.ribs.iloc[-1]),
         "</script><b>tin",
     )
+
+
+@pytest.mark.usefixtures("no_workers")
+def test_the_journal_of_an_ordering_lists_its_items_once(tmp_path):
+    items = [f"city {k}" for k in range(60)]
+    problem = model({"order": permutation(items)}, minimize="y")(
+        lambda order: order.index("city 7")
+    )
+    for evals in (5, 9):
+        front = study.run("ensemble", problem, evals=evals, folder=tmp_path)
+    assert sorted(front.iloc[0, 1:]) == sorted(items) and front.attrs["n_eval"] == 9
+    assert (tmp_path / "journal.db").read_bytes().count(b"city 59") < 15

@@ -3,6 +3,7 @@
 import copy
 import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from numbers import Real
 from typing import Any
@@ -32,9 +33,9 @@ def written(options: Sequence[Any]) -> list[str]:
 
     An object without a text of its own goes by its name, or else by its class and its position.
     """
-    texts = list(map(_text, options))
+    counts = Counter(texts := list(map(_text, options)))
     return [
-        f"{text} {position}" if texts.count(text) > 1 and not is_plain(option) else text
+        f"{text} {position}" if counts[text] > 1 and not is_plain(option) else text
         for position, (text, option) in enumerate(zip(texts, options, strict=True), start=1)
     ]
 

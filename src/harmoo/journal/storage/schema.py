@@ -2,10 +2,10 @@
 
 import ast
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,7 @@ from harmoo.problems.declared.variables import (
 #: A point's codes as little-endian doubles, or JSON for a point that is not made of numbers.
 Key = bytes | str
 NAMED = "dict"
+T = TypeVar("T")
 
 
 def has_context(key: Key) -> bool:
@@ -61,22 +62,35 @@ class Schema:
         return cls(variables_of(problem), Labels.of(problem), *counts, *kinds)
 
     def to_json(self) -> str:
-        """Options are `written`, so that tuples and None come back."""
-        plain = [replace(one, options=written(one.options)) for one in self.variables]
-        return json.dumps(asdict(replace(self, variables=plain)))
+        """Options are `written`, so that tuples and None come back.
+
+        An ordering's places share theirs, which only the first one lists.
+        """
+        plain = [
+            asdict(replace(one, options=()))
+            | {"options": None if k and self._shares_options else written(one.options)}
+            for k, one in enumerate(self.variables)
+        ]
+        return json.dumps(asdict(replace(self, variables=[])) | {"variables": plain})
+
+    def for_each(self, question: Callable[[Variable], T]) -> list[T]:
+        """Its answer for each variable. Of an ordering's places, only the first is asked."""
+        if self._shares_options:
+            return [question(self.variables[0])] * len(self.variables)
+        return list(map(question, self.variables))
+
+    @property
+    def _shares_options(self) -> bool:
+        return self.is_model and self.is_ordering
 
     @classmethod
     def from_json(cls, text: str) -> "Schema":
         """The inverse of `to_json`, but an option that is no literal stays text."""
-        plain = json.loads(text)
-        variables = [
-            replace(
-                Variable(**one),
-                options=tuple(map(_read, one["options"])),
-                conditions=tuple(one.get("conditions", ())),
-            )
-            for one in plain["variables"]
-        ]
+        plain, variables = json.loads(text), list[Variable]()
+        for one in plain["variables"]:
+            texts, conditions = one["options"], tuple(one.get("conditions", ()))
+            options = variables[0].options if texts is None else tuple(map(_read, texts))
+            variables.append(replace(Variable(**one), options=options, conditions=conditions))
         return cls(**{**plain, "variables": variables, "labels": Labels(**plain["labels"])})
 
     def difference(self, stored: "Schema") -> str | None:
@@ -100,7 +114,10 @@ class Schema:
         for name, unit in now.labels.units.items():
             if stored.labels.units.get(name, unit) != unit:
                 return f"{name} in {stored.labels.units[name]}, and this problem has it in {unit}"
-        for was, variable, own in zip(stored.variables, now.variables, self.variables, strict=True):
+        each = list(zip(stored.variables, now.variables, self.variables, strict=True))
+        for was, variable, own in (
+            each[:1] if self._shares_options and stored._shares_options else each
+        ):
             has_options = written(was.options) == written(variable.options)
             has_options = has_options or has_released_texts(own.options, was.options)
             if not has_options or replace(was, options=()) != replace(variable, options=()):
@@ -158,8 +175,7 @@ class Schema:
 
     @cached_property
     def _firsts(self) -> Indices | None:
-        is_ordering = self.is_model and self.is_ordering
-        return first_equals(self.variables[0].options) if is_ordering else None
+        return first_equals(self.variables[0].options) if self._shares_options else None
 
     def _codes(self, x: Any) -> list[float]:
         if isinstance(x, dict):

@@ -38,6 +38,8 @@ def fingerprint(value: Any) -> str:
 class _Walk:
     def __init__(self, depth: int) -> None:
         self.depth, self.steps = depth, 0
+        #: The last sequence of plain values, and its outline. An ordering's places share theirs.
+        self._plain: tuple[Any, list[Any]] = (), []
 
     def outline(self, value: Any, path: tuple[int, ...] = ()) -> Any:
         value = value.item() if isinstance(value, np.generic) else value
@@ -55,7 +57,11 @@ class _Walk:
             case Mapping():
                 return sorted(((repr(inner(k)), inner(v)) for k, v in value.items()), key=repr)
             case list() | tuple():
-                return list(map(inner, value))
+                if value is self._plain[0]:
+                    return self._plain[1]
+                steps, items = self.steps, list(map(inner, value))
+                self._plain = (value, items) if self.steps == steps and items else self._plain
+                return items
             case set() | frozenset():
                 return sorted(map(inner, value), key=repr)
             case ModuleType():

@@ -96,7 +96,9 @@ def best_designs(front: "pd.DataFrame", file: Path | None) -> None:
     """The best compromise and each objective's best design, side by side. `file` has them all."""
     n_obj, units = front.attrs["n_obj"], front.attrs["units"]
     values = front.iloc[:, :n_obj].to_numpy(float)
-    F = values * front.attrs["signs"]
+    estimates = front.attrs.get("estimates", {})
+    judged = front.iloc[:, :n_obj].assign(**{name: x[0] for name, x in estimates.items()})
+    F = judged.to_numpy(float) * front.attrs["signs"]
     title, middle = "Best compromise" if len(F) > 1 else "Best", most_balanced(F)
     say(f"{title}: {', '.join(number(value, 7) for value in values[middle])}")
     if len(F) > 1:
@@ -120,7 +122,7 @@ def best_designs(front: "pd.DataFrame", file: Path | None) -> None:
         ]
         for name, column in front.iloc[:, : n_obj + n_shown].items()
     ]
-    n_hidden, estimates = front.shape[1] - len(rows), front.attrs.get("estimates", {})
+    n_hidden = front.shape[1] - len(rows)
     rows[n_obj:n_obj] = [
         [
             f"{name}, estimated",
@@ -130,7 +132,7 @@ def best_designs(front: "pd.DataFrame", file: Path | None) -> None:
     ]
     say(table(["", *picks], rows))
     if estimates:
-        say("An estimate is of the value without noise, and comes with its standard error.")
+        say("The best is chosen by estimate: the value without noise, with its standard error.")
     if n_hidden:
         where = f"they are in {file}" if file else "--out front.csv saves them all"
         say(f"{n_hidden:,} more values of each design are left out here; {where}.")

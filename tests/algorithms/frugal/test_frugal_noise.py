@@ -8,7 +8,8 @@ from pymoo.problems.functional import FunctionalProblem
 from support import solve
 
 from harmoo import Frugal
-from harmoo.algorithms.frugal.surrogates.noise import Denoiser
+from harmoo.algorithms.frugal.surrogates.emulator import Emulator
+from harmoo.algorithms.frugal.surrogates.noise import noise_of
 from harmoo.core import Space
 from harmoo.problems import get_problem
 
@@ -22,19 +23,22 @@ def noisy_bowl(seed, *others):
     return FunctionalProblem(2, [lambda x: bowl(x) + 0.05 * rng.normal(), *others], xl=0.0, xu=1.0)
 
 
-def test_the_result_stays_as_evaluated_and_its_estimate_is_nearer_the_truth():
+def test_the_result_is_the_best_by_estimate_and_keeps_its_evaluated_value():
     with pytest.warns(
         UserWarning, match=r"noisy.*deviation of 0\.0[3-7]\d* in objective 1"
     ) as said:
         result = solve(noisy_bowl(0), Frugal(), 60)
     assert (len(said), result.message) == (1, str(said[0].message))
-    assert result.F == result.algorithm.log.F.min() < bowl(result.X) - 0.06
+    log = result.algorithm.log
+    [row] = np.flatnonzero((log.X == result.X).all(axis=1))
+    assert result.F == log.F[row] == result.opt.get("F") > log.F.min()
+    assert bowl(result.X) < np.quantile(bowl(log.X), 0.3)
     assert result.F_estimate.shape == result.F_standard_error.shape == (1,)
     assert abs(result.F_estimate - bowl(result.X)) < 3 * result.F_standard_error < 0.06
 
 
 def test_an_objective_without_noise_keeps_its_values():
-    with pytest.warns(UserWarning, match=r"in objective 1\. F is"):
+    with pytest.warns(UserWarning, match=r"in objective 1\. So X is"):
         result = solve(noisy_bowl(0, lambda x: x[0]), Frugal(), 60)
     assert (result.F_estimate != result.F).all(axis=0).tolist() == [True, False]
     assert (result.F_standard_error > 0).any(axis=0).tolist() == [True, False]
@@ -46,7 +50,7 @@ def test_intervals_hold_the_truth_about_the_luckiest_point_nine_times_in_ten():
         X = rng.random((50, 2))
         y = 1e6 * (bowl(X) + 0.05 * rng.normal(size=50))
         best = X[[y.argmin()]]
-        estimate, error = Denoiser.of(Space(0, 1, [float] * 2), X, y, best).estimates(best)
+        estimate, error = Emulator.of(Space(0, 1, [float] * 2), X, y, best).estimates(best)
         held.append(abs(estimate - 1e6 * bowl(best)) < 1.645 * error)
     assert 0.8 <= np.mean(held) <= 0.97
 
@@ -62,4 +66,30 @@ def test_rounding_among_converged_points_is_no_noise():
     rng = np.random.default_rng(0)
     X = np.vstack([rng.random((20, 2)), 0.4 + 1e-9 * rng.random((300, 2))])
     y = bowl(X) + 1e-15 * rng.normal(size=len(X))
-    assert Denoiser.of(Space(0, 1, [float] * 2), X, y, X[[y.argmin()]]) is None
+    assert noise_of(Space(0, 1, [float] * 2), X, y, X[[y.argmin()]]) == 0
+
+
+def test_a_band_allows_for_an_effect_that_the_results_fail_to_show():
+    """The second variable has a weak effect, which the best fit often sets to nothing."""
+    held, space = [], Space(0, 1, [float] * 5)
+    for rng in map(np.random.default_rng, range(12)):
+        X, line = rng.random((30, 5)), np.full((9, 5), 0.5)
+        line[:, 1] = np.linspace(0, 1, 9)
+        y, truth = (np.sin(4 * x[:, 0]) + 0.25 * x[:, 1] for x in (X, line))
+        y += 0.15 * rng.normal(size=30)
+        emulator = Emulator.of(space, X, y, X[[y.argmin()]])
+        _, low, high = emulator.interval(line, 1.645)
+        mean, std = np.multiply(emulator.process.predict(line), emulator.unit)
+        held.append([(low < truth) & (truth < high), abs(truth - mean) < 1.645 * std])
+    mixture, best_fit = np.mean(held, axis=(0, 2))
+    assert best_fit + 0.04 < mixture and 0.85 <= mixture < 1
+
+
+def test_a_maximised_output_has_the_same_model_by_either_sign():
+    rng, space = np.random.default_rng(0), Space(0, 1, [float] * 2)
+    X = rng.random((40, 2))
+    y = np.exp(-6 * bowl(X) + 0.2 * rng.normal(size=40))
+    own, negated = (Emulator.of(space, X, sign * y, X[:1], -sign) for sign in (1, -1))
+    assert own.is_log and own.noise == negated.noise > 0
+    middle, low, high = negated.interval(X, 1.0)
+    np.testing.assert_allclose(own.interval(X, 1.0), [-middle, -high, -low])

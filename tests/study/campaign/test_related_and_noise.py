@@ -91,18 +91,30 @@ def test_the_command_and_the_page_give_estimates_of_a_noisy_maximum(capsys):
     [estimate], [error] = front.attrs["estimates"]["gain"]
     x, z = front.x[0], front.z[0]
     truth = 5 + np.cos(9 * x - 6) - 4 * (x - 2 / 3) ** 2 - 3 * (z - 0.3) ** 2
-    assert abs(estimate - truth) < 3 * error < front.gain[0] - truth
+    assert abs(estimate - truth) < 3 * error < 0.3
+    names = ["gain, estimated", "gain, standard error"]
+    table, best = (pd.read_csv(f"out/{name}.csv") for name in ("evaluations", "designs"))
+    chosen = table.loc[table[names[0]].idxmax()]
+    assert best[names].to_numpy().tolist() == [chosen[names].tolist()]
+    assert (chosen.x, chosen[names[0]]) == pytest.approx((x, estimate))
+    assert front.gain[0] < table["gain (max)"].max()
+    along = (analysis := study.Analysis("out")).slices().query("output == 'gain' & variable == 'z'")
+    assert np.interp(z, along.value, along.predicted) == pytest.approx(estimate, abs=0.01)
+    assert np.interp(z, along.value, along.high) - estimate == pytest.approx(1.645 * error, rel=0.1)
     show(front)
     shown = re.search(
         r"gain, estimated +(\S+) \+/- (\S+).*go by the estimates", capsys.readouterr().out, re.S
     )
     assert list(map(float, shown.groups())) == pytest.approx([estimate, error], rel=0.05)
-    columns = data_of(study.Analysis("out")._answers, None)["columns"]
+    columns = data_of(analysis._answers, None)["columns"]
     assert [x["values"][0] for x in columns if x["role"] == "estimate"] == pytest.approx(
         [estimate, error], rel=0.01
     )
+    run(start="out/evaluations.csv", evals=1, folder="next")
+    assert list(pd.read_csv("next/evaluations.csv")) == list(table)
 
 
 @pytest.mark.usefixtures("no_workers")
 def test_without_noise_there_are_none():
     assert run(evals=32).attrs["estimates"] == {}
+    assert "estimated" not in Path("out/evaluations.csv").read_text()

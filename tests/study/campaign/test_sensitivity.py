@@ -5,10 +5,9 @@ import pytest
 from scipy.optimize import approx_fprime
 from scipy.stats import qmc
 
-from harmoo.algorithms.frugal.surrogates import gp
+from harmoo.algorithms.frugal.surrogates import anova, gp
 from harmoo.kernels.fronts.ranking import best_compromise, most_balanced
-from harmoo.study.campaign.sensitivity import anova
-from harmoo.study.campaign.sensitivity.sobol import total_indices
+from harmoo.study.campaign.analysis.sobol import total_indices
 
 RNG = np.random.default_rng(1)
 U = RNG.random((25, 3))
@@ -18,12 +17,14 @@ Z = np.sin(5 * U[:, 0]) + U[:, 1] * U[:, 2] + 0.05 * RNG.normal(size=25)
 def test_the_posteriors_gradient_is_that_of_differences():
     differences = gp.squared_differences(U, U)[np.triu_indices(25, 1)].T
     theta = np.array([-1, 0, 0.5, 1, -1, 0.3, -4])
-    slow = approx_fprime(theta, lambda x: anova.posterior(x, differences, Z)[0], 1e-6)
-    np.testing.assert_allclose(anova.posterior(theta, differences, Z)[1], slow, atol=1e-3)
+    slow = approx_fprime(theta, lambda x: anova.posterior(x, differences, Z, theta / 3)[0], 1e-6)
+    np.testing.assert_allclose(
+        anova.posterior(theta, differences, Z, theta / 3)[1], slow, atol=1e-3
+    )
 
 
 def test_predictions_are_those_of_the_plain_formulas():
-    process = anova.AnovaProcess(U, Z, np.arange(20))
+    process = anova.AnovaProcess(U, Z, anova.most_probable(U[:20], Z[:20]))
     r = np.sqrt(5 * (U[:, None] - U) ** 2 * process.inverse_squares)
     K = np.prod(1 - process.w + process.w * (1 + r + r**2 / 3) * np.exp(-r), axis=2)
     noisy, left_out = K + process.nugget * np.eye(25), []

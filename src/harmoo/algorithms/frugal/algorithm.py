@@ -16,7 +16,7 @@ from harmoo.kernels.fronts.hypervolume import hypervolume_survival, thin_by_hype
 from harmoo.kernels.fronts.ranking import nondominated
 
 if TYPE_CHECKING:
-    from harmoo.algorithms.frugal.surrogates.noise import Estimates
+    from harmoo.algorithms.frugal.surrogates.estimates import Estimates
 
 #: The evaluations to spend when no termination is given.
 ASSUMED_BUDGET = 100
@@ -46,8 +46,8 @@ def _noise_message(found: "Estimates", problem: Problem) -> str:
     names = labels.objectives if labels else [f"objective {k + 1}" for k in range(problem.n_obj)]
     sizes = ", ".join(f"{x:.2g} in {name}" for name, x in zip(names, found.noise, strict=True) if x)
     return (
-        f"The results look noisy, or rough on a fine scale, with a deviation of {sizes}. F is as "
-        "evaluated, and so favours lucky draws; see result.F_estimate and result.F_standard_error."
+        f"The results look noisy, or rough on a fine scale, with a deviation of {sizes}. So X is "
+        "the best by result.F_estimate, which has result.F_standard_error. F is as evaluated."
     )
 
 
@@ -170,19 +170,25 @@ class Frugal(ArrayAlgorithm):
         self.elite = merged[front[thin_by_hypervolume(merged.F[front], self.pop_size)]]
 
     def result(self) -> Result:
-        """Where objectives look noisy, it also has `F_estimate` and `F_standard_error`."""
+        """Under noise it is the best by `F_estimate`, which has an `F_standard_error`."""
         result = super().result()
         result.F_estimate = result.F_standard_error = None
         if result.opt is None or self.wrapper_space is not None:
             return result
         from harmoo.algorithms.frugal.planner import one_thread
-        from harmoo.algorithms.frugal.surrogates.noise import estimates_of
+        from harmoo.algorithms.frugal.surrogates.estimates import best_by_estimate
 
         with one_thread():
-            found = estimates_of(self.space, self.log, self.best)
+            found = best_by_estimate(self.space, self.log, self.survivors)
         if found:
-            result.F_estimate = found.F.reshape(result.F.shape)
-            result.F_standard_error = found.standard_errors.reshape(result.F.shape)
+            result.opt = self._population(found.points)
+            is_one = self.problem.n_obj == 1
+            for key in ("X", "F", "CV", "G", "H"):  # As pymoo shapes them.
+                values = result.opt.get(key)
+                setattr(result, key, values[0] if is_one else values)
+            result.F_estimate, result.F_standard_error = (
+                x[0] if is_one else x for x in (found.F, found.standard_errors)
+            )
             self.messages.add(result, self, _noise_message(found, self.problem))
         return result
 

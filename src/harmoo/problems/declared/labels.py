@@ -7,6 +7,9 @@ from pymoo.core.problem import Problem
 
 from harmoo.kernels.arrays import Matrix
 
+#: A noisy objective has two more columns, such as "mass, estimated".
+ESTIMATES = "estimated", "standard error"
+
 
 @dataclass(frozen=True)
 class Labels:

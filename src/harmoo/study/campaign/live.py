@@ -72,7 +72,10 @@ class LiveOutputs:
         folder = self._log.path.parent
         if name == "surrogates":
             self._surrogates = Surrogates(results)
-            self._seen["page"] = 0
+            self._seen["page"] = self._seen["tables"] = 0
+        if self._surrogates and (name == "surrogates" or not results.estimates):
+            self._surrogates.denoise(results)
+        if name == "surrogates":
             return
         is_page = name == "page"
         files = (

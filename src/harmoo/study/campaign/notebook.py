@@ -40,6 +40,7 @@ class Analysis:
                 raise ValueError(f"{path} holds no evaluations")
             results = Results(log, log.schema)
         self._surrogates = surrogates = Surrogates(results)
+        surrogates.denoise(results)
         self._answers = answers = Answers(results, surrogates)
         self.findings = [" ".join(finding) for finding in answers.findings]
         self.front, self.nearest = results.front.copy(), nearest_of(results)

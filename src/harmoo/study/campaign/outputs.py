@@ -63,7 +63,10 @@ def conclude(
 
     with threadpool_limits(1):  # On matrices this small, threads cost time.
         surrogates = Surrogates(results, emulates=writes)
+        surrogates.denoise(results)
     if writes:
+        if results.estimates:
+            written = {name: files.write(name, x) for name, x in tables(results)}
         answers = Answers(results, surrogates)
         for name, text in pages(answers, folder):
             written[name] = files.write(name, text)
@@ -79,8 +82,8 @@ def conclude(
         "evaluations": results.front.index.tolist(),
         "findings": [" ".join(finding) for finding in findings],
         "estimates": {
-            name: (values.tolist(), errors.tolist())
-            for name, (values, errors) in surrogates.estimates(results, results.front_rows).items()
+            name: tuple(both[:, results.front_rows].tolist())
+            for name, both in results.estimates.items()
         },
         "nearest": {} if len(front) else nearest_of(results).iloc[:, 0].to_dict(),
     }
@@ -117,10 +120,22 @@ def described(front: pd.DataFrame, schema: Schema, points: list[Any] | None) -> 
 
 def tables(results: Results) -> Iterator[tuple[str, Content]]:
     """The files of designs and evaluations, by name."""
-    designs = labelled(results.front, results.schema)
+    designs = _with_estimates(results.front, results)
     designs.insert(designs.shape[1], "evaluation", designs.index, allow_duplicates=True)
     yield "designs.csv", for_spreadsheets(designs, results.labels)
-    yield "evaluations.csv", evaluations_csv(results.table, results.schema)
+    # A new run can start from this one.
+    numbered = _with_estimates(results.table, results).reset_index(allow_duplicates=True)
+    yield "evaluations.csv", for_spreadsheets(numbered, results.labels)
+
+
+def _with_estimates(part: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """Some of the table, with labels for its options, and any estimates after the objectives."""
+    shown = labelled(part, results.schema)
+    if results.estimates:
+        place = 1 + max(map(list(shown).index, results.labels.objectives))
+        for name, values in [*results.estimate_columns(results.rows_of(part)).items()][::-1]:
+            shown.insert(place, name, values, allow_duplicates=True)
+    return shown
 
 
 def pages(answers: Answers, folder: Path) -> Iterator[tuple[str, Content]]:
@@ -130,12 +145,6 @@ def pages(answers: Answers, folder: Path) -> Iterator[tuple[str, Content]]:
     data = data_of(answers, folder)
     yield "designs.html", page_of(data)
     yield UPDATE, update_of(data)
-
-
-def evaluations_csv(table: pd.DataFrame, schema: Schema) -> list[str]:
-    """A journal's table as a file that a new run can start from."""
-    numbered = labelled(table, schema).reset_index(allow_duplicates=True)
-    return for_spreadsheets(numbered, schema.labels)
 
 
 def for_spreadsheets(table: pd.DataFrame, labels: Labels) -> list[str]:

@@ -13,24 +13,23 @@ from scipy.optimize import minimize
 from scipy.special import expit
 
 from harmoo.algorithms.frugal.surrogates import gp
-from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.arrays import Matrix, Vector
 
-#: The mean and the deviation of the normal prior of a log length, and of a weight's logit.
-LOG_LENGTH_PRIOR = np.log(0.5), 1.2
-LOGIT_PRIOR = 0.0, 3.0
-#: The bounds of those, and of the log nugget; and the nugget to start from.
+#: The mean and the deviation of the normal priors of a log length, a weight's logit and the log
+#: nugget; and the bounds of those.
+PRIORS = (np.log(0.5), 1.2), (0.0, 3.0), (-6.0, 4.0)
 BOUNDS = (-3.5, 4.0), (-12.0, 6.0), (-18.0, 2.0)
-FIRST_NUGGET = 1e-3
-#: The evaluations of the likelihood in a fit.
-TRIES = 50
+#: The evaluations of the likelihood in the first fit, and in a further one.
+TRIES, FURTHER_TRIES = 50, 15
+#: The further fits come in so many pairs, whose priors are moved in opposite directions.
+N_PAIRS = 3
 
 
 class AnovaProcess:
-    """Conditioned on all of the points `U` and their values `z`, and fitted to some `rows`."""
+    """Conditioned on the points `U` and their values `z`."""
 
-    def __init__(self, U: Matrix, z: Vector, rows: Indices) -> None:
-        self.U, self.z, d = U, z, U.shape[1]
-        theta = _fit(gp.squared_differences(U[rows], U[rows]), z[rows])
+    def __init__(self, U: Matrix, z: Vector, theta: Vector) -> None:
+        self.U, self.z, self.theta, d = U, z, theta, U.shape[1]
         self.inverse_squares, self.w = np.exp(-2 * theta[:d]), expit(theta[d:-1])
         self.nugget, correlations = float(np.exp(theta[-1])), self.correlations(U)
         fit = gp.likelihood(correlations, self.nugget, z[:, None], np.zeros(1))[0]
@@ -70,8 +69,13 @@ class AnovaProcess:
         return np.asarray(1 - self.w[j] * (1 - gp.matern(squares * self.inverse_squares[j])[0]))
 
 
-def posterior(theta: Vector, differences: Matrix, z: Vector) -> tuple[float, Vector]:
-    """Minus its logarithm, and the gradient. `differences` has a column for each pair `i < k`."""
+def posterior(
+    theta: Vector, differences: Matrix, z: Vector, shifts: Vector | float = 0.0
+) -> tuple[float, Vector]:
+    """Minus its logarithm, and the gradient.
+
+    `differences` has a column for each pair `i < k`. `shifts` move the priors, in their deviations.
+    """
     n, d = len(z), len(differences)
     pairs, w = np.triu_indices(n, 1), expit(theta[d:-1])
     squares = differences * np.exp(-2 * theta[:d, None])
@@ -82,23 +86,45 @@ def posterior(theta: Vector, differences: Matrix, z: Vector) -> tuple[float, Vec
     shares = (W * correlations)[pairs] / factors
     by_length = -2 * w * (shares * slopes * squares).sum(axis=1)
     by_logit = w * (1 - w) * (shares * (matern - 1)).sum(axis=1)
-    means, deviations = np.repeat([LOG_LENGTH_PRIOR, LOGIT_PRIOR], d, axis=0).T
-    offsets = (theta[:-1] - means) / deviations
-    loss = fit.loss + offsets @ offsets / 2 + gp.NUGGET_PRIOR_SLOPE * theta[-1]
-    by_kernel = np.append(by_length, by_logit) + offsets / deviations
-    return loss, np.append(by_kernel, fit.gradient + gp.NUGGET_PRIOR_SLOPE)
+    means, deviations = np.repeat(PRIORS, [d, d, 1], axis=0).T
+    offsets = (theta - means) / deviations - shifts
+    gradient = np.concatenate([by_length, by_logit, fit.gradient]) + offsets / deviations
+    return fit.loss + offsets @ offsets / 2, gradient
 
 
-def _fit(differences: Matrix, z: Vector) -> Vector:
-    counts = [differences.shape[2]] * 2 + [1]
-    start = np.repeat([LOG_LENGTH_PRIOR[0], LOGIT_PRIOR[0], np.log(FIRST_NUGGET)], counts)
+def most_probable(U: Matrix, z: Vector) -> Vector:
+    """The maximum a posteriori `theta`."""
+    d = U.shape[1]
+    return _fit(_differences(U), z, np.repeat(PRIORS, [d, d, 1], axis=0)[:, 0], 0.0, TRIES)
+
+
+def plausible(U: Matrix, z: Vector, theta: Vector) -> list[Vector]:
+    """Other values of `theta` that fit: the most probable under priors that are moved at random.
+
+    One fit can set the noise to nothing, or an effect that the results merely fail to show. These
+    differ wherever the results do not decide. It is randomised MAP sampling (Pearce et al., 2020).
+    """
+    differences, shifts = (
+        _differences(U),
+        np.random.default_rng(0).normal(size=(N_PAIRS, len(theta))),
+    )
+    return [_fit(differences, z, theta, shift, FURTHER_TRIES) for shift in (*shifts, *-shifts)]
+
+
+def _differences(U: Matrix) -> Matrix:
+    return np.ascontiguousarray(gp.squared_differences(U, U)[np.triu_indices(len(U), 1)].T)
+
+
+def _fit(
+    differences: Matrix, z: Vector, start: Vector, shifts: Vector | float, tries: int
+) -> Vector:
     found = minimize(
         posterior,
         start,
-        args=(np.ascontiguousarray(differences[np.triu_indices(len(z), 1)].T), z),
+        args=(differences, z, shifts),
         jac=True,
         method="L-BFGS-B",
-        bounds=np.repeat(BOUNDS, counts, axis=0),
-        options={"maxfun": TRIES, "ftol": 1e-5},
+        bounds=np.repeat(BOUNDS, [len(differences)] * 2 + [1], axis=0),
+        options={"maxfun": tries, "ftol": 1e-5},
     )
     return np.asarray(found.x)

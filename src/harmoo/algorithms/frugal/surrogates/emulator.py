@@ -1,20 +1,22 @@
 """A surrogate of one output over the whole space, to be read by people and not by a search.
 
 A search crowds its points about the best ones. Those would decide the fit, and flatter its
-validation, so most of them are left out.
+validation, so most of them are left out. Under noise they stay, since each then tells more.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
+from harmoo.algorithms.frugal.surrogates.anova import AnovaProcess, most_probable, plausible
 from harmoo.algorithms.frugal.surrogates.builder import scale_of
 from harmoo.algorithms.frugal.surrogates.gp import squared_differences
+from harmoo.algorithms.frugal.surrogates.noise import nearest_rows, noise_of
 from harmoo.algorithms.frugal.surrogates.outputs import penalties_in
 from harmoo.core import Space
 from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.kernels.fronts.neighbours import farthest_points
-from harmoo.study.campaign.sensitivity.anova import AnovaProcess
 
 #: The most points to choose among, to learn from, and to fit to, unless the variables need more.
 MOST_CONSIDERED, MOST_POINTS, MOST_FITTED = 4000, 200, 110
@@ -30,31 +32,31 @@ POINTS_PER_VARIABLE = 3
 GOOD_Q2, LOG_SPAN = 0.99, 4
 #: Those are taken unless they leave this many times as much unexplained, as they keep the sign.
 LOG_PREFERENCE = 1.5
-#: Fitted noise counts from this share of the results' deviation.
-LEAST_NOISE = 0.05
-#: The median error over the root mean square is 0.67 for normal noise. It is less than this where a
-#: few sharp features are what the surrogate misses.
-LEAST_EVENNESS = 0.5
+_ROWS_AT_ONCE = 250
 
 
 class Emulator:
-    """A Gaussian process of the results `y` at some `rows` of a run, or of their logarithms."""
+    """Gaussian processes of the results `y` at some `rows` of a run, or of their logarithms.
 
-    def __init__(self, space: Space, rows: Indices, X: Matrix, y: Vector, is_log: bool) -> None:
-        self.space, self.scale, self.rows, self.y, self.is_log = (
-            space,
-            scale_of(space),
-            rows,
-            y,
-            is_log,
-        )
-        self.unit = float(np.abs(y).max())
+    `noise` is the deviation of a result near the best, or 0 if there is no noise to speak of.
+    """
+
+    def __init__(
+        self, space: Space, rows: Indices, X: Matrix, y: Vector, noise: float, is_log: bool
+    ) -> None:
+        self.space, self.scale, self.rows, self.y = space, scale_of(space), rows, y
+        self.noise, self.is_log = noise, is_log
+        #: It is negative if all results are, so that a maximised output has one model by any sign.
+        self.unit = float(y.min() if y.max() < 0 else np.abs(y).max())
         #: A prediction stays within one range of the results, which an exponential might not.
         self.range = y.min() - np.ptp(y), y.max() + np.ptp(y)
         #: The fewest points from which it could be trusted.
         self.needs = _needs(space)
         U, z = self.to_unit(X), np.log(y / self.unit) if is_log else y / self.unit
-        self.process = AnovaProcess(U, z, _fitted_rows(U, z, max(MOST_FITTED, self.needs)))
+        fitted = _fitted_rows(U, z, max(MOST_FITTED, self.needs), bool(noise))
+        self._fitted = U[fitted], z[fitted]
+        #: The most probable one.
+        self.process = AnovaProcess(U, z, most_probable(*self._fitted))
         #: For each result, the prediction from all the others.
         self.left_out = self._unwarp(self.process.leave_one_out())
         weights, y, errors = _room_of(U), y / self.unit, (self.left_out - y) / self.unit
@@ -63,38 +65,53 @@ class Emulator:
         self.q2 = float(1 - weights @ errors**2 / variance) if variance > 0 else 0.0
 
     @classmethod
-    def of(cls, space: Space, X: Matrix, y: Vector) -> "Emulator | None":
-        """From all points, with NaN for unknown results. None if too few are known and differ."""
+    def of(
+        cls, space: Space, X: Matrix, y: Vector, best: Matrix, sign: int = 1, if_noisy: bool = False
+    ) -> "Emulator | None":
+        """From all points, with NaN for unknown results. None if too few are known and differ.
+
+        Noise is judged near the `best` points, where `sign * y` is low.
+        """
         rows = np.flatnonzero(np.isfinite(y))
         if len(rows) < FEWEST_POINTS or len(space.free) == 0:
             return None
-        rows = rows[~penalties_in(y[rows])]
-        rows = rows[np.unique(np.linspace(0, len(rows) - 1, MOST_CONSIDERED).astype(np.intp))]
-        U, ones = (X[rows] - space.lower) / scale_of(space), np.ones(len(rows))
-        spread = farthest_points(U, ones, MOST_POINTS, LEAST_GAP**2 * len(space.free))
-        rows = rows[np.union1d(spread, farthest_points(U, ones, max(ALWAYS_KEPT, _needs(space))))]
+        if not (noise := noise_of(space, X, sign * y, best)) and if_noisy:
+            return None
+        rows = rows[~penalties_in(sign * y[rows])]
+        near = nearest_rows(space, X, rows, best, MOST_POINTS // 2) if noise else rows[:0]
+        if not noise or len(rows) > MOST_POINTS:
+            rows = np.union1d(_spread_rows(space, X, rows, MOST_POINTS - len(near)), near)
         X, y = X[rows], y[rows]
         if len(rows) < 3 or not 0 < np.ptp(y / 4) < 1e300:
             return None
-        plain = cls(space, rows, X, y, is_log=False)
-        if plain.q2 < GOOD_Q2 and 0 < y.min() < y.max() / LOG_SPAN:
-            logarithmic = cls(space, rows, X, y, is_log=True)
+        plain = cls(space, rows, X, y, noise, is_log=False)
+        if plain.q2 < GOOD_Q2 and 0 < (y / plain.unit).min() < 1 / LOG_SPAN:
+            logarithmic = cls(space, rows, X, y, noise, is_log=True)
             return logarithmic if 1 - logarithmic.q2 < LOG_PREFERENCE * (1 - plain.q2) else plain
         return plain
+
+    @cached_property
+    def processes(self) -> list[AnovaProcess]:
+        """Those of which a prediction is the mixture."""
+        first = self.process
+        others = plausible(*self._fitted, first.theta)
+        return [first, *(AnovaProcess(first.U, first.z, theta) for theta in others)]
+
+    @property
+    def roughness(self) -> float:
+        """The processes' variance of a single result. Unless that is noise, it is in the truth."""
+        variances = [one.nugget * one.amplitude**2 for one in self.processes]
+        return 0.0 if self.noise else float(np.mean(variances))
+
+    @property
+    def widening(self) -> float:
+        """The factor on a variance for fitting a mean, a variance, a nugget and each variable."""
+        return len(self.y) / max(len(self.y) - len(self.space.free) - 3, len(self.y) / 3)
 
     @property
     def is_trusted(self) -> bool:
         """Whether it predicts well enough to be shown."""
         return len(self.y) >= self.needs and self.q2 >= LEAST_Q2
-
-    @property
-    def looks_noisy(self) -> bool:
-        """Whether the fit has much noise, and misses all results alike."""
-        process = self.process
-        errors = np.abs(process.leave_one_out() - process.z)
-        is_even = np.median(errors) > LEAST_EVENNESS * np.sqrt(np.mean(errors**2))
-        is_large = process.amplitude * np.sqrt(process.nugget) > LEAST_NOISE * process.z.std()
-        return bool(is_even and is_large and len(self.y) >= 2 * self.needs)
 
     def to_unit(self, X: Matrix) -> Matrix:
         """The process's coordinates."""
@@ -107,9 +124,18 @@ class Emulator:
 
     def interval(self, X: Matrix, deviations: float) -> tuple[Vector, Vector, Vector]:
         """The prediction, and the values so many deviations below and above it."""
-        mean, std = self.process.predict(self.to_unit(X))
-        middle, low, high = (self._unwarp(mean + side * deviations * std) for side in (0, -1, 1))
+        parts = np.array_split(self.to_unit(X), 1 + len(X) // _ROWS_AT_ONCE)
+        found = [np.hstack([one.predict(U) for U in parts]) for one in self.processes]
+        means, stds = np.swapaxes(found, 0, 1)
+        variance = (stds**2).mean(axis=0) + means.var(axis=0) + self.roughness
+        reach = np.sign(self.unit) * deviations * np.sqrt(self.widening * variance)
+        middle, low, high = (self._unwarp(means.mean(axis=0) + side * reach) for side in (0, -1, 1))
         return middle, low, high
+
+    def estimates(self, X: Matrix) -> tuple[Vector, Vector]:
+        """The predictions, and their standard errors."""
+        middle, low, high = self.interval(X, 1.0)
+        return middle, high / 2 - low / 2
 
     def _unwarp(self, z: Vector) -> Vector:
         shares = np.exp(np.minimum(z, 1.0)) if self.is_log else np.clip(z, -3.0, 3.0)
@@ -120,10 +146,17 @@ def _needs(space: Space) -> int:
     return min(max(FEWEST_POINTS, POINTS_PER_VARIABLE * len(space.free)), MOST_POINTS)
 
 
-def _fitted_rows(U: Matrix, z: Vector, most: int) -> Indices:
+def _spread_rows(space: Space, X: Matrix, rows: Indices, most: int) -> Indices:
+    rows = rows[np.unique(np.linspace(0, len(rows) - 1, MOST_CONSIDERED).astype(np.intp))]
+    U, ones = (X[rows] - space.lower) / scale_of(space), np.ones(len(rows))
+    spread = farthest_points(U, ones, most, LEAST_GAP**2 * len(space.free))
+    return rows[np.union1d(spread, farthest_points(U, ones, max(ALWAYS_KEPT, _needs(space))))]
+
+
+def _fitted_rows(U: Matrix, z: Vector, most: int, is_noisy: bool) -> Indices:
     """A level floor would make any variable that it spans seem to have no effect."""
     rows = np.arange(len(z))
-    for end in (z.min(), z.max()):
+    for end in () if is_noisy else (z.min(), z.max()):
         if len(near := np.flatnonzero(np.abs(z - end) <= EXTREME * np.ptp(z))) > MOST_EXTREME:
             kept = near[farthest_points(U[near], np.ones(len(near)), MOST_EXTREME)]
             rows = np.union1d(np.setdiff1d(rows, near), kept)

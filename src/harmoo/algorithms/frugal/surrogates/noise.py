@@ -1,6 +1,4 @@
-"""Whether results are noisy, and estimates of the true values that luck does not bias."""
-
-from typing import NamedTuple
+"""Whether results are noisy, and how much. The estimates, the page and the search all ask here."""
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -9,8 +7,8 @@ from harmoo.algorithms.frugal.surrogates import gp
 from harmoo.algorithms.frugal.surrogates.builder import scale_of
 from harmoo.algorithms.frugal.surrogates.outputs import penalties_in
 from harmoo.algorithms.frugal.surrogates.surrogate import COLD_TRIES, Surrogate
-from harmoo.core import Batch, Space
-from harmoo.kernels.arrays import Matrix, Vector
+from harmoo.core import Space
+from harmoo.kernels.arrays import Indices, Matrix, Vector
 
 #: Designs are twins within this share of each range. It takes so many to tell anything.
 TWIN_GAP, FEWEST_TWINS = 0.002, 4
@@ -23,7 +21,6 @@ SHARE_OF_LEAD, SHARE_OF_FIRST_LEAD = 0.05, 1e-3
 LEAST_TWIN_DIFFERENCE = 0.25
 #: How much likelier the results must be with noise than without, as a logarithm.
 LEAST_LOG_ODDS = 3.0
-_ROWS_AT_ONCE = 250
 
 
 def twin_difference(U: Matrix, y: Vector) -> float | None:
@@ -36,69 +33,39 @@ def twin_difference(U: Matrix, y: Vector) -> float | None:
     return float(np.median(np.abs(y[twins] - y[others[twins]])))
 
 
-class Denoiser:
-    """A Gaussian process of one objective, whose fitted `noise` is large."""
-
-    def __init__(self, space: Space, U: Matrix, y: Vector) -> None:
-        self.lower, self.scale = space.lower, scale_of(space)
-        self.model = model = Surrogate(U, y[:, None], np.zeros(1, bool))
-        z = model.predict(U[[y.argmin()]])[0]
-        #: The deviation of a result near the best.
-        self.noise = float(self._widths(z, model.amplitudes * np.sqrt(model.nuggets))[0])
-
-    @classmethod
-    def of(cls, space: Space, X: Matrix, y: Vector, best: Matrix) -> "Denoiser | None":
-        """From all points, or the nearest to the `best` ones. None unless the noise is large."""
-        rows = np.flatnonzero(np.isfinite(y))
-        if len(rows) < max(FEWEST_POINTS, 2 * len(space.free)) or len(best) == 0:
-            return None
-        U, rows = (X - space.lower) / scale_of(space), rows[~penalties_in(y[rows])]
-        first = y[rows[:FEWEST_POINTS]]
-        if len(rows) > MOST_POINTS:
-            centres = (best[:: 1 + 2 * len(best) // MOST_POINTS] - space.lower) / scale_of(space)
-            rows = rows[KDTree(centres).query(U[rows])[0].argsort(kind="stable")[:MOST_POINTS]]
-        U, y = U[rows], y[rows]
-        if np.abs([*y, *first]).max() > 1e300 or np.ptp(y) == 0:
-            return None
-        leads = np.array([np.median(y), np.median(first)]) - y.min()
-        least = (leads * [SHARE_OF_LEAD, SHARE_OF_FIRST_LEAD]).max()
-        difference = twin_difference(np.where(space.discrete, X[rows], U), y)
-        most = np.inf if difference is None else difference / LEAST_TWIN_DIFFERENCE
-        if most <= least or not least < (found := cls(space, U, y)).noise < most:
-            return None
-        return found if found._log_odds(y) > LEAST_LOG_ODDS else None
-
-    def estimates(self, X: Matrix) -> tuple[Vector, Vector]:
-        """The estimates of the true values, and their standard errors."""
-        parts = np.array_split((X - self.lower) / self.scale, 1 + len(X) // _ROWS_AT_ONCE)
-        means, stds = map(np.vstack, zip(*map(self.model.predict, parts), strict=True))
-        return self.model.unwarp(means)[:, 0], self._widths(means, stds)
-
-    def _widths(self, means: Matrix, stds: Matrix) -> Vector:
-        """Deviations on the warped scale, in the results' own units: the delta method."""
-        return np.asarray(self.model.warps.derivative(means) * stds * self.model.scales)[:, 0]
-
-    def _log_odds(self, y: Vector) -> float:
-        """Against the likeliest process without noise."""
-        model, Z, none = self.model, self.model.warp(y[:, None]), np.zeros(1)
-        differences, theta = gp.squared_differences(model.U, model.U), model.thetas[0]
-        exact = gp.fit(differences, Z, none, theta, model.spread, COLD_TRIES, most_nugget=1e-8)
-        return exact.loss - gp.condition(theta, differences, Z, none).loss
+def noise_of(space: Space, X: Matrix, y: Vector, best: Matrix) -> float:
+    """The deviation of a result near the `best` points, or 0 unless that is large."""
+    rows = np.flatnonzero(np.isfinite(y))
+    if len(rows) < max(FEWEST_POINTS, 2 * len(space.free)) or len(best) == 0:
+        return 0.0
+    rows = rows[~penalties_in(y[rows])]
+    first, rows = y[rows[:FEWEST_POINTS]], nearest_rows(space, X, rows, best, MOST_POINTS)
+    U, y = (X[rows] - space.lower) / scale_of(space), y[rows]
+    if np.abs([*y, *first]).max() > 1e300 or np.ptp(y) == 0:
+        return 0.0
+    leads = np.array([np.median(y), np.median(first)]) - y.min()
+    least = (leads * [SHARE_OF_LEAD, SHARE_OF_FIRST_LEAD]).max()
+    difference = twin_difference(np.where(space.discrete, X[rows], U), y)
+    most = np.inf if difference is None else difference / LEAST_TWIN_DIFFERENCE
+    if most <= least:
+        return 0.0
+    model = Surrogate(U, y[:, None], np.zeros(1, bool))
+    noise = float(model.noise_at(U[y.argmin()])[0])
+    return noise if least < noise < most and _log_odds(model, y) > LEAST_LOG_ODDS else 0.0
 
 
-class Estimates(NamedTuple):
-    """For some points. An objective without noise keeps its results, and has errors of 0."""
+def nearest_rows(space: Space, X: Matrix, rows: Indices, best: Matrix, most: int) -> Indices:
+    """All of these rows, or of too many the nearest to the `best` points."""
+    if len(rows) <= most:
+        return rows
+    U, centres = ((x - space.lower) / scale_of(space) for x in (X[rows], best))
+    gaps = KDTree(centres[:: 1 + 2 * len(best) // most]).query(U)[0]
+    return rows[gaps.argsort(kind="stable")[:most]]
 
-    F: Matrix
-    standard_errors: Matrix
-    noise: Vector
 
-
-def estimates_of(space: Space, log: Batch, best: Batch) -> Estimates | None:
-    """Those of the best points of a log, if any objective is noisy."""
-    found = Estimates(best.F.copy(), np.zeros(best.F.shape), np.zeros(best.F.shape[1]))
-    for k, y in enumerate(log.F.T):
-        if denoiser := Denoiser.of(space, log.X, y, best.X):
-            found.F[:, k], found.standard_errors[:, k] = denoiser.estimates(best.X)
-            found.noise[k] = denoiser.noise
-    return found if found.noise.any() else None
+def _log_odds(model: Surrogate, y: Vector) -> float:
+    """Against the likeliest process without noise."""
+    Z, none = model.warp(y[:, None]), np.zeros(1)
+    differences, theta = gp.squared_differences(model.U, model.U), model.thetas[0]
+    exact = gp.fit(differences, Z, none, theta, model.spread, COLD_TRIES, most_nugget=1e-8)
+    return exact.loss - gp.condition(theta, differences, Z, none).loss

@@ -151,6 +151,11 @@ class Surrogate:
         shares = (errors**2).sum(axis=1) / np.maximum(counts, 1) / self.stds**2
         return np.where(counts > 0, 1 - shares, 0.0)
 
+    def noise_at(self, u: Vector) -> Vector:
+        """The deviation of each output's results at a point, in its own unit: the delta method."""
+        slopes = self.warps.derivative(self.predict(u[None])[0][0])
+        return np.asarray(slopes * self.amplitudes * np.sqrt(self.nuggets) * self.scales)
+
     def warp(self, Y: Matrix) -> Matrix:
         """Outputs on the scale of the predictions."""
         return self.warps.apply(Y / self.scales)

@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from harmoo.algorithms.frugal.surrogates.emulator import Emulator
 from harmoo.core.points.options import is_sorted
 from harmoo.problems.declared.variables import Variable
 from harmoo.study.campaign.analysis.results import Limit, Results, labelled
-from harmoo.study.campaign.sensitivity.emulator import Emulator
 
 Figure: TypeAlias = dict[str, Any]
 BLUE, GREY, RED = "#0072b2", "#8d959e", "#d55e00"

@@ -8,11 +8,10 @@ import pandas as pd
 
 from harmoo.core.points.options import is_sorted
 from harmoo.files.writing.text import number
-from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
-from harmoo.kernels.fronts.ranking import nondominated
+from harmoo.kernels.arrays import Mask
 from harmoo.problems.declared.variables import Variable
 from harmoo.study.campaign.analysis.failures import cluster_of
-from harmoo.study.campaign.analysis.limits import beyond_one_limit, limit_text, nearest_of
+from harmoo.study.campaign.analysis.limits import binding_limits, limit_text, nearest_of
 from harmoo.study.campaign.analysis.noise import differ_nearby
 from harmoo.study.campaign.analysis.results import Results
 from harmoo.study.campaign.analysis.surrogates import DEVIATIONS, Surrogates
@@ -25,8 +24,6 @@ FEWEST_BATCHES = 5
 LEAST_GAIN = 0.01
 #: A design is on a bound within this share of the range, and this share of a front must be.
 ON_BOUND, FRONT_ON_BOUND = 0.005, 0.6
-#: A design beyond a limit is better by this share of the best value, or of the front's range.
-LEAST_LEAD = 0.01
 #: A variable with less importance in every output ends on a bound by chance.
 NO_EFFECT = 0.001
 MOST_NAMED = 4
@@ -51,7 +48,7 @@ def findings_of(
     return [
         _progress(results, progress),
         *_bounds(results, surrogates),
-        *_limits(results, surrogates),
+        *_limits(results),
         *_failures(results),
         *_noise(results, surrogates),
     ]
@@ -136,19 +133,16 @@ def _has_bounds(one: Variable) -> bool:
     return is_quantity and high - low > one.is_discrete
 
 
-def _limits(results: Results, surrogates: Surrogates | None) -> Iterator[Finding]:
-    """A limit binds if a design that breaks no other is better than the feasible ones."""
-    front, found = _losses(results, results.front_rows, surrogates), {}
-    for name, rows in beyond_one_limit(results).items():
-        if len(rows):
-            leads = _leads(_losses(results, rows, surrogates, errors=DEVIATIONS), front)
-            if leads.max() > LEAST_LEAD:
-                found[f"{name} ({limit_text(results.limits[name])})"] = rows[leads.argmax()]
+def _limits(results: Results) -> Iterator[Finding]:
+    found = {
+        f"{name} ({limit_text(results.limits[name])})": row
+        for name, row in binding_limits(results, DEVIATIONS).items()
+    }
     if not found:
         return
     row, objective = next(iter(found.values())), results.labels.objectives[0]
     design, names = results.table.index[row], _listed(list(found))
-    if front.shape[1] == 1:
+    if len(results.labels.objectives) == 1:
         own, best = results.designs[objective].loc[[design, results.front.index[0]]]
         evidence = f"has {objective} {number(own)}, against {number(best)}"
     else:
@@ -159,33 +153,6 @@ def _limits(results: Results, surrogates: Surrogates | None) -> Iterator[Finding
         f"{fact}: design {design} breaks only {which}, and {evidence}.",
         "A looser limit would allow that design.",
     )
-
-
-def _losses(
-    results: Results, rows: Indices, surrogates: Surrogates | None, errors: float = 0.0
-) -> Matrix:
-    """The objectives to minimise. A noisy one is its estimate, plus so many standard errors."""
-    labels = results.labels
-    F = labels.signed(
-        results.designs[labels.objectives].loc[results.table.index[rows]].to_numpy(float)
-    )
-    for name, (values, error) in surrogates.estimates(results, rows).items() if surrogates else ():
-        k = labels.objectives.index(name)
-        F[:, k] = labels.signs[k] * values + errors * error
-    return F
-
-
-def _leads(F: Matrix, front: Matrix) -> Vector:
-    """How far each point is from being weakly dominated: the additive epsilon indicator.
-
-    Its unit is the front's range, or without one the size of its values.
-    """
-    spans, sizes = np.ptp(front, axis=0), np.abs(front).max(axis=0)
-    unit = np.where(spans > 0, spans, np.where(sizes > 0, sizes, 1.0))
-    leads, rows = np.full(len(F), -np.inf), nondominated(F)
-    rows = rows[:: 1 + len(rows) // 500]  # One is evidence enough.
-    leads[rows] = [((front - f) / unit).max(axis=1).min() for f in F[rows]]
-    return leads
 
 
 def _failures(results: Results) -> Iterator[Finding]:
@@ -207,12 +174,13 @@ def _failures(results: Results) -> Iterator[Finding]:
 
 
 def _noise(results: Results, surrogates: Surrogates | None) -> Iterator[Finding]:
-    emulators, noisy = surrogates.emulators if surrogates else {}, []
-    estimated = list(surrogates.denoisers) if surrogates else []
-    for name in dict.fromkeys([*results.labels.objectives, *results.limits]):
-        verdict = name in estimated or differ_nearby(results, name)
-        if verdict or (verdict is None and name in emulators and emulators[name].looks_noisy):
-            noisy.append(name)
+    emulators = surrogates.emulators if surrogates else {}
+    noisy = [
+        name
+        for name in dict.fromkeys([*results.labels.objectives, *results.limits])
+        if (name in emulators and emulators[name].noise) or differ_nearby(results, name)
+    ]
+    estimated = bool(results.estimates)
     if noisy:
         yield Finding(
             f"The results for {_listed(noisy)} look noisy, or rough on a fine scale.",

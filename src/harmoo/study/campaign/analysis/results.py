@@ -3,9 +3,7 @@
 import math
 import re
 from collections import Counter
-from contextlib import suppress
 from functools import cached_property
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +16,7 @@ from harmoo.journal.storage.log import Log
 from harmoo.journal.storage.schema import NAMED, Key, Schema
 from harmoo.kernels.arrays import Indices, Matrix, Vector
 from harmoo.kernels.fronts.ranking import most_balanced, nondominated
-from harmoo.problems.declared.labels import Labels
+from harmoo.problems.declared.labels import ESTIMATES, Labels
 from harmoo.problems.declared.variables import Variable
 
 
@@ -55,8 +53,37 @@ class Results:
         self.inherited_failures = Counter(
             e.error for e in self.entries if e.error and given.details_of(e, log).get("inherited")
         )
-        self.has_requests, self.updated = bool(log.answers), _last_written(log.path)
+        self.has_requests, self.path = bool(log.answers), log.path
         self.n_pending, self.n_spent = len(log.pending), contents.spent(log)
+        #: For each noisy objective, every row's estimate and standard error, or NaN.
+        self.estimates: dict[str, Matrix] = {}
+
+    def go_by(self, estimates: dict[str, Matrix]) -> None:
+        """From now on, the front is the best by these."""
+        self.estimates, names = estimates, list(estimates)
+        table = self.table.assign(**{name: both[0] for name, both in estimates.items()})
+        rows = front_of(table.dropna(subset=names), self.labels).index
+        self.front = self.table.loc[rows, self.front.columns]
+        self.front_rows = self.rows_of(self.front)
+
+    def losses(self, rows: Indices, errors: float = 0.0) -> Matrix:
+        """The objectives to minimise. A noisy one is its estimate, plus so many standard errors."""
+        labels = self.labels
+        F = self.designs[labels.objectives].loc[self.table.index[rows]].to_numpy(float)
+        F = labels.signed(F)
+        for name, (values, error) in self.estimates.items():
+            k = labels.objectives.index(name)
+            F[:, k] = np.nan_to_num(labels.signs[k] * values + errors * error, nan=np.inf)[rows]
+        return F
+
+    def estimate_columns(self, rows: Indices) -> pd.DataFrame:
+        """The estimates and the errors of these rows, under the names of `ESTIMATES`."""
+        columns = {
+            f"{name}, {what}": values[rows]
+            for name, both in self.estimates.items()
+            for what, values in zip(ESTIMATES, both, strict=True)
+        }
+        return pd.DataFrame(columns, self.table.index[rows])
 
     def rows_of(self, part: pd.DataFrame) -> Indices:
         """Those of some of the table."""
@@ -102,10 +129,10 @@ class Results:
         declared = schema.variables or [Variable(name, "real") for name in table]  # As in DEAP.
         return [_bounded(one, x) for one, x in zip(declared, X.T, strict=True)], X
 
-    @cached_property
+    @property
     def balanced(self) -> int | None:
         """The row of the front's most balanced design."""
-        F = self.labels.signed(self.front[self.labels.objectives].to_numpy(float))
+        F = self.losses(self.front_rows)
         return int(self.front_rows[most_balanced(F)]) if len(F) else None
 
     def _means(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -150,12 +177,12 @@ def front_of(table: pd.DataFrame, labels: Labels) -> pd.DataFrame:
 def labelled(table: pd.DataFrame, schema: Schema) -> pd.DataFrame:
     """A copy in which each option that would not read back as itself has its label."""
     table = table.copy(deep=False)
-    options, labels = None, list[str | None]()
-    for one in schema.variables:
-        if one.options is not options:  # An ordering's places share theirs.
-            options, labels = one.options, labels_of(one.options)
-            has_labels = any(labels)
-        if has_labels and one.name in table:
+
+    def needed_labels(variable: Variable) -> list[str | None]:
+        return labels if any(labels := labels_of(variable.options)) else []
+
+    for one, labels in zip(schema.variables, schema.for_each(needed_labels), strict=True):
+        if labels and one.name in table:
             places = {id(x): k for k, x in enumerate(one.options)}
             cells = [
                 x  # It does not apply.
@@ -165,16 +192,6 @@ def labelled(table: pd.DataFrame, schema: Schema) -> pd.DataFrame:
             ]
             table[one.name] = pd.Series(cells, table.index, dtype=object)
     return table
-
-
-def _last_written(journal: Path) -> float:
-    """In seconds since the epoch. A run that goes on writes to SQLite's write-ahead log."""
-    times = [0.0]
-    for file in (journal, journal.with_name(f"{journal.name}-wal")):
-        with suppress(OSError):
-            if (status := file.stat()).st_size:  # A reader makes an empty one.
-                times.append(status.st_mtime)
-    return max(times)
 
 
 def _as_numbers(column: pd.Series) -> pd.Series:

@@ -6,17 +6,19 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from harmoo.algorithms.frugal.surrogates.noise import Denoiser
+from harmoo.algorithms.frugal.surrogates.emulator import FEWEST_POINTS, Emulator
 from harmoo.core import Space
 from harmoo.core.points.model_space import ModelSpace
 from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.fronts.ranking import pareto_ranks
 from harmoo.problems.declared.variables import Variable
 from harmoo.study.campaign.analysis.results import Results
-from harmoo.study.campaign.sensitivity.emulator import FEWEST_POINTS, Emulator
-from harmoo.study.campaign.sensitivity.sobol import total_indices
+from harmoo.study.campaign.analysis.sobol import total_indices
 
 #: Further outputs are left out, and with more variables there are no surrogates.
 MOST_OUTPUTS, MOST_VARIABLES = 12, 60
+#: Of more designs than this, only the best get estimates.
+MOST_ESTIMATED = 2000
 #: The points in each of the two samples of a Sobol index; half as many with over a dozen variables.
 N_SAMPLES = 1024
 #: The points of a slice, and the deviations of its band, which then holds 90%.
@@ -24,7 +26,10 @@ N_STEPS, DEVIATIONS = 41, 1.645
 
 
 class Surrogates:
-    """An `Emulator` for each output that varies, by its name, and a `Denoiser` for noisy ones."""
+    """An `Emulator` for each output that varies, by its name.
+
+    Unless it `emulates`, only noisy objectives get one.
+    """
 
     def __init__(self, results: Results, emulates: bool = True) -> None:
         self.variables, X = results.coded
@@ -34,8 +39,8 @@ class Surrogates:
         #: For each output that is predicted well, the total Sobol index of each variable.
         self.indices: dict[str, dict[str, float]] = {}
         self.trusted: dict[str, Emulator] = {}
-        #: For each objective that is noisy. Means of samples need none.
-        self.denoisers: dict[str, Denoiser] = {}
+        #: Those of the objectives that are noisy. Means of samples need none.
+        self.denoisers: dict[str, Emulator] = {}
         #: Those of the evaluations that there were.
         self.numbers = results.table.index.to_numpy()
         if not 0 < len(self.variables) <= MOST_VARIABLES:
@@ -44,28 +49,33 @@ class Surrogates:
             )
             return
         self.space = _space_of(self.variables, results)
-        for name, sign in zip(results.labels.objectives, results.labels.signs, strict=True):
-            y, best = sign * results.values(name), X[results.front_rows]
-            if not results.has_samples and (denoiser := Denoiser.of(self.space, X, y, best)):
-                self.denoisers[name] = denoiser
-        for name in results.outputs if emulates else ():
-            if emulator := Emulator.of(self.space, X, results.values(name)):
+        signs = dict(zip(results.labels.objectives, results.labels.signs, strict=True))
+        best = X[results.front_rows if len(results.front) else results.batch.CV.argsort()[:1]]
+        for name in results.outputs if emulates else signs:
+            terms = results.values(name), best, signs.get(name, 1), not emulates
+            if emulator := Emulator.of(self.space, X, *terms):
                 self.emulators[name] = emulator
+                if emulator.noise and name in signs and not results.has_samples:
+                    self.denoisers[name] = emulator
             if len(self.emulators) == MOST_OUTPUTS:
                 break
         if not self.emulators:
             self.lack = f"A surrogate needs {FEWEST_POINTS} results or more, which must differ."
-        self.trusted = {name: one for name, one in self.emulators.items() if one.is_trusted}
+        self.trusted = {k: x for k, x in self.emulators.items() if x.is_trusted and emulates}
         self.indices = {name: self._indices(one) for name, one in self.trusted.items()}
 
-    def estimates(self, results: Results, rows: Indices) -> dict[str, tuple[Vector, Vector]]:
-        """For each noisy objective: these designs' estimated true values, and standard errors."""
-        found, signs = {}, dict(zip(results.labels.objectives, results.labels.signs, strict=True))
-        for name, denoiser in self.denoisers.items():
-            blank = np.where(np.isnan(results.values(name)[rows]), np.nan, 1.0)
-            values, errors = denoiser.estimates(results.coded[1][rows])
-            found[name] = signs[name] * values * blank, errors * blank
-        return found
+    def denoise(self, results: Results) -> None:
+        """Have these results, which may be newer, go by the estimates of their noisy objectives."""
+        if not self.denoisers:
+            return
+        F, CV = results.batch.F, results.batch.CV
+        rows = np.flatnonzero(np.isfinite(F).all(axis=1))
+        if len(rows) > MOST_ESTIMATED:
+            rows = rows[pareto_ranks(F[rows], CV[rows]).argsort(kind="stable")[:MOST_ESTIMATED]]
+        found = {name: np.full((2, len(F)), np.nan) for name in self.denoisers}
+        for name, emulator in self.denoisers.items():
+            found[name][:, rows] = emulator.estimates(results.coded[1][rows])
+        results.go_by(found)
 
     @property
     def importance(self) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from harmoo.core import checks
 from harmoo.files.reading.cells import BadCell
 from harmoo.files.reading.headings import Heading, columns_called
 from harmoo.journal.storage.schema import Schema
+from harmoo.problems.declared.labels import ESTIMATES
 from harmoo.study.campaign.design_file.values import TRUTHS
 
 _ROW_NUMBER = r"#? ?(\d{1,15})(?:[.,]0*)?"
@@ -105,12 +106,13 @@ class Columns:
         """All further columns. One in the model's unit goes by its name."""
         labels, found = self.schema.labels, dict[str, int]()
         names = {labels.title(name): name for name in labels.units}
+        estimates = [f"{name}, {what}" for name in labels.objectives for what in ESTIMATES]
         own = [self.course[name] for name in self.users if name in self.course]
         for k in sorted([*self._unused(range(len(self.header))), *own]):
             text = self.header[k].removeprefix("'")
             if k in self._unheaded:
                 found[f"column {k + 1}"] = k
-            elif text and not text.startswith("Unnamed: "):
+            elif text and not text.startswith("Unnamed: ") and text not in estimates:
                 name = names.get(text, text)
                 found[f"{name}, column {k + 1}" if name in found else name] = k
         return found

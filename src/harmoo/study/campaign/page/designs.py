@@ -15,7 +15,6 @@ from harmoo.study.campaign.analysis.limits import (
     why_infeasible,
 )
 from harmoo.study.campaign.analysis.results import Results, labelled
-from harmoo.study.campaign.analysis.surrogates import Surrogates
 
 #: The page has all designs, unless they make more values than this, which is about 30 MB.
 MOST_VALUES = 1_500_000
@@ -35,7 +34,7 @@ def shown_rows(results: Results) -> tuple[Indices, int]:
     return np.concatenate([front, np.union1d(sample, nearest)]), len(front)
 
 
-def designs_data(results: Results, rows: Indices, surrogates: Surrogates | None) -> dict[str, Any]:
+def designs_data(results: Results, rows: Indices) -> dict[str, Any]:
     """A design is a place in each list."""
     schema, variables = results.schema, results.variable_names
     shown = labelled(results.designs.loc[results.table.index[rows]], schema)
@@ -56,14 +55,10 @@ def designs_data(results: Results, rows: Indices, surrogates: Surrogates | None)
     places = set(variables if schema.is_ordering else ())
     names = [name for name in names if name not in places]
     CV, columns = results.batch.CV[rows], [_column(shown[name], results) for name in names]
-    n_obj, estimates = (
-        len(results.labels.objectives),
-        surrogates and surrogates.estimates(results, rows),
-    )
+    n_obj = len(results.labels.objectives)
     columns[n_obj:n_obj] = [
-        _column(pd.Series(values, name=f"{name}, {what}"), results) | {"role": "estimate"}
-        for name, both in (estimates or {}).items()
-        for what, values in zip(("estimated", "standard error"), both, strict=True)
+        _column(values, results) | {"role": "estimate"}
+        for _, values in results.estimate_columns(rows).items()
     ]
     return {
         "columns": columns,

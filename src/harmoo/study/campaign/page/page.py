@@ -3,10 +3,12 @@
 import hashlib
 import json
 import time
+from contextlib import suppress
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from harmoo.algorithms.frugal.surrogates.emulator import LEAST_Q2
 from harmoo.files.writing.pages import render
 from harmoo.files.writing.text import counted
 from harmoo.study.campaign.analysis.answers import Answers
@@ -14,7 +16,6 @@ from harmoo.study.campaign.analysis.results import Results
 from harmoo.study.campaign.analysis.surrogates import Surrogates
 from harmoo.study.campaign.page.designs import designs_data, shown_rows
 from harmoo.study.campaign.page.slices import slices_data
-from harmoo.study.campaign.sensitivity.emulator import LEAST_Q2
 
 #: A page that is open from a file cannot read another, but it can load a script.
 UPDATE = ".designs-update.js"
@@ -30,7 +31,7 @@ def data_of(answers: Answers, folder: Path | None) -> dict[str, Any]:
     results, surrogates = answers.results, answers.surrogates
     rows, n_front = shown_rows(results)
     label = (results.notes.get("page") or {}).get("label") or (folder.name if folder else "a run")
-    data = designs_data(results, rows, surrogates) | {
+    data = designs_data(results, rows) | {
         "title": f"Designs of {label}",
         "summary": _summary(results, len(rows)),
         "findings": answers.findings,
@@ -86,6 +87,8 @@ def _summary(results: Results, n_shown: int) -> str:
         parts.append(f"{n_front:,} are on the front: no other is as good in every objective.")
     if results.has_samples:
         parts.append("The objectives are means of each design's samples.")
+    if results.estimates:
+        parts.append("The results are noisy, so the best are chosen by their estimates.")
     if hidden := len(results.designs) - n_shown:
         parts.append(f"{hidden:,} designs are left off this page; evaluations.csv has all.")
     return " ".join(parts)
@@ -96,7 +99,7 @@ def _state(results: Results) -> list[str]:
     state, moment = results.notes.get("state") or ("", None)
     left, parts = (results.notes.get("budget") or 0) - results.n_spent, []
     if state:
-        moment = results.updated if state == "running" else moment
+        moment = _last_written(results.path) if state == "running" else moment
         when = time.strftime("%Y-%m-%d %H:%M:%S %Z", time.localtime(moment))
         # A run that is killed cannot say so.
         words = "was running at its last update," if state == "running" else f"{state} at"
@@ -106,6 +109,16 @@ def _state(results: Results) -> list[str]:
     elif left > 0 and state:
         parts.append(f"The budget has {left:,} more.")
     return parts
+
+
+def _last_written(journal: Path) -> float:
+    """In seconds since the epoch. A run that goes on writes to SQLite's write-ahead log."""
+    times = [0.0]
+    for file in (journal, journal.with_name(f"{journal.name}-wal")):
+        with suppress(OSError):
+            if (status := file.stat()).st_size:  # A reader makes an empty one.
+                times.append(status.st_mtime)
+    return max(times)
 
 
 def _doubts(surrogates: Surrogates | None, count: int) -> list[str]:

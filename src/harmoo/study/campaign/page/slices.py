@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from harmoo.algorithms.frugal.surrogates.anova import AnovaProcess
+from harmoo.algorithms.frugal.surrogates.emulator import Emulator
 from harmoo.kernels.arrays import Indices
 from harmoo.study.campaign.analysis.figures import is_logarithmic
 from harmoo.study.campaign.analysis.results import Results
 from harmoo.study.campaign.analysis.surrogates import DEVIATIONS, Surrogates
-from harmoo.study.campaign.sensitivity.emulator import Emulator
 
 
 def slices_data(results: Results, surrogates: Surrogates, rows: Indices) -> dict[str, Any]:
@@ -44,21 +45,28 @@ def slices_data(results: Results, surrogates: Surrogates, rows: Indices) -> dict
         "inactive": structure.inactive_codes.tolist() if structure else [],
         "variables": sorted(variables, key=lambda one: -one["share"]),
         "deviations": DEVIATIONS,
-        "outputs": [{"name": name} | _process(one) for name, one in surrogates.trusted.items()],
+        "outputs": [{"name": name} | _model(one) for name, one in surrogates.trusted.items()],
     }
 
 
-def _process(emulator: Emulator) -> dict[str, Any]:
-    process = emulator.process
+def _model(emulator: Emulator) -> dict[str, Any]:
     return {
-        "U": process.U.tolist(),
+        "U": emulator.process.U.tolist(),
+        "processes": list(map(_process, emulator.processes)),
+        "roughness": emulator.roughness,
+        "widening": emulator.widening,
+        "isLog": emulator.is_log,
+        "unit": emulator.unit,
+        "range": list(map(float, emulator.range)),
+    }
+
+
+def _process(process: AnovaProcess) -> dict[str, Any]:
+    return {
         "inverseSquares": process.inverse_squares.tolist(),
         "w": process.w.tolist(),
         "weights": process.weights.tolist(),
         "mean": float(process.mean),
         "amplitude": float(process.amplitude),
         "nugget": process.nugget,
-        "isLog": emulator.is_log,
-        "unit": emulator.unit,
-        "range": list(map(float, emulator.range)),
     }

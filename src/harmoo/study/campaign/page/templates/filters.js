@@ -88,12 +88,18 @@ function passingRows() {
 }
 
 // With filters on, a design that was beaten may be among the best that are left.
-// With noise, that would pick the lucky ones, and in a sample, ones that the rest may beat.
+// Among means of samples that would pick the lucky ones, and in a part of the designs, ones that
+// the rest may beat. A noisy objective counts by its estimate.
 function bestOf(rows) {
   const ofFront = rows.filter(row => row < run.onFront);
   if (run.isNoisy || run.isSample || ofFront.length === run.onFront) return ofFront;
-  const columns = objectives(), best = [];
-  const losses = row => columns.map(column => column.sign * column.values[row]);
+  const judged = column => {
+    const isItsEstimate = x => x.role === "estimate" && x.name === `${column.name}, estimated`;
+    const { values } = run.columns.find(isItsEstimate) ?? column;
+    return row => values[row] === null ? Infinity : column.sign * values[row];
+  };
+  const columns = objectives().map(judged), best = [];
+  const losses = row => columns.map(loss => loss(row));
   const order = (a, b) => a.loss.map((loss, k) => loss - b.loss[k]).find(gap => gap) ?? a.row - b.row;
   const feasible = rows.filter(row => run.states[row] === "feasible");
   for (const next of feasible.map(row => ({ row, loss: losses(row) })).sort(order)) {

@@ -19,6 +19,7 @@ import pytest
 
 from harmoo import study
 from harmoo.cli import main
+from harmoo.journal.workers import processes
 from harmoo.journal.workers.job import Failure
 from harmoo.study import Study
 from harmoo.study.execution import executed
@@ -29,6 +30,30 @@ IS_EXHAUSTIVE = bool(os.environ.get("EVERY_CLASSIC"))
 
 def exhaustive(*values):
     return pytest.param(*values, marks=pytest.mark.exhaustive)
+
+
+IS_WINDOWS = sys.platform == "win32"
+#: The signal that nothing can catch, and the exit status that it leaves.
+KILL, KILLED = (signal.SIGTERM, 1) if IS_WINDOWS else (signal.SIGKILL, -signal.SIGKILL)
+
+
+def not_on_windows(reason):
+    return pytest.mark.skipif(IS_WINDOWS, reason=f"Windows {reason}")
+
+
+def stoppable(command, stop, **options):
+    """A process that heeds this signal. A test runner may have been told to ignore Ctrl-C."""
+    if stop == signal.SIGINT:
+        if IS_WINDOWS:
+            pytest.skip("Windows cannot send Ctrl-C to one process")
+        options["preexec_fn"] = lambda: signal.signal(stop, signal.default_int_handler)
+    return subprocess.Popen(command, **options)
+
+
+def limiting_files(size):
+    """A `preexec_fn` that stands for a full disk."""
+    resource = pytest.importorskip("resource", reason="Windows has no limit on a file's size")
+    return lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
 
 
 MODEL = """
@@ -169,7 +194,7 @@ def dask_cluster(folder, workers=2):
                 start_new_session=True,
             )
             stack.enter_context(process)
-            stack.callback(os.killpg, process.pid, signal.SIGKILL)
+            stack.callback(processes.kill, process.pid)
 
         dask("scheduler", "--port", "0", first="sys.modules['harmoo'] = None; ")
         wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))

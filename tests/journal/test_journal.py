@@ -29,6 +29,7 @@ from pymoo.problems import get_problem
 
 from harmoo import HS, SAMOHS, Ensemble, Frugal, Journal
 from harmoo.deap import Strategy
+from harmoo.journal.storage.log import KIND
 from harmoo.problems import log_range, model
 
 CALLS = []
@@ -347,3 +348,8 @@ def test_a_retried_point_is_not_retried_a_second_time(path):
     CALLS.clear()
     evaluate(Wing(), retry_failed=True)
     assert CALLS == [[0.1, 0.9]]
+
+
+def test_a_commit_that_waits_for_the_disk_also_does_on_macos(tmp_path):
+    with closing(KIND.connect(tmp_path / "run.db", 1)) as database:
+        assert database.execute("PRAGMA fullfsync").fetchone() == (1,)

@@ -1,7 +1,6 @@
 """Scripts with a journal that are killed, crash, run out of disk, or run twice at once."""
 
 import json
-import resource
 import subprocess
 import sys
 import time
@@ -9,12 +8,12 @@ from contextlib import nullcontext
 
 import numpy as np
 import pytest
-from study_support import dask_cluster, exhaustive, wait_for
+from study_support import KILLED, dask_cluster, exhaustive, limiting_files, wait_for
 
 from harmoo import Journal
 
 SCRIPT = """
-import json, os, pathlib, signal, sys, time
+import json, os, pathlib, sys, time
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.optimize import minimize
 import harmoo
@@ -29,7 +28,7 @@ def part(x, y, n):
         log.write("!" if y > 0.85 and "harmoo.journal.workers.worker" in sys.modules else ".")
     time.sleep(0.004)
     if y > 0.85:
-        os.kill(os.getpid(), signal.SIGKILL) if crashes else 1 / 0
+        os.kill(os.getpid(), 1 if os.name == 'nt' else 9) if crashes else 1 / 0
     return {"a": x + n / 9, "b": x**0.5 - y + n / 7}
 
 algorithm = NSGA2(10) if name == "NSGA2" else getattr(harmoo, name)(10)
@@ -77,7 +76,7 @@ def test_kills_cost_only_the_check_and_what_was_under_way(tmp_path, name, worker
             wait_for(lambda target=target: calls(tmp_path, "broken") >= target, pause=0.001)
             time.sleep(rng.uniform(0, 0.006))
             process.kill()
-        assert process.returncode == -9
+        assert process.returncode == KILLED
     assert finish("broken", name, evals, workers=workers).stdout == unbroken.stdout != ""
     # Without workers, a resumed run tries its first point in one, and again itself if that raises.
     twice = (tmp_path / "broken.calls").read_text().count("!") if workers == 1 else 0
@@ -106,7 +105,7 @@ def test_kills_of_an_asynchronous_run_cost_only_what_was_running(tmp_path, name,
                 time.sleep(rng.uniform(0, 0.006))
                 process.kill()
             stored = set(Journal("broken").table().get("x", ()))
-            assert process.returncode == -9 and stored >= before
+            assert process.returncode == KILLED and stored >= before
             before = stored
         printed = subprocess.run(arguments, capture_output=True, text=True, check=True).stdout
     table = Journal("broken").table()
@@ -117,13 +116,13 @@ def test_kills_of_an_asynchronous_run_cost_only_what_was_running(tmp_path, name,
 
 @pytest.mark.exhaustive
 def test_a_point_that_kills_the_script_is_passed_when_it_runs_again():
-    assert finish("crashing", crashes=True).returncode == -9
+    assert finish("crashing", crashes=True).returncode == KILLED
     assert finish("crashing", crashes=True).stdout == finish("raising").stdout != ""
-    assert "exit status -9" in "".join(Journal("crashing").table().message)
+    assert f"exit status {KILLED}" in "".join(Journal("crashing").table().message)
 
 
 def test_after_a_kill_a_point_that_raises_in_a_worker_is_tried_in_the_script_too(tmp_path):
-    assert finish("killed", evals=20, crashes=True, check=False).returncode == -9
+    assert finish("killed", evals=20, crashes=True, check=False).returncode == KILLED
     assert finish("killed", evals=20, check=False).returncode == 0
     assert (tmp_path / "killed.calls").read_text().count("!") == 1
     assert calls(tmp_path, "killed") == 20 + 2  # The call that was killed, and that in the worker.
@@ -145,7 +144,7 @@ def test_a_full_disk_is_named_and_loses_nothing(tmp_path):
         command("small", evals=300),
         capture_output=True,
         text=True,
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (42_000, 42_000)),
+        preexec_fn=limiting_files(42_000),
     )
     assert "the disk may be full" in full.stderr
     assert len(Journal("small").table()) == calls(tmp_path, "small") - 1 > 20

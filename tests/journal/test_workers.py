@@ -2,7 +2,6 @@
 
 import json
 import os
-import signal
 import subprocess
 import sys
 from functools import partial
@@ -11,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from pymoo.core.population import Population
-from study_support import has_ended, wait_for
+from study_support import IS_WINDOWS, KILL, has_ended, not_on_windows, wait_for
 
 from harmoo import Journal
 from harmoo.journal.workers import payload
@@ -19,8 +18,6 @@ from harmoo.journal.workers.job import Failure, Job
 from harmoo.journal.workers.processes import THREADS
 from harmoo.journal.workers.worker_process import WorkerProcess
 from harmoo.problems import model
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="they fork, and send signals")
 
 SCRIPT = """
 import functools, json, multiprocessing, os, subprocess, sys
@@ -65,6 +62,7 @@ def job(code):
     return Job(partial(partial, eval, call), ())
 
 
+@not_on_windows("has neither fork nor SIGTERM")
 def test_a_worker_that_dies_or_is_stopped_from_outside(tmp_path):
     process, mark = WorkerProcess(), str(tmp_path / "mark")
     orphan = "import os, time\nif os.fork() == 0: os.setsid(); time.sleep(20); os._exit(0)\n"
@@ -95,7 +93,46 @@ def test_a_worker_that_holds_the_gil_ends_with_its_owner(tmp_path):
         wait_for(lambda: has_ended(pid), 20)
     finally:
         if not has_ended(pid):
-            os.kill(pid, signal.SIGKILL)
+            os.kill(pid, KILL)
+
+
+def test_a_solver_ends_when_its_worker_crashes():
+    sleep = [sys.executable, "-S", "-c", "import time; time.sleep(60)"]
+    process = WorkerProcess()
+    pid = process.run(job(f"import subprocess; answer = subprocess.Popen({sleep}).pid"), None)
+    assert not has_ended(pid)
+    assert "exit status 3" in process.run(job("import os; os._exit(3)"), None).message
+    wait_for(lambda: has_ended(pid), 20)
+
+
+TALKER = """
+import subprocess, sys, warnings
+from harmoo import study
+from harmoo.problems import model
+
+@model({"k": range(2)}, minimize="y")
+def part(k, workdir):
+    print("printed \\u03c3")
+    warnings.warn(f"warned {k}")
+    subprocess.run("echo solved", shell=True)
+    return k
+
+print("loaded")
+study.run("ensemble", part, evals=2, workers=2, folder="out")
+study.run("ensemble", part, evals=2, workers=2).to_csv("temporary.csv")
+"""
+
+
+@pytest.mark.skipif(not IS_WINDOWS, reason="only Windows has consoles, and programs without one")
+@pytest.mark.parametrize("program", ["python.exe", "pythonw.exe"])
+def test_a_model_prints_in_a_console_and_without_one(tmp_path, program):
+    (tmp_path / "script.py").write_text(TALKER)
+    flags = subprocess.CREATE_NO_WINDOW if program == "python.exe" else subprocess.DETACHED_PROCESS
+    command = [Path(sys.executable).with_name(program), "script.py"]
+    subprocess.run(command, cwd=tmp_path, creationflags=flags, check=True)
+    logs = [file.read_text("utf-8") for file in tmp_path.glob("out/simulations/*/printed.log")]
+    assert len(logs) == len((tmp_path / "temporary.csv").read_text().splitlines()) == 2
+    assert all(x in log for log in logs for x in ("printed \u03c3", "warned", "solved"))
 
 
 def test_a_package_in_the_users_own_site_is_installed(monkeypatch):

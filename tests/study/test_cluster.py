@@ -1,7 +1,6 @@
 """Studies on Dask."""
 
 import signal
-import subprocess
 
 import numpy as np
 import pytest
@@ -9,11 +8,13 @@ from distributed import Client
 from pandas.testing import assert_frame_equal
 from study_support import (
     COMMAND,
+    KILL,
     conduct,
     dask_cluster,
     evaluations,
     exhaustive,
     has_ended,
+    stoppable,
     wait_for,
 )
 from support import Bowls
@@ -58,7 +59,7 @@ def test_a_large_problem_is_sent_once(here, scheduler, monkeypatch):
     assert 4e6 < sum(sent) < 4.2e6
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, exhaustive(signal.SIGKILL)])
+@pytest.mark.parametrize("stop", [signal.SIGINT, exhaustive(KILL)])
 @pytest.mark.exhaustive
 def test_a_stopped_study_frees_its_workers(here, scheduler, stop):
     (here / "slow.py").write_text(
@@ -69,8 +70,7 @@ def test_a_stopped_study_frees_its_workers(here, scheduler, stop):
         "model.TROUBLES['slow'], Beam = hang, model.Beam('slow')"
     )
     flags = ["--algorithms=samohs", "--problems=slow.py:Beam", f"--scheduler={scheduler}"]
-    listen = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
-    with subprocess.Popen([*COMMAND, "compare", *flags], preexec_fn=listen) as process:
+    with stoppable([*COMMAND, "compare", *flags], stop) as process:
         wait_for(lambda: list(here.glob("*.pid")))
         process.send_signal(stop)
     assert set(conduct({"scheduler": scheduler}, algorithms="samohs", runs=2).status) == {"ok"}

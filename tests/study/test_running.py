@@ -2,11 +2,9 @@
 
 import json
 import os
-import resource
 import shutil
 import signal
 import sqlite3
-import subprocess
 import threading
 import time
 from contextlib import closing
@@ -19,6 +17,7 @@ from pandas.testing import assert_frame_equal
 from study_support import (
     COMMAND,
     IS_EXHAUSTIVE,
+    KILL,
     SMALL,
     conduct,
     evaluations,
@@ -26,6 +25,8 @@ from study_support import (
     harmoo,
     harmoo_process,
     has_ended,
+    limiting_files,
+    stoppable,
     stored,
     wait_for,
 )
@@ -91,17 +92,13 @@ def test_runs_that_raise_hang_or_die_are_recorded_and_tried_again(here):
     assert "1 stored, 3 to do" in again.stderr
 
 
-@pytest.mark.parametrize("stop", [exhaustive(signal.SIGKILL), signal.SIGINT])
+@pytest.mark.parametrize("stop", [exhaustive(KILL), signal.SIGINT])
 @pytest.mark.exhaustive
 def test_a_stopped_study_loses_nothing_and_leaves_no_workers(here, stop):
     slow = {"problems": "model.py:Beam(pause=0.03)", "runs": 5}
-    # A test runner in the background may have been told to ignore Ctrl-C, and passes that on.
-    listen = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
     with (
         (here / "log").open("w") as log,
-        subprocess.Popen(
-            [*COMMAND, *flags(**slow, workers=1)], stderr=log, preexec_fn=listen
-        ) as process,
+        stoppable([*COMMAND, *flags(**slow, workers=1)], stop, stderr=log) as process,
     ):
         wait_for(lambda: stored("study") >= 1)
         with pytest.raises(StudyError, match="another process is writing"):
@@ -122,7 +119,7 @@ def test_a_full_disk_is_reported_and_the_store_stays_sound(here):
     limit = (here / "study/study.db").stat().st_size + 8192
     full = harmoo_process(
         *flags(runs=200),
-        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
+        preexec_fn=limiting_files(limit),
     )
     assert full.returncode == 2
     assert "the disk may be full" in full.stderr
@@ -203,11 +200,12 @@ def test_a_store_is_opened_by_its_path_which_may_be_a_share(here, monkeypatch):
 @pytest.mark.exhaustive(but_every=2)
 def test_a_timeout_ends_what_the_model_has_started(here, monkeypatch, has_groups):
     if not has_groups:
-        monkeypatch.delattr(os, "killpg")
+        monkeypatch.delattr(os, "killpg", raising=False)
     (here / "outside.py").write_text(
-        "import os, pathlib, subprocess, model\n"
+        "import os, pathlib, subprocess, sys, model\n"
         "def simulate():\n"
-        "    child = subprocess.Popen(['sleep', '600'], start_new_session=True)\n"
+        "    sleep = [sys.executable, '-S', '-c', 'import time; time.sleep(600)']\n"
+        "    child = subprocess.Popen(sleep, start_new_session=True)\n"
         "    threads = os.environ['VECLIB_MAXIMUM_THREADS']\n"
         "    pathlib.Path('child').write_text(f'{child.pid} {threads}')\n"
         "    child.wait()\n"

@@ -28,7 +28,7 @@ _MOST_VALUES, _FIRST_VALUES = 12, 3
 def say(*things: Any) -> None:
     """Print texts and tables."""
     # Labels are plain text, and a table that is piped must not be cut to a terminal's width.
-    width = None if sys.stdout.isatty() else 10_000
+    width = None if sys.stdout and sys.stdout.isatty() else 10_000
     console = Console(markup=False, highlight=False, emoji=False, width=width)
     for thing in things:
         console.print(thing, soft_wrap=isinstance(thing, str))
@@ -165,7 +165,7 @@ def sketch(points: Matrix, columns: int = 72, most_rows: int = 20) -> str:
     y, bits = y.max() - y, np.array([[1, 8], [2, 16], [4, 32], [64, 128]])
     cells = np.zeros((y.max() // 4 + 1, x.max() // 2 + 1), int)
     np.bitwise_or.at(cells, (y // 4, x // 2), bits[y % 4, x % 2])
-    has_braille = "utf" in (sys.stdout.encoding or "").lower()
+    has_braille = "utf" in (getattr(sys.stdout, "encoding", None) or "").lower()
     signs = [" ", *(chr(0x2800 + k) if has_braille else "." for k in range(1, 256))]
     return "\n".join("".join(signs[cell] for cell in row).rstrip() for row in cells)
 

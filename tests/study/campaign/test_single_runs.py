@@ -2,13 +2,12 @@
 
 import re
 import signal
-import subprocess
 import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
-from study_support import exhaustive, harmoo, harmoo_process, in_browser, wait_for
+from study_support import KILL, exhaustive, harmoo, harmoo_process, in_browser, stoppable, wait_for
 
 from harmoo import Journal, study
 from harmoo.problems import model, permutation
@@ -64,7 +63,7 @@ def test_the_command_prints_designs_and_fills_its_folder(name):
     assert study.score("out/designs.csv", reference="out/designs.csv").igd_plus.item() == 0
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, exhaustive(signal.SIGINT)])
+@pytest.mark.parametrize("stop", [KILL, exhaustive(signal.SIGINT)])
 @pytest.mark.exhaustive
 def test_the_same_command_resumes_also_in_a_later_stage(stop):
     problem = "beam.py:beam(pause=0.02)"
@@ -78,8 +77,7 @@ def test_the_same_command_resumes_also_in_a_later_stage(stop):
     )
     arguments = ["run", "samohs(pop_size=8)", problem, "--evals=60", "--folder=out"]
     command = [sys.executable, "-c", main, *arguments]
-    listen = lambda: signal.signal(signal.SIGINT, signal.default_int_handler)  # noqa: E731
-    with subprocess.Popen(command, preexec_fn=listen) as process:
+    with stoppable(command, stop) as process:
         wait_for(lambda: calls() > before + 12, pause=0.005)
         process.send_signal(stop)
     assert 15 < len(Journal("out/journal.db").table()) < 55

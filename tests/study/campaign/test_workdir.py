@@ -88,3 +88,11 @@ def test_after_a_kill_only_the_folders_of_unfinished_evaluations_go(tmp_path):
     folders.tidy(tmp_path, {1, 2})
     left = sorted(str(x.relative_to(tmp_path)) for x in tmp_path.rglob("*") if x.is_file())
     assert left == ["1/a", "2/a", "2/printed.log", "4/a", "notes.log"]
+
+
+def test_read_only_files_of_a_stopped_simulation_are_cleared(tmp_path):
+    (inner := tmp_path / "1" / "mesh").mkdir(parents=True)
+    (inner / "locked").touch(0o444)
+    inner.chmod(0o555)
+    with folders.working_in(tmp_path / "1"):
+        assert not any((tmp_path / "1").iterdir())

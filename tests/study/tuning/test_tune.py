@@ -1,6 +1,5 @@
 """`harmoo tune` from end to end, and the columns and figures of sweeps."""
 
-import signal
 import sqlite3
 import subprocess
 from contextlib import closing, suppress
@@ -9,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from study_support import WITHOUT_FIGURES, conduct, exhaustive, harmoo, wait_for
+from study_support import KILLED, WITHOUT_FIGURES, conduct, exhaustive, harmoo, wait_for
 
 from harmoo import study
 from harmoo.study import Study, StudyError
@@ -110,7 +109,7 @@ def killed(given):
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         wait_for(lambda: n_stored("killed") > 70, pause=0.005)
         process.kill()
-    assert process.returncode == -signal.SIGKILL and n_stored("killed") < 170
+    assert process.returncode == KILLED and n_stored("killed") < 170
 
 
 def interrupted(given):

@@ -28,7 +28,8 @@ class ProgressLine:
     """
 
     def __init__(self, total: int, done: int = 0) -> None:
-        self._total, self._first, self._is_terminal = total, done, sys.stderr.isatty()
+        self._total, self._first = total, done
+        self._is_terminal = sys.stderr is not None and sys.stderr.isatty()  # pythonw.exe has none.
         self._started = self._shown = time.monotonic()
         self._width = 0
 

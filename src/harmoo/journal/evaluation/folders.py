@@ -5,13 +5,13 @@ the result is stored. That file thereby marks an evaluation that has not ended.
 """
 
 import os
-import shutil
 import sys
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from harmoo.journal.storage.log import JournalError, Log
+from harmoo.journal.workers.processes import remove_folder
 from harmoo.problems.declared.workdir import kept_folder
 
 PRINTED = "printed.log"
@@ -22,7 +22,7 @@ def working_in(folder: Path) -> Iterator[None]:
     """In a worker: give the model this folder, and catch what it and its programs print."""
     folder.parent.mkdir(parents=True, exist_ok=True)
     with _printed(folder).open("wb") as file:
-        shutil.rmtree(folder, ignore_errors=True)  # An attempt may have been cut short.
+        remove_folder(folder)  # An attempt may have been cut short.
         folder.mkdir()
         token, saved = kept_folder.set(folder), {fd: os.dup(fd) for fd in (1, 2)}
         try:
@@ -70,7 +70,7 @@ def tidy(root: Path, stored: Collection[int]) -> None:
         if printed.stem.isdecimal() and int(printed.stem) in stored:
             finish(root / printed.stem, None)
         elif printed.stem.isdecimal():
-            shutil.rmtree(root / printed.stem, ignore_errors=True)
+            remove_folder(root / printed.stem)
             printed.unlink(missing_ok=True)
 
 

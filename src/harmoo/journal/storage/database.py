@@ -51,6 +51,7 @@ class Kind:
         )
         try:
             database.execute("PRAGMA trusted_schema = OFF")
+            database.execute("PRAGMA fullfsync = ON")  # macOS's fsync does not flush the drive.
         except sqlite3.Error:
             database.close()
             raise

@@ -8,6 +8,7 @@ import json
 import os
 import shutil
 import signal
+import stat
 import subprocess
 import sys
 import threading
@@ -36,6 +37,7 @@ def start(one_thread: bool, scratch: Path) -> "subprocess.Popen[bytes]":
         ["-c", _SET_PATH + _WORKER],
         threads | {"HARMOO_SCRATCH": str(scratch)},
         stdout=subprocess.PIPE,
+        stderr=None if sys.__stderr__ else subprocess.DEVNULL,
     )
     arguments = ["-S", "-c", _SET_PATH + _WATCHDOG, __file__, str(worker.pid), str(scratch)]
     watchdog = _python(arguments, {}, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -54,12 +56,17 @@ def _python(
     arguments: list[str], defaults: dict[str, str], **streams: Any
 ) -> "subprocess.Popen[bytes]":
     path = json.dumps([os.path.abspath(entry) for entry in sys.path])  # noqa: PTH100
+    program, flags = Path(sys.executable), getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+    if program.name.lower() == "pythonw.exe" and program.with_name("python.exe").exists():
+        # With a hidden console, a model's programs get its streams, and open no windows.
+        program = program.with_name("python.exe")
+        flags |= getattr(subprocess, "CREATE_NO_WINDOW", 0)
     return subprocess.Popen(
-        [sys.executable, "-P", *arguments],
+        [program, "-P", *arguments],
         stdin=subprocess.PIPE,
         env={**defaults, **os.environ, "HARMOO_PATH": path},
         start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        creationflags=flags,
         **streams,
     )
 
@@ -67,11 +74,23 @@ def _python(
 def end(pid: int | str, scratch: Path | str) -> None:
     """`kill` a worker, and remove its temporary folders."""
     kill(int(pid))
-    for _ in range(20):  # A program that is dying may still write there.
-        shutil.rmtree(scratch, ignore_errors=True)
-        if not Path(scratch).exists():
+    remove_folder(Path(scratch))
+
+
+def remove_folder(folder: Path) -> None:
+    """With its read-only files, as far as that can be done."""
+
+    def allow(_: object, name: str, __: object) -> None:
+        for path in (Path(name).parent, Path(name)):
+            with contextlib.suppress(OSError):
+                if path.is_relative_to(folder) and not path.is_symlink():
+                    path.chmod(stat.S_IRWXU)
+
+    for attempt in range(20):  # A program that is dying may still write there.
+        if not folder.exists():
             break
-        time.sleep(0.05)
+        time.sleep(0.05 if attempt > 1 else 0)
+        shutil.rmtree(folder, onerror=allow)
 
 
 def kill(pid: int) -> None:

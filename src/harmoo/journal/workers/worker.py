@@ -9,7 +9,7 @@ import threading
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from harmoo.journal.workers import processes
+from harmoo.journal.workers import processes, windows
 from harmoo.journal.workers.job import Failure
 from harmoo.journal.workers.payload import Payload, share_with_multiprocessing
 from harmoo.problems.declared import workdir
@@ -21,7 +21,10 @@ def main() -> None:
     jobs, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    sys.stdout = sys.stderr  # That one escapes what its encoding lacks, and does not raise.
+    # That one escapes what its encoding lacks, and does not raise.
+    stream = windows.redirectable(sys.stderr)
+    vars(sys).update(stdout=stream, stderr=stream, __stdout__=stream, __stderr__=stream)
+    windows.end_descendants_with_this_process()
     if hasattr(os, "register_at_fork"):  # Or the owner would wait for a child that outlives us.
         os.register_at_fork(after_in_child=lambda: os.dup2(0, answers.fileno()))
     share_with_multiprocessing()

@@ -120,17 +120,18 @@ def described(front: pd.DataFrame, schema: Schema, points: list[Any] | None) -> 
 
 def tables(results: Results) -> Iterator[tuple[str, Content]]:
     """The files of designs and evaluations, by name."""
-    designs = _with_estimates(results.front, results)
+    designs = labelled(_with_estimates(results.front, results), results.schema)
     designs.insert(designs.shape[1], "evaluation", designs.index, allow_duplicates=True)
     yield "designs.csv", for_spreadsheets(designs, results.labels)
-    # A new run can start from this one.
-    numbered = _with_estimates(results.table, results).reset_index(allow_duplicates=True)
-    yield "evaluations.csv", for_spreadsheets(numbered, results.labels)
+    yield (
+        "evaluations.csv",
+        evaluations_csv(_with_estimates(results.table, results), results.schema),
+    )
 
 
 def _with_estimates(part: pd.DataFrame, results: Results) -> pd.DataFrame:
-    """Some of the table, with labels for its options, and any estimates after the objectives."""
-    shown = labelled(part, results.schema)
+    """Some of the table, with any estimates after the objectives."""
+    shown = part.copy(deep=False)
     if results.estimates:
         place = 1 + max(map(list(shown).index, results.labels.objectives))
         for name, values in [*results.estimate_columns(results.rows_of(part)).items()][::-1]:
@@ -145,6 +146,12 @@ def pages(answers: Answers, folder: Path) -> Iterator[tuple[str, Content]]:
     data = data_of(answers, folder)
     yield "designs.html", page_of(data)
     yield UPDATE, update_of(data)
+
+
+def evaluations_csv(table: pd.DataFrame, schema: Schema) -> list[str]:
+    """A journal's table as a file that a new run can start from."""
+    numbered = labelled(table, schema).reset_index(allow_duplicates=True)
+    return for_spreadsheets(numbered, schema.labels)
 
 
 def for_spreadsheets(table: pd.DataFrame, labels: Labels) -> list[str]:

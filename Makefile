@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint pytest bench reference clean
+.PHONY: demo test test-lowest wheels lint pytest bench reference clean
 
 # Each of these algorithms, as published and robust.
 both = $(foreach name,$(1),$(name)$(comma)$(name)(preset=robust)$(comma))
@@ -30,6 +30,22 @@ lint: $(VENV)/.installed-test
 pytest: $(VENV)/.installed-test
 	@# Each worker has a core, so threads for linear algebra would only spin.
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal -q
+
+# The same tests with the lowest release of each dependency that pyproject.toml allows.
+test-lowest: $(VENV)/.installed-test
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python $(VENV)/lowest
+	$(BIN)/uv pip install --quiet --python $(VENV)/lowest --resolution lowest-direct --editable ".[test]"
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(VENV)/lowest/bin/pytest -n auto --dist worksteal -q
+
+# Whether an install needs no compiler, on each system and Python that the README names.
+wheels: $(VENV)/.installed-test
+	@for system in x86_64-pc-windows-msvc x86_64-apple-darwin aarch64-apple-darwin linux; do \
+		for python in 3.11 3.12 3.13; do \
+			$(BIN)/uv pip compile --quiet pyproject.toml --extra cluster --only-binary :all: \
+				--python-platform $$system --python-version $$python > /dev/null || exit 1; \
+			echo "$$system, Python $$python: all wheels"; \
+		done; \
+	done
 
 bench: $(VENV)/.installed-bench
 	@# These pin old versions of other packages, or ask for many that we do not need.

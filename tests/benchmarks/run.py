@@ -29,6 +29,7 @@ PARTS = (
     "ensemble_parts",
     "frugal",
     "practical",
+    "surrogate",
     "related",
     "frugal_parts",
     "declared",

@@ -197,10 +197,10 @@ def dask_cluster(folder, workers=2):
             stack.callback(processes.kill, process.pid)
 
         dask("scheduler", "--port", "0", first="sys.modules['harmoo'] = None; ")
-        wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
+        wait_for(lambda: contact.exists() and contact.read_text("utf-8").rstrip().endswith("}"))
         for _ in range(workers):
             dask("worker", "--nthreads", "1")
-        yield json.loads(contact.read_text())["address"]
+        yield json.loads(contact.read_text("utf-8"))["address"]
 
 
 def local_cluster(n_workers):

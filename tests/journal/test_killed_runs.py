@@ -28,7 +28,7 @@ def part(x, y, n):
         log.write("!" if y > 0.85 and "harmoo.journal.workers.worker" in sys.modules else ".")
     time.sleep(0.004)
     if y > 0.85:
-        os.kill(os.getpid(), 1 if os.name == 'nt' else 9) if crashes else 1 / 0
+        (os._exit(1) if os.name == 'nt' else os.kill(os.getpid(), 9)) if crashes else 1 / 0
     return {"a": x + n / 9, "b": x**0.5 - y + n / 7}
 
 algorithm = NSGA2(10) if name == "NSGA2" else getattr(harmoo, name)(10)
@@ -79,7 +79,7 @@ def test_kills_cost_only_the_check_and_what_was_under_way(tmp_path, name, worker
         assert process.returncode == KILLED
     assert finish("broken", name, evals, workers=workers).stdout == unbroken.stdout != ""
     # Without workers, a resumed run tries its first point in one, and again itself if that raises.
-    twice = (tmp_path / "broken.calls").read_text().count("!") if workers == 1 else 0
+    twice = (tmp_path / "broken.calls").read_text("utf-8").count("!") if workers == 1 else 0
     assert twice <= kills
     assert calls(tmp_path, "broken") <= calls(tmp_path, "whole") + kills * (1 + workers) + twice
 
@@ -124,7 +124,7 @@ def test_a_point_that_kills_the_script_is_passed_when_it_runs_again():
 def test_after_a_kill_a_point_that_raises_in_a_worker_is_tried_in_the_script_too(tmp_path):
     assert finish("killed", evals=20, crashes=True, check=False).returncode == KILLED
     assert finish("killed", evals=20, check=False).returncode == 0
-    assert (tmp_path / "killed.calls").read_text().count("!") == 1
+    assert (tmp_path / "killed.calls").read_text("utf-8").count("!") == 1
     assert calls(tmp_path, "killed") == 20 + 2  # The call that was killed, and that in the worker.
 
 

@@ -86,9 +86,9 @@ def test_a_worker_that_holds_the_gil_ends_with_its_owner(tmp_path):
         f"WorkerProcess().run(Job(partial(partial, exec, {code!r}), ()), None)"
     )
     with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path) as owner:
-        wait_for(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text())
+        wait_for(lambda: (tmp_path / "pid").exists() and (tmp_path / "pid").read_text("utf-8"))
         owner.kill()
-    pid = int((tmp_path / "pid").read_text())
+    pid = int((tmp_path / "pid").read_text("utf-8"))
     try:
         wait_for(lambda: has_ended(pid), 20)
     finally:
@@ -131,7 +131,7 @@ def test_a_model_prints_in_a_console_and_without_one(tmp_path, program):
     command = [Path(sys.executable).with_name(program), "script.py"]
     subprocess.run(command, cwd=tmp_path, creationflags=flags, check=True)
     logs = [file.read_text("utf-8") for file in tmp_path.glob("out/simulations/*/printed.log")]
-    assert len(logs) == len((tmp_path / "temporary.csv").read_text().splitlines()) == 2
+    assert len(logs) == len((tmp_path / "temporary.csv").read_text("utf-8").splitlines()) == 2
     assert all(x in log for log in logs for x in ("printed \u03c3", "warned", "solved"))
 
 

@@ -30,5 +30,5 @@ def test_a_forbidden_design_costs_no_algorithm_any_budget(here):
     terms = {"algorithms": "hs(pop_size=10),ga(pop_size=10)", "problems": "part.py:part"}
     table = study.compare(**terms, evals=60, runs=1, out="out", workers=1)
     assert set(table.status) == {"ok"}
-    assert 120 <= len((here / "calls").read_text()) < 130
+    assert 120 <= len((here / "calls").read_text("utf-8")) < 130
     assert len(study.compare(**terms, evals=60, runs=1, out="out", workers=1)) == 2

@@ -133,7 +133,7 @@ def test_stored_runs_join_every_table_and_outlive_their_files():
     assert study.compare(**settings, evals=200).igd_plus[6] > 7
     shutil.rmtree("data")
     assert "budget was not checked" in harmoo("report", "study").stdout
-    assert "Theirs" in Path("study/tables/igd_plus.tex").read_text()
+    assert "Theirs" in Path("study/tables/igd_plus.tex").read_text("utf-8")
 
 
 def test_score_takes_a_folder_or_several_paths():
@@ -208,7 +208,7 @@ def test_every_entrant_can_be_scored_on_all_its_points():
     assert (whole.igd_plus <= own.igd_plus).all() and (whole.igd_plus < own.igd_plus).any()
     assert "front of search is the best of all" in harmoo("report", "result").stdout
     assert "best of all" not in harmoo("report", "all").stdout
-    assert Path("all/report.html").read_text().count("all evaluated points") == 2
+    assert Path("all/report.html").read_text("utf-8").count("all evaluated points") == 2
 
 
 def test_fronts_that_jmetalpy_has_written():

@@ -63,4 +63,4 @@ def test_an_edited_table_is_kept_under_another_name():
     assert harmoo(*RUN, "--folder", "out").returncode == 0
     Path("out/designs.csv").write_text("my notes")
     assert "designs-edited.csv" in harmoo(*RUN[:-1], 6, "--folder", "out").stderr
-    assert [x.read_text() for x in Path("out").glob("*edited*")] == ["my notes"]
+    assert [x.read_text("utf-8") for x in Path("out").glob("*edited*")] == ["my notes"]

@@ -66,7 +66,7 @@ def test_the_files(out):
     kinds |= dict.fromkeys(["open", "up"], always | {"fronts", "attainment"})
     names = {"ranks", *(f"{name}-{kind}" for name in kinds for kind in kinds[name])}
     assert {path.stem for path in figures} == names
-    page = (out / "report.html").read_text()
+    page = (out / "report.html").read_text("utf-8")
     assert all(f'href="figures/{path.name}"' in page for path in figures)
     assert all(path.read_bytes().startswith(b"%PDF") for path in figures)
     table = pd.read_csv(out / "results.csv")
@@ -76,11 +76,11 @@ def test_the_files(out):
 
 
 def test_labels_stay_text(out):
-    page = (out / "report.html").read_text()
+    page = (out / "report.html").read_text("utf-8")
     assert "<b>" not in page
     assert "&lt;b&gt;A&amp;B_1&lt;/b&gt;" in page
     assert set(pd.read_csv(out / "results.csv").algorithm) == {MARKUP, "'=1+1", DOLLARS}
-    table = (out / "tables/igd_plus.tex").read_text().replace(r"\allowbreak{}", "")
+    table = (out / "tables/igd_plus.tex").read_text("utf-8").replace(r"\allowbreak{}", "")
     assert r"\textless{}b\textgreater{}A\&B\_1" in table
     assert r"\_\$\textbackslash{}nope\{\$ 100\%" in table
     drawn = base64.b64decode(re.search(r"base64,([^\"]+)", page)[1]).decode()
@@ -96,13 +96,13 @@ def test_copies_of_an_algorithm_are_not_called_different(out):
 
 @pytest.mark.exhaustive
 def test_the_page_is_whole_and_is_rebuilt_the_same(out):
-    page = (out / "report.html").read_text()
+    page = (out / "report.html").read_text("utf-8")
     assert all(address.startswith("data:") for address in re.findall(r'src="([^"]*)', page))
     assert page.index('id="answer"') < page.index("<table")
     assert "the best points of all runs" in page
     (out / "report.html").unlink()
     assert "report.html" in harmoo_process("report", out).stdout
-    assert (out / "report.html").read_text() == page
+    assert (out / "report.html").read_text("utf-8") == page
 
 
 @pytest.mark.exhaustive
@@ -138,7 +138,7 @@ def test_fifteen_algorithms_fit_the_page(crowded, width, tmp_path):
         f"document.documentElement.style.width = '{width - 20}px';"  # A window has a least width.
         f"return document.body.scrollWidth <= {width - 20}"
     )
-    page = (crowded / "report.html").read_text()
+    page = (crowded / "report.html").read_text("utf-8")
     if width == 680:
         page = page.replace("@media print", "@media all").replace("@media screen", "@media none")
     (tmp_path / "report.html").write_text(page)
@@ -147,7 +147,7 @@ def test_fifteen_algorithms_fit_the_page(crowded, width, tmp_path):
 
 @pytest.mark.exhaustive
 def test_figures_name_every_algorithm_whatever_the_users_settings(crowded):
-    drawn = re.findall(r'base64,([^"]+)" alt="Box', (crowded / "report.html").read_text())
+    drawn = re.findall(r'base64,([^"]+)" alt="Box', (crowded / "report.html").read_text("utf-8"))
     svg = base64.b64decode(drawn[1]).decode()
     assert svg.count("<!-- ε-MOEA -->") == 1
     assert "mathdefault" not in svg
@@ -162,7 +162,7 @@ def test_figures_name_every_algorithm_whatever_the_users_settings(crowded):
 def test_the_tables_compile_and_fit(crowded, tmp_path):
     if shutil.which("pdflatex") is None:
         pytest.skip("pdflatex is not installed")
-    tables = "\n\n".join(path.read_text() for path in crowded.glob("tables/*.tex"))
+    tables = "\n\n".join(path.read_text("utf-8") for path in crowded.glob("tables/*.tex"))
     document = r"\documentclass{article}\usepackage{graphicx}"
     document += rf"\begin{{document}}{tables}\end{{document}}"
     (tmp_path / "paper.tex").write_text(document)
@@ -177,14 +177,14 @@ def test_what_latex_or_the_fonts_lack_is_said(here):
     assert latex.escaped("ε-MOEA") == r"$\varepsilon$-MOEA"
     assert latex.beyond_pdflatex(LABELS) == ""
     study.compare(algorithms={"和\U00013000": "samohs"}, problems="hss1", evals=9, runs=1)
-    page = (here / "study/report.html").read_text()
+    page = (here / "study/report.html").read_text("utf-8")
     assert "need XeLaTeX or LuaLaTeX, and a font that has 和" in page
     with style.styled("aε\U0010fffd") as missing:
         assert missing == "\U0010fffd"
 
 
 def test_the_real_settings_and_the_best_designs(out):
-    page = (out / "report.html").read_text()
+    page = (out / "report.html").read_text("utf-8")
     assert re.search("pop_size = 10, adapt = True, .*eliminate_duplicates = False", page)
     text = next(iter(Plan(Study("nsga2(mutation_eta=7)", "zdt1")).layout.algorithms[0]["details"]))
     assert re.search(r"SBX\(.*prob=0.9.*eta=15.*PM\(.*eta=7\)", text)
@@ -201,10 +201,10 @@ def test_the_real_settings_and_the_best_designs(out):
 def test_a_problem_on_which_every_run_fails_has_no_winner_and_no_figure(here):
     problems = "Broken=model.py:Beam(trouble='raise')"
     study.compare(algorithms="samohs,random", problems=problems, evals=9, runs=6, workers=1)
-    page = (here / "study/report.html").read_text()
+    page = (here / "study/report.html").read_text("utf-8")
     assert "On Broken, every run failed, so there is no winner." in page
     assert not re.search('class="best"|<img', page)
-    assert "boldmath" not in (here / "study/tables/igd_plus.tex").read_text()
+    assert "boldmath" not in (here / "study/tables/igd_plus.tex").read_text("utf-8")
 
 
 @pytest.mark.usefixtures("no_figures", "no_workers")

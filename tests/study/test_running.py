@@ -17,6 +17,7 @@ from pandas.testing import assert_frame_equal
 from study_support import (
     COMMAND,
     IS_EXHAUSTIVE,
+    IS_WINDOWS,
     KILL,
     SMALL,
     conduct,
@@ -26,6 +27,7 @@ from study_support import (
     harmoo_process,
     has_ended,
     limiting_files,
+    not_on_windows,
     stoppable,
     stored,
     wait_for,
@@ -56,12 +58,13 @@ def test_any_number_of_workers_gives_the_same_results(here):
 
 
 @pytest.mark.usefixtures("no_workers")
+@not_on_windows("counts CPU time too coarsely to tell runs apart by it")
 def test_only_what_is_missing_runs_and_changes_are_never_mixed_in(here):
     def times(table):
         return set(table.seconds)  # A run that is repeated takes another time.
 
     (here / "helper.py").write_text("A = 1")
-    (here / "model.py").write_text("import helper\n" + (here / "model.py").read_text())
+    (here / "model.py").write_text("import helper\n" + (here / "model.py").read_text("utf-8"))
     first = conduct()
     grown = conduct(runs=4, algorithms="mohs2,Renamed=samohs,model.py:Mine")
     assert len(grown) == 12
@@ -80,7 +83,7 @@ def test_runs_that_raise_hang_or_die_are_recorded_and_tried_again(here):
     assert harmoo(*command).returncode == 1
     table = study.load("study")
     assert table.status.tolist() == ["ok", "failed", "failed", "failed"]
-    page = (here / "study/report.html").read_text()
+    page = (here / "study/report.html").read_text("utf-8")
     for message, expected in zip(
         table.message[1:], ["ZeroDivision", "timed out after 3 s", "exit status 7"], strict=True
     ):
@@ -106,7 +109,7 @@ def test_a_stopped_study_loses_nothing_and_leaves_no_workers(here, stop):
         workers, before = psutil.Process(process.pid).children(), stored("study")
         process.send_signal(stop)
     assert process.returncode != 0
-    assert "Traceback" not in (here / "log").read_text()
+    assert "Traceback" not in (here / "log").read_text("utf-8")
     assert before <= stored("study") < 10
     wait_for(lambda: all(has_ended(one.pid) for one in workers))
     (here / "mended").touch()
@@ -193,7 +196,7 @@ def test_a_long_reader_does_not_stop_the_study(here):
 @pytest.mark.usefixtures("no_workers")
 def test_a_store_is_opened_by_its_path_which_may_be_a_share(here, monkeypatch):
     monkeypatch.setattr(Path, "as_uri", lambda path: f"file://server{path}")
-    assert len(conduct(out="a?b#c %41")) == 6
+    assert len(conduct(out="ab#c %41" if IS_WINDOWS else "a?b#c %41")) == 6
 
 
 @pytest.mark.parametrize("has_groups", [True, False], ids=["posix", "windows"])
@@ -213,7 +216,7 @@ def test_a_timeout_ends_what_the_model_has_started(here, monkeypatch, has_groups
     )
     table = conduct({"timeout": 1}, algorithms="samohs", problems="outside.py:Beam", runs=1)
     assert table.message[0] == "timed out after 1 s"
-    pid, threads = map(int, (here / "child").read_text().split())
+    pid, threads = map(int, (here / "child").read_text("utf-8").split())
     assert threads == 1
     wait_for(lambda: has_ended(pid), 10)
 

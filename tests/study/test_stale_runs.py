@@ -80,7 +80,7 @@ def test_noise_is_no_change_but_does_not_hide_a_large_one(data):
     conduct(**PLATE)
     with pytest.warns(UserWarning, match="Plate.*noisy"):
         study.compare(**PLATE, runs=3, pop_size=10, workers=1)
-    assert "it is noisy" in Path("study/report.html").read_text()
+    assert "it is noisy" in Path("study/report.html").read_text("utf-8")
     data.write_text("200 0.5 0.01 1")
     with pytest.raises(StudyError, match="has changed"):
         conduct(**PLATE)
@@ -91,7 +91,7 @@ def test_a_check_that_cannot_be_made_is_reported(data):
     conduct(**PLATE)
     Path("calls").unlink()
     Path("calls").mkdir()
-    with pytest.warns(UserWarning, match="could not be checked.*IsADirectoryError"):
+    with pytest.warns(UserWarning, match="could not be checked.*(IsADirectory|Permission)Error"):
         conduct(**PLATE)
 
 

@@ -111,7 +111,7 @@ def test_a_paper_s_table_from_the_command():
     Path("mine.py").unlink()
     runs = study.report("study")
     assert runs["size"].tolist() == list(map(len, study.load("study", fronts=True).F))
-    page = Path("study/report.html").read_text()
+    page = Path("study/report.html").read_text("utf-8")
     assert "size (higher is better)" in page and "measured to (11, 11)" in page
     assert "root of the summed" in page and "Mann and Whitney" in page
     links = set(re.findall(r'href="([\w/.-]+)"', page))
@@ -168,11 +168,13 @@ def exported():
 
 def test_the_export_has_each_run_from_its_first_evaluation():
     runs = exported()
-    about = json.loads(Path("study/iohinspector/mohs2/IOHprofiler_f2_sphere.json").read_text())
+    about = json.loads(
+        Path("study/iohinspector/mohs2/IOHprofiler_f2_sphere.json").read_text("utf-8")
+    )
     [scenario] = about["scenarios"]
     assert [run["best"]["y"] for run in scenario["runs"]] == runs.best[9:].tolist()
     for file in Path("study/iohinspector").rglob("*.dat"):
-        assert file.read_text().count("\n1 ") == 3
+        assert file.read_text("utf-8").count("\n1 ") == 3
 
 
 def test_iohinspector_loads_the_export():

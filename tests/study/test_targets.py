@@ -67,7 +67,9 @@ def test_a_study_reports_rates_running_times_and_shares(tmp_path):
     assert runs.success[4:].isna().all()
     table = pd.read_csv(tmp_path / "tables/success.csv")
     assert table[["success_rate", "ert"]].to_numpy().tolist() == [[1, 60], [0, np.inf]]
-    assert "error of 0.001 on known: long 100%, short 0%" in (tmp_path / "report.html").read_text()
+    assert "error of 0.001 on known: long 100%, short 0%" in (tmp_path / "report.html").read_text(
+        "utf-8"
+    )
     assert (tmp_path / "figures/targets.pdf").exists()
 
     with stores.reading(tmp_path) as store:

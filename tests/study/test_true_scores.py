@@ -90,9 +90,9 @@ def test_a_problem_s_own_front_is_used_and_a_pooled_one_is_marked():
     assert table.pooled.tolist() == [False] * 4 + [True] * 4
     shown = harmoo("report", "study").stdout
     assert "Line †" in shown and "KnownLine †" not in shown and "best points of all" in shown
-    assert "Line †" in Path("study/report.html").read_text()
-    assert r"Line $\dagger$" in Path("study/tables/igd_plus.tex").read_text()
-    assert "dagger" not in Path("study/tables/spacing.tex").read_text()
+    assert "Line †" in Path("study/report.html").read_text("utf-8")
+    assert r"Line $\dagger$" in Path("study/tables/igd_plus.tex").read_text("utf-8")
+    assert "dagger" not in Path("study/tables/spacing.tex").read_text("utf-8")
     assert pd.read_csv("study/tables/pairs.csv").pooled.tolist() == [False, True]
 
 
@@ -146,7 +146,7 @@ def test_a_reference_that_runs_far_beat_is_warned_of(problem, reference):
         study.score(np.ones((1, len(reference[0]))), reference=reference)
     said = " ".join(str(one.message) for one in caught)
     assert "far worse than 2 runs" in said and "far worse than 1 run," in said
-    assert "far worse than 2 runs" in Path("study/report.html").read_text()
+    assert "far worse than 2 runs" in Path("study/report.html").read_text("utf-8")
 
 
 def test_a_good_approximation_is_not():
@@ -270,7 +270,7 @@ def test_too_small_a_population_is_refused_before_any_run(entry):
 
 def test_a_budget_within_the_first_points_is_warned_of():
     study.compare(algorithms="chssga,hs", problems="sphere", evals=300, runs=1)
-    page = Path("study/report.html").read_text()
+    page = Path("study/report.html").read_text("utf-8")
     assert "first population of chssga" in page and "first population of hs" not in page
 
 

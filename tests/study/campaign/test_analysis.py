@@ -82,7 +82,7 @@ def test_noise_is_found_with_or_without_twins(folder_of, deviation, is_noisy, ha
 def test_pure_noise_gets_no_importances(folder_of):
     folder = folder_of(square(lambda x, y: random.gauss()), 60)
     study.report(folder)
-    assert (folder / "importance.csv").read_text() == "output,variable,importance\n"
+    assert (folder / "importance.csv").read_text("utf-8") == "output,variable,importance\n"
     assert study.Analysis(folder).slices().empty
 
 
@@ -298,7 +298,7 @@ def test_rewriting_keeps_to_its_share_of_the_time(folder_of, monkeypatch):
 def test_a_run_that_is_stopped_before_any_result_has_its_files(tmp_path):
     study.ask(square(lambda x, y: x), folder=tmp_path, count=2)
     assert len(study.report(tmp_path)) == 0
-    assert "0 evaluations. 2 designs are pending." in (tmp_path / "designs.html").read_text()
+    assert "0 evaluations. 2 designs are pending." in (tmp_path / "designs.html").read_text("utf-8")
 
 
 def test_the_progress_of_a_maximised_objective_has_its_own_sign(folder_of):
@@ -312,7 +312,7 @@ def test_the_progress_of_a_maximised_objective_has_its_own_sign(folder_of):
 @pytest.mark.usefixtures("no_workers")
 def test_the_page_says_whether_its_run_goes_on(tmp_path, monkeypatch):
     def summary():
-        return re.search('id="summary">(.*?)<', (tmp_path / "designs.html").read_text())[1]
+        return re.search('id="summary">(.*?)<', (tmp_path / "designs.html").read_text("utf-8"))[1]
 
     def interrupted(*_):
         study.report(tmp_path)

@@ -52,7 +52,7 @@ def test_a_folder_keeps_its_budget_and_its_options_have_labels(here):
     ]
     front = study.run("ensemble", "part.py:part", folder="f", start="f/evaluations.csv")
     assert (front.attrs["n_eval"], front.coat.item()) == (12, None)
-    assert len((here / "calls").read_text()) == 12 + 1
+    assert len((here / "calls").read_text("utf-8")) == 12 + 1
 
 
 def test_an_outage_ends_the_command_with_status_1():

@@ -133,10 +133,10 @@ def test_what_has_been_typed_in_survives_the_next_ask():
     )
     with pytest.warns(UserWarning, match="line 3 has no taste yet"):
         assert study.tell(PENDING, folder="lab").attrs["told"] == {"as asked": 1}
-    PENDING.write_text(text := PENDING.read_text().replace("3,5", "3.5 or so"))
+    PENDING.write_text(text := PENDING.read_text("utf-8").replace("3,5", "3.5 or so"))
     with pytest.raises(StudyError, match=r"'3.5 or so' is not a number.*left alone"):
         ask(2)
-    assert PENDING.read_text() == text and stored().note.tolist() == ["burnt; a bit"]
+    assert PENDING.read_text("utf-8") == text and stored().note.tolist() == ["burnt; a bit"]
 
 
 @pytest.mark.parametrize(
@@ -171,4 +171,4 @@ def test_the_commands_leave_the_files_of_a_run():
     done = harmoo_process("tell", PENDING, "--folder=lab")
     assert "Results: 2 as asked. 0 designs are pending." in done.stdout
     assert len(pd.read_csv("lab/designs.csv")) == 2
-    assert "Designs of bnh" in Path("lab/designs.html").read_text()
+    assert "Designs of bnh" in Path("lab/designs.html").read_text("utf-8")

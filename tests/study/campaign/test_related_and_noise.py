@@ -59,7 +59,7 @@ def test_they_guide_designs_that_are_asked_for(coarse):
 
 @pytest.mark.usefixtures("no_workers")
 def test_rows_that_are_no_designs_are_counted_and_failures_skipped(coarse):
-    coarse.write_text(coarse.read_text() + "2,0.5,7,1\n0.5,0.5,failed,\n0.4,0.4,,\n")
+    coarse.write_text(coarse.read_text("utf-8") + "2,0.5,7,1\n0.5,0.5,failed,\n0.4,0.4,,\n")
     with pytest.warns(UserWarning, match="1 of the related file's 63 rows are left out: 1 for x"):
         run(related=coarse, evals=4)
 
@@ -117,4 +117,4 @@ def test_the_command_and_the_page_give_estimates_of_a_noisy_maximum(capsys):
 @pytest.mark.usefixtures("no_workers")
 def test_without_noise_there_are_none():
     assert run(evals=32).attrs["estimates"] == {}
-    assert "estimated" not in Path("out/evaluations.csv").read_text()
+    assert "estimated" not in Path("out/evaluations.csv").read_text("utf-8")

@@ -35,7 +35,7 @@ def beam(width, ribs, pause=0, **metal):
 
 @pytest.fixture(autouse=True)
 def beam(here):
-    (here / "beam.py").write_text(BEAM)
+    (here / "beam.py").write_text(BEAM, "utf-8")
 
 
 def calls():
@@ -58,8 +58,9 @@ def test_the_command_prints_designs_and_fills_its_folder(name):
     assert (tried.status == "failed").tolist() == (tried.ribs == 7).tolist()
     stiffest = tried[tried.feasible].sort_values("stiffness (max)").iloc[-1]
     assert designs.iloc[-1].evaluation == stiffest.evaluation
-    assert re.search(r"best compromise +best mass +best stiffness", done.stdout)
-    assert re.search(rf"^ width +\S+ +\S+ +{stiffest.width:.7g} *$", done.stdout, re.M)
+    printed = done.stdout.replace("|", " ")  # A pipe on Windows gets a table of plain bars.
+    assert re.search(r"best compromise +best mass +best stiffness", printed)
+    assert re.search(rf"^ width +\S+ +\S+ +{stiffest.width:.7g} *$", printed, re.M)
     assert study.score("out/designs.csv", reference="out/designs.csv").igd_plus.item() == 0
 
 
@@ -98,7 +99,7 @@ def test_a_larger_budget_or_another_algorithm_goes_on_from_all_that_is_stored():
         assert fronts[-1].stiffness.max() >= fronts[-2].stiffness.max()
     before = calls()
     pd.testing.assert_frame_equal(run("ensemble", 20, check=False), fronts[-1])
-    Path("beam.py").write_text(BEAM.replace("ribs == 7", "False"))
+    Path("beam.py").write_text(BEAM.replace("ribs == 7", "False"), "utf-8")
     assert not run("ensemble", 20, check=False, retry_failed=True).attrs["failures"]
     assert calls() - before == sum(fronts[-1].attrs["failures"].values()) > 0
 
@@ -124,10 +125,10 @@ def test_the_command_says_why_it_made_fewer_evaluations(capsys):
 @pytest.mark.usefixtures("no_workers")
 def test_a_model_that_never_works_or_has_changed():
     run()
-    Path("beam.py").write_text(BEAM.replace("6 / width", "7 / width"))
+    Path("beam.py").write_text(BEAM.replace("6 / width", "7 / width"), "utf-8")
     with pytest.raises(StudyError, match=r"has changed.*stress.*--no-check"):
         run()
-    Path("beam.py").write_text(BEAM.replace("ribs == 7", "True"))
+    Path("beam.py").write_text(BEAM.replace("ribs == 7", "True"), "utf-8")
     done = harmoo("run", "frugal", "beam.py:beam", "--folder=other")
     assert (done.returncode, "all failed, the last with: Runtime" in done.stderr) == (1, True)
 
@@ -193,8 +194,8 @@ return seen;
 def test_a_person_filters_and_picks_a_design_on_the_page(here):
     front, table = run(evals=80), Journal("out/journal.db").table()
     page = here / "out/designs.html"
-    assert not re.search(r"<(script|link|img)[^>]* (src|href)=\"(?!data:)", page.read_text())
-    assert "&lt;b&gt;torn" in page.read_text()
+    assert not re.search(r"<(script|link|img)[^>]* (src|href)=\"(?!data:)", page.read_text("utf-8"))
+    assert "&lt;b&gt;torn" in page.read_text("utf-8")
     seen = in_browser(page, PERSON, here)
     assert seen["front"] == seen["cleared"] == front.mass.tolist()
     assert (seen["markup"], seen["fits"]) == (0, True)

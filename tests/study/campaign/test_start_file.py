@@ -351,10 +351,10 @@ def test_a_changed_problem_goes_on_from_the_old_folder():
     Path("bar.py").write_text(BAR)
     study.run("ga(pop_size=30)", "bar.py:old", evals=30, folder="old")
     before, table = Journal("old/journal.db").table(), Path("old/evaluations.csv")
-    assert ",solid,," in table.read_text() and ",tube,1," in table.read_text()
+    assert ",solid,," in table.read_text("utf-8") and ",tube,1," in table.read_text("utf-8")
     lucky = before[(before.width < 6) & (before.width > 3)].iloc[0]
-    row = table.read_text().splitlines()[lucky.name].replace(repr(float(lucky.mass)), "-9")
-    table.write_text(f"{table.read_text()}{row}\n")
+    row = table.read_text("utf-8").splitlines()[lucky.name].replace(repr(float(lucky.mass)), "-9")
+    table.write_text(f"{table.read_text('utf-8')}{row}\n")
     start = ["--start=old/evaluations.csv", "--assume", "ribs=2"]
     done = harmoo("run", "ga(pop_size=10)", "bar.py:new", "--evals=10", "--folder=new", *start)
     inside, after = before[before.width <= 6], Journal("new/journal.db").table()

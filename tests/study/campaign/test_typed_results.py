@@ -43,7 +43,7 @@ def tell(text, **options):
 
 
 def cells(path=TABLE):
-    separator = "\t" if "\t" in path.read_text() else ","
+    separator = "\t" if "\t" in path.read_text("utf-8") else ","
     return pd.read_csv(path, dtype=str, keep_default_na=False, sep=separator)
 
 
@@ -133,7 +133,7 @@ def test_a_changed_unit_is_refused():
     tell("w,y [g]\n2,500\n")
     with pytest.raises(StudyError, match=r"\bg\b.*kg|kg.*\bg\b"):
         ask(1, declared(units={"y": "kg"}))
-    assert "kg" not in TABLE.read_text()
+    assert "kg" not in TABLE.read_text("utf-8")
 
 
 def test_a_changed_limit_is_refused_in_words():
@@ -149,7 +149,7 @@ def test_further_columns_are_kept_as_typed():
     text = "w,y,lot,version,phone,Status,Message\n2,5,12E3,1.10,+4915112345678,checked,call Bo\n"
     tell(text)
     assert set(text.splitlines()[1].split(",")[2:]) <= set(cells().iloc[0])
-    assert tell(TABLE.read_text()).attrs["told"] == {"stored already": 1}
+    assert tell(TABLE.read_text("utf-8")).attrs["told"] == {"stored already": 1}
 
 
 @pytest.mark.parametrize("last", ["Average,4,7", "Total,8,14", "Mittelwert,4,7"])
@@ -220,7 +220,7 @@ def test_what_was_really_done_is_kept_and_never_recommended(
     with pytest.warns(UserWarning, match="line 3.*kept as measured"):
         front = tell(f"{names},y\n{planned},9\n{done},1\n")
     assert stored(names, "y")[1] == [float(done), 1] and front.y.tolist() == [9]
-    assert tell(TABLE.read_text()).attrs["told"] == {"stored already": 2}
+    assert tell(TABLE.read_text("utf-8")).attrs["told"] == {"stored already": 2}
     assert float(done) not in ask(4, problem, algorithm="frugal")[names].tolist()
     with pytest.raises(StudyError, match="outside its bounds"):
         tell(f"{names},y\n{mistyped},1\n")

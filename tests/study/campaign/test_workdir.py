@@ -23,7 +23,7 @@ def part(k, workdir):
     with pathlib.Path(__file__).with_name("folders").open("a") as folders:
         print(workdir, file=folders)
     print("python", k)
-    subprocess.run(f"echo solver {k} >&2", shell=True)
+    subprocess.run(f">&2 echo solver {k}", shell=True)
     time.sleep(600 * (k == 3))
     return k + 1 / (k != 5)
 """
@@ -32,7 +32,7 @@ def part(k, workdir):
 def run(here, **options):
     (here / "part.py").write_text(SOLVER)
     study.run("frugal", "part.py:part", evals=8, timeout=1, workers=2, **options)
-    return [Path(line) for line in (here / "folders").read_text().splitlines()]
+    return [Path(line) for line in (here / "folders").read_text("utf-8").splitlines()]
 
 
 def test_each_is_kept_under_its_number_with_what_was_printed(here):
@@ -43,8 +43,8 @@ def test_each_is_kept_under_its_number_with_what_was_printed(here):
     endings = {3: "timed out after 1 s", 5: "ZeroDivisionError"}
     for number, k in table.k.items():
         folder = here / f"out/simulations/{number}"
-        assert (folder / "input").read_text() == str(k)
-        printed = (folder / "printed.log").read_text()
+        assert (folder / "input").read_text("utf-8") == str(k)
+        printed = (folder / "printed.log").read_text("utf-8")
         assert printed.startswith(f"python {k}\nsolver {k}\n") and endings.get(k, "") in printed
 
 
@@ -86,7 +86,7 @@ def test_after_a_kill_only_the_folders_of_unfinished_evaluations_go(tmp_path):
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).touch()
     folders.tidy(tmp_path, {1, 2})
-    left = sorted(str(x.relative_to(tmp_path)) for x in tmp_path.rglob("*") if x.is_file())
+    left = sorted(x.relative_to(tmp_path).as_posix() for x in tmp_path.rglob("*") if x.is_file())
     assert left == ["1/a", "2/a", "2/printed.log", "4/a", "notes.log"]
 
 

@@ -54,7 +54,7 @@ def test_a_program_is_tuned_and_tested():
     assert set(runs.algorithm) == {"search", "search-tuned"} and set(runs.seed).isdisjoint(
         races.seed
     )
-    page = Path("tuned/test/report.html").read_text()
+    page = Path("tuned/test/report.html").read_text("utf-8")
     assert (
         "Tuning search paid" in page and "better on 2 and worse on 0" in page and "flatter" in page
     )

@@ -73,7 +73,7 @@ class Effort:
 
 def published(name: str) -> pd.DataFrame:
     """A table of the papers' figures."""
-    with (files(__package__) / "published" / f"{name}.csv").open() as file:
+    with (files(__package__) / "published" / f"{name}.csv").open(encoding="utf-8") as file:
         return pd.read_csv(file)
 
 

@@ -3,16 +3,21 @@
 It takes a quarter of an hour on two cores. The release's runs are half of that, and are kept.
 """
 
+import time
+
 import numpy as np
 import surrogate_runs as runs
 from joblib import Parallel, delayed
 from released import paired_ratio, shown
+from scipy.stats import gmean
 from surrogate_problems import HALVES, KINDS, PROBLEMS
 from timing import target
+from tuner_rivals import run_optuna
 
 RELEASE = "e7867a5"
 #: The bands are also measured on this many of each run's first results.
 EARLY = 40
+TIMED = "chain", "placement", "nk", "stocks", "wide screen", "stages", "bbob-f6"
 
 
 def measure(name, seed):
@@ -22,6 +27,16 @@ def measure(name, seed):
     pages = [new] if len(new.y) <= EARLY else [new, runs.Run(X, y, X[y.argmin()], 0)]
     bands = [runs.bands(name, seed, one) for one in pages]
     return runs.errors(name, seed, [new.x, old.x]), list(filter(None, bands))
+
+
+def own_time(name):
+    """`Frugal`'s CPU time over `GPSampler`'s, after a run of each that loads their packages."""
+    (make, evals), _ = PROBLEMS[name], runs.run(name, 1)
+    run_optuna("GPSampler", make(1), 12, 1)
+    started = time.process_time()
+    run_optuna("GPSampler", make(1), evals, 1)
+    theirs = time.process_time() - started
+    return runs.run(name, 1).seconds / theirs
 
 
 def main():
@@ -43,3 +58,5 @@ def main():
             bound = {"least": 0.85} if held.mean() < 0.9 else {"most": 0.95}
             target("    share of true values inside the 90% bands", held.mean(), **bound)
             target("    share of pages on which that is under half", np.mean(held < 0.5), most=0.1)
+    print("CPU time over GPSampler's:", times := {name: own_time(name) for name in TIMED})
+    target("their geometric mean", gmean(list(times.values())), most=0.1)

@@ -56,7 +56,7 @@ def through_pymoo(algorithm, problem, evals, seed):
 
 
 def results_of(contender, problem, evals, seed):
-    """Each evaluation's objectives and violation. Of a noisy run: the truth about its best."""
+    """Each evaluation's objectives and violation. Of a noisy run: the truth about its luckiest."""
     if contender == "Ax":
         log = run_ax(problem, evals, seed)
     elif contender == "pymoo":

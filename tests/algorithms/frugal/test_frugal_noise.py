@@ -8,10 +8,11 @@ from pymoo.problems.functional import FunctionalProblem
 from support import solve
 
 from harmoo import Frugal
+from harmoo.algorithms.frugal.settings import FOR_COARSE, FOR_ONE
 from harmoo.algorithms.frugal.surrogates.emulator import Emulator
 from harmoo.algorithms.frugal.surrogates.noise import noise_of
 from harmoo.core import Space
-from harmoo.problems import get_problem
+from harmoo.problems import get_problem, model
 
 
 def bowl(x):
@@ -93,3 +94,26 @@ def test_a_maximised_output_has_the_same_model_by_either_sign():
     assert own.is_log and own.noise == negated.noise > 0
     middle, low, high = negated.interval(X, 1.0)
     np.testing.assert_allclose(own.interval(X, 1.0), [-middle, -high, -low])
+
+
+def turns_of(problem, evals):
+    """The settings of the last batch."""
+    with warnings.catch_warnings(action="ignore"):
+        result = solve(problem, Frugal(), evals)
+    return {settings for settings, _ in result.algorithm.planner.chosen.values()}, result
+
+
+def test_the_search_is_coarse_under_noise_and_among_choices_alone():
+    options = {name: list("abc") for name in "wxyz"}
+    choices = model(options, minimize="cost")(lambda **x: "".join(x.values()).find("ab"))
+    assert turns_of(noisy_bowl(0), 36)[0] == turns_of(choices, 12)[0] == set(FOR_COARSE)
+    assert turns_of(get_problem("sphere", n_var=2), 28)[0] == set(FOR_ONE)
+
+
+def test_twins_show_that_a_rough_function_has_no_noise():
+    def rough(x):
+        return bowl(x) + 0.05 * np.sin(60 * x[0] + 1) * np.sin(50 * x[1])
+
+    turns, result = turns_of(FunctionalProblem(2, rough, xl=0.0, xu=1.0), 60)
+    assert turns == set(FOR_ONE) and result.F_estimate is None
+    assert result.F == result.algorithm.log.F.min()

@@ -68,7 +68,7 @@ class Frugal(ArrayAlgorithm):
     >>> result = minimize(get_problem("welded_beam"), Frugal(), ("n_eval", 60), seed=1)
     """
 
-    revision = 4
+    revision = 5
     is_steady_state = resizes = True
     read_at_start = ("related",)
     n_offsprings = Parameter(checks.whole)

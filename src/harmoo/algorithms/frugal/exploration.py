@@ -44,7 +44,7 @@ class Exploration:
     def __init__(self, selection: BatchSelection) -> None:
         self.selection, self.builder = selection, selection.builder
         self.space, self.log, self.best = selection.space, selection.log, selection.best[0]
-        self.is_choice = self.builder.is_unordered | (self.space.discrete & (self.space.span == 1))
+        self.is_choice = self.builder.is_choice
 
     @cached_property
     def is_due(self) -> bool:

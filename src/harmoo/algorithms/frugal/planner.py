@@ -13,6 +13,7 @@ from threadpoolctl import ThreadpoolController
 from harmoo.algorithms.frugal.exploration import Exploration
 from harmoo.algorithms.frugal.selection import BatchSelection, Pick
 from harmoo.algorithms.frugal.settings import (
+    FOR_COARSE,
     FOR_EXTREMES,
     FOR_MANY_POINTS,
     FOR_ONE,
@@ -74,6 +75,8 @@ class Planner:
             rotation, run = (FOR_ONE, 1) if n_obj == 1 else (FOR_SEVERAL, 4)
             if n_obj > 1 and len(log) > MOST_POINTS:
                 rotation = FOR_MANY_POINTS
+            elif n_obj == 1 and len(log) <= MOST_POINTS and selection.is_coarse:
+                rotation = FOR_COARSE
             n_pending, points = Counter(settings for settings, _ in chosen.values()), []
             for number in range(self.n_planned, self.n_planned + count):
                 turn = number // run % len(rotation)
@@ -102,7 +105,10 @@ class Planner:
     def _for_one(
         self, selection: BatchSelection, exploration: Exploration, settings: AcquisitionSettings
     ) -> Pick | None:
-        """Once the search has stalled, exploration takes over the turns, but never the first."""
+        """Once a fine search has stalled, exploration takes over the turns, but never the first."""
+        if settings in FOR_COARSE:
+            twin = selection.twin() if settings == FOR_COARSE[0] else None
+            return twin or selection.choose(settings)
         picked, is_last = None, settings == FOR_ONE[-1]
         if settings in FOR_OTHER_OPTIONS and exploration.is_due:
             picked = exploration.other_option(FOR_OTHER_OPTIONS[settings])

@@ -6,9 +6,15 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.algorithms.frugal.optimizer import AcquisitionOptimizer
-from harmoo.algorithms.frugal.settings import MEANS, AcquisitionSettings
+from harmoo.algorithms.frugal.settings import FOR_COARSE, MEANS, AcquisitionSettings
 from harmoo.algorithms.frugal.surrogates.acquisition import ConfidenceBounds
 from harmoo.algorithms.frugal.surrogates.builder import MOST_POINTS, SurrogateBuilder
+from harmoo.algorithms.frugal.surrogates.noise import (
+    SHARE_OF_LEAD,
+    TWIN_GAP,
+    noise_of,
+    twin_difference,
+)
 from harmoo.algorithms.frugal.surrogates.surrogate import Surrogate
 from harmoo.core.allowed.region import Region
 from harmoo.kernels.arrays import Matrix, Vector
@@ -26,7 +32,7 @@ LEAST_DISTANCE, LEAST_GLOBAL_DISTANCE = 1e-8, 1e-3
 LEAST_PENDING_DISTANCE = 0.01
 #: Among options there is no fine work to do, and a greedy search soon ends. So with one objective,
 #: this times the share of choices among the variables is added to kappa.
-CHOICES_KAPPA = 1.0
+CHOICES_KAPPA = 3.0
 #: At an end of the front: the weight of the other objectives, and the least gain that is worth an
 #: evaluation, in units of the front's extent.
 OTHER_WEIGHT, LEAST_GAIN = 1e-4, 2e-4
@@ -54,6 +60,20 @@ class BatchSelection:
         self._optimizers: dict[AcquisitionSettings, AcquisitionOptimizer] = {}
         self._trust_regions: dict[int, tuple[Surrogate, Box]] = {}
 
+    @property
+    def is_coarse(self) -> bool:
+        """Whether a step near the best point tells little, so that a greedy search soon ends."""
+        return bool(self.builder.is_choice[self.space.free].all()) or self._is_noisy
+
+    def twin(self) -> Pick | None:
+        """A point beside the best, until there are enough such to tell noise from roughness."""
+        u, builder = self.known[self.best[0]].copy(), self.builder
+        free = self.space.active_reals(self.log.X[self.best[0]])
+        if len(free) == 0 or twin_difference(self.known, np.zeros(len(self.known))) is not None:
+            return None
+        u[free] += np.copysign(TWIN_GAP / 2 * self.rng.random(len(free)), 0.5 - u[free])
+        return builder.to_unit(builder.from_unit(u[None])[0]), self.front[:0]
+
     def believe(self, u: Vector, promised: Matrix) -> None:
         """Allow for a point of an earlier batch, and the objectives that it was chosen for."""
         F, CV = self.bounds(self.global_model, MEANS).evaluate(u[None])
@@ -69,8 +89,8 @@ class BatchSelection:
     def choose(self, first: AcquisitionSettings) -> Pick | None:
         """The best point by confidence bounds, which widen once if that point is known."""
         is_one, builder = self.n_obj == 1, self.builder
-        more = is_one * CHOICES_KAPPA * builder.is_unordered.mean()
-        first = first._replace(kappa=first.kappa + more)
+        if is_one and first not in FOR_COARSE:
+            first = first._replace(kappa=first.kappa + CHOICES_KAPPA * builder.is_unordered.mean())
         for settings in (first, first._replace(kappa=first.kappa + 2, constraint_kappa=-1.0)):
             optimizer = self._optimizer(settings)
             is_global = is_one and not settings.is_local
@@ -126,6 +146,17 @@ class BatchSelection:
         """The acquisition function."""
         kappas = settings.kappa, settings.constraint_kappa
         return ConfidenceBounds(model, self.n_obj, self.builder.n_eq, *kappas, weights)
+
+    @property
+    def _is_noisy(self) -> bool:
+        """The model that is fitted anyway says whether the question is worth its own fits."""
+        y, best = self.builder.Y[:, 0], self.best[:1]
+        if np.isnan(y[best]).any():
+            return False
+        lead = np.nanmedian(y / 2) - np.nanmin(y / 2)
+        with np.errstate(over="ignore"):
+            is_likely = self.global_model.noise_at(self.known[best[0]])[0] > SHARE_OF_LEAD * lead
+        return bool(is_likely and noise_of(self.space, self.log.X, y, self.log.X[best]))
 
     @cached_property
     def _centre(self) -> int:

@@ -19,6 +19,13 @@ FOR_ONE: tuple[AcquisitionSettings, ...] = (
     AcquisitionSettings(is_local=True, kappa=1.0, constraint_kappa=0.5),
     AcquisitionSettings(is_local=False, kappa=2.0, constraint_kappa=0.0),
 )
+#: For one objective where there is no fine work to do: among choices alone, or under noise.
+FOR_COARSE = (
+    AcquisitionSettings(False, 2.0, 1.0),
+    AcquisitionSettings(False, 3.0, 0.5),
+    AcquisitionSettings(False, 3.0, 0.0),
+    AcquisitionSettings(False, 4.0, 0.5),
+)
 FOR_SEVERAL: tuple[AcquisitionSettings, ...] = (
     AcquisitionSettings(False, 1.0, 0.5),
     AcquisitionSettings(True, 0.5, 0.5),

@@ -46,6 +46,8 @@ class SurrogateBuilder:
     ) -> None:
         self.space, self.log, self.n_eq, self.thetas = space, log, n_eq, thetas
         self.is_unordered = space.is_unordered
+        #: Those, and bits.
+        self.is_choice = space.is_unordered | (space.discrete & (space.span == 1))
         self.scale = scale_of(space)
         self.real = space.real
         self.U = self.to_unit(log.X)

@@ -32,6 +32,9 @@ POINTS_PER_VARIABLE = 3
 GOOD_Q2, LOG_SPAN = 0.99, 4
 #: Those are taken unless they leave this many times as much unexplained, as they keep the sign.
 LOG_PREFERENCE = 1.5
+#: The factor on a deviation for a kernel that is never quite right. With it, 90% bands held 90%
+#: on the tuning half of the surrogates' benchmark.
+MISFIT = 1.15
 _ROWS_AT_ONCE = 250
 
 
@@ -105,8 +108,9 @@ class Emulator:
 
     @property
     def widening(self) -> float:
-        """The factor on a variance for fitting a mean, a variance, a nugget and each variable."""
-        return len(self.y) / max(len(self.y) - len(self.space.free) - 3, len(self.y) / 3)
+        """The factor on a variance, by the degrees of freedom that the fit has left."""
+        n = len(self.y)
+        return MISFIT**2 * n / max(n - len(self.space.free) - 3, n / 3)
 
     @property
     def is_trusted(self) -> bool:

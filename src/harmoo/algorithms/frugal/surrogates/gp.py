@@ -19,7 +19,7 @@ from harmoo.kernels.arrays import Matrix, Vector
 LENGTH_SCALE_BOUNDS = 0.05, 300.0
 NUGGET_BOUNDS = 1e-12, 1.0
 #: The log length scales have a Student's t prior about their mean.
-LENGTH_SCALE_PRIOR_SCALE = 0.6
+LENGTH_SCALE_PRIOR_SCALE = 0.4
 LENGTH_SCALE_PRIOR_DOF = 4.0
 #: That mean has a normal prior about the logarithm of the points' spread.
 MEAN_LENGTH_SCALE_PRIOR_STD = 1.5

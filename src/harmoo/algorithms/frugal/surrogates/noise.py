@@ -1,4 +1,4 @@
-"""Whether results are noisy, and how much. The estimates, the page and the search all ask here."""
+"""The one test for noise, which the estimates, the page and the search all use."""
 
 import numpy as np
 from scipy.spatial import KDTree

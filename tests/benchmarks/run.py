@@ -25,6 +25,7 @@ PARTS = (
     "robust_parts",
     "robust_speed",
     "ensemble",
+    "hard_fronts",
     "specialists",
     "ensemble_parts",
     "frugal",

@@ -67,7 +67,7 @@ class Ensemble(ArrayAlgorithm):
     >>> result = minimize(get_problem("zdt1"), Ensemble(), ("n_eval", 10_000), seed=1)
     """
 
-    revision = 4
+    revision = 5
     variable_types = ANY_TYPE
     is_steady_state = True
     proposal_state = ("parts", "parents")

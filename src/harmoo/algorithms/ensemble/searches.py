@@ -5,6 +5,7 @@ from typing import Any
 
 from harmoo.algorithms.ensemble.learners.cmaes import RestartCMAES
 from harmoo.algorithms.ensemble.learners.coordinate import CoordinateSearch
+from harmoo.algorithms.ensemble.learners.decomposition import Decomposition
 from harmoo.algorithms.ensemble.learners.differential import DifferentialEvolution
 from harmoo.algorithms.ensemble.learners.discrete import Annealing, PlateauSearch
 from harmoo.algorithms.ensemble.learners.gradient_repair import GradientRepair
@@ -23,11 +24,12 @@ LEARNERS: dict[str, type[Learner]] = {
     "plateau": PlateauSearch,
     "annealing": Annealing,
     "differential": DifferentialEvolution,
+    "decomposition": Decomposition,
 }
 #: A list with all of these is adapted to noise and to orderings, as the default is.
 CORE_MOVES = ("harmony", "local", "sbx", "near", "descent", "axes", "covariance", "repair")
-USUAL_MOVES = (*CORE_MOVES, "segment", "plateau", "annealing", "differential")
-_NEED_EXACT_RESULTS = ("descent", "axes", "plateau", "annealing", "differential")
+USUAL_MOVES = (*CORE_MOVES, "segment", "plateau", "annealing", "differential", "decomposition")
+_NEED_EXACT_RESULTS = ("descent", "axes", "plateau", "annealing", "differential", "decomposition")
 
 
 def move_names(name: str, value: Any) -> tuple[str, ...]:

@@ -109,7 +109,7 @@ def _compare(
     ] = None,
     seed: Annotated[int | None, option("The first seed. Default: 1.")] = None,
     pop_size: Annotated[int | None, option("One population size for all.")] = None,
-    front_size: Annotated[int | None, option("The cap on a scored front.")] = None,
+    front_size: Annotated[int | None, option("The most points of a front that are scored.")] = None,
     indicator: Annotated[str | None, option("What ranks algorithms. Default: igd_plus.")] = None,
     indicators: Indicators = None,
     hv_point: HypervolumePoint = None,
@@ -123,7 +123,7 @@ def _compare(
         float | None, option("The error, or the indicator's value, that counts as a success.")
     ] = None,
     scored: Annotated[
-        str | None, option("Score each run's result (the default), or all that it evaluated: all.")
+        str | None, option("result (the default), or all: score the best of all evaluated points.")
     ] = None,
     out: Annotated[str | None, option("The folder for the results. Default: study.")] = None,
     workers: Workers = None,
@@ -158,7 +158,7 @@ def _tune(
     budget: Annotated[int | None, option("Runs for tuning each entrant. Default: 500.")] = None,
     evals: Annotated[int | None, option("Evaluations in a run. Default: 10000.")] = None,
     runs: Annotated[int | None, option("Runs on each test problem. Default: 11.")] = None,
-    seed: Annotated[int | None, option("The seed of it all. Default: 1.")] = None,
+    seed: Annotated[int | None, option("The seed of the tuning and the test. Default: 1.")] = None,
     pop_size: Annotated[int | None, option("One population size for all, not tuned.")] = None,
     indicator: Annotated[str | None, option("What ranks settings. Default: igd_plus.")] = None,
     out: Annotated[str | None, option("The folder for the results. Default: tuned.")] = None,

@@ -23,9 +23,10 @@ Decimal = Annotated[str | None, option("A file's decimal mark, '.' or ','.")]
 Sheet = Annotated[str | None, option("The workbook's sheet. Default: found by its headings.")]
 Start = Annotated[Path | None, option("A CSV or .xlsx file of earlier designs, results optional.")]
 Assume = Annotated[
-    list[str] | None, option("NAME=VALUE: what a variable was, where such a file lacks it.")
+    list[str] | None, option("NAME=VALUE: the value of a variable that the file lacks.")
 ]
 Indicators = Annotated[
-    str | None, option("More of them: igd_unscaled, igd_plus_unscaled, hv, epsilon, file.py:name.")
+    str | None,
+    option("Further indicators: igd_unscaled, igd_plus_unscaled, hv, epsilon, file.py:name."),
 ]
 HypervolumePoint = Annotated[str | None, option("The reference point of hv, as in 1.1,1.1.")]

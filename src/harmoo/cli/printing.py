@@ -102,7 +102,7 @@ def best_designs(front: "pd.DataFrame", file: Path | None) -> None:
     title, middle = "Best compromise" if len(F) > 1 else "Best", most_balanced(F)
     say(f"{title}: {', '.join(number(value, 7) for value in values[middle])}")
     if len(F) > 1:
-        say("Its weakest objective is the strongest, each being scaled to its range on the front.")
+        say("Of all designs on the front, it is the one whose worst scaled objective is best.")
     picks = {title.lower(): middle}
     for k, name in enumerate(front.columns[:n_obj] if len(F) > 1 else ()):
         picks[f"best {name}"] = int(F[:, k].argmin())

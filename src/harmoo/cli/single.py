@@ -39,7 +39,7 @@ _TITLES = {
 def run(
     context: typer.Context,
     algorithm: Annotated[str, typer.Argument(help="A name, name(key=value) or file.py:Name.")],
-    problem: Annotated[str, typer.Argument(help="Likewise.")],
+    problem: Annotated[str, typer.Argument(help="The problem, in the same forms.")],
     evals: Annotated[
         int | None,
         option(
@@ -121,7 +121,9 @@ def tell(
     sheet: Sheet = None,
     replicate: Annotated[
         bool,
-        typer.Option("--replicate", help="Add to a stored design's results, and correct none."),
+        typer.Option(
+            "--replicate", help="Take results for stored designs as further measurements."
+        ),
     ] = False,
 ) -> None:
     """Store results that were found by hand."""

@@ -3,6 +3,7 @@
 import inspect
 
 import numpy as np
+import pytest
 from pymoo.core.algorithm import Algorithm
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
@@ -52,6 +53,10 @@ def afford(algorithm, evals):
 def last_size(cls, pop_size):
     """The population at the end of a run."""
     return min(pop_size, 4) if cls.__name__ == "LSHADE" else pop_size
+
+
+def needs_new_pymoo():
+    pytest.importorskip("pymoo.algorithms.moo.gde3", reason="GDE3 and ZCAT need pymoo 0.6.2")
 
 
 def solve(problem, algorithm, evals=None, **options):

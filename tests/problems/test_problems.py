@@ -8,6 +8,7 @@ import pymoo.problems
 import pytest
 from scipy.optimize import minimize
 from scipy.spatial import KDTree
+from support import needs_new_pymoo
 
 from harmoo.kernels.arrays import rescale
 from harmoo.problems import Portfolio, get_problem, problem_names, reference_front, rotated, shifted
@@ -196,6 +197,7 @@ def test_mistakes(name, options, message):
 
 
 def test_every_listed_name_builds_and_others_fall_through():
+    needs_new_pymoo()
     assert all(get_problem(name).n_var > 0 for name in problem_names())
     assert type(get_problem("c1dtlz1")) is type(pymoo.problems.get_problem("c1dtlz1"))
 

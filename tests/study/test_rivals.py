@@ -5,7 +5,7 @@ import pytest
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
 from study_support import exhaustive
-from support import Bowls
+from support import Bowls, needs_new_pymoo
 
 from harmoo.kernels.fronts.crowding import crowding_distances, offer_in_turn
 from harmoo.kernels.fronts.ranking import dominates
@@ -107,6 +107,8 @@ def test_slsqp_refuses_more_equalities_than_variables():
 
 @pytest.mark.parametrize("name", ["nsga2", "spea2", "smsemoa", "gde3", "ga", "de", "pso"])
 def test_pymoos_rivals_make_the_run_that_pymoo_does(name):
+    if name == "gde3":
+        needs_new_pymoo()
     problem = get_problem("g4" if name in pymoo_rivals.ONE_OBJECTIVE else "bnh")
     ours = make_algorithm(Recipe(name, {"pop_size": 12}), problem, 1)
     first = np.random.default_rng(1).uniform(problem.xl, problem.xu, (12, problem.n_var))

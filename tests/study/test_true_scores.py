@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from pymoo.algorithms.moo.gde3 import GDE3
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.moo.nsga3 import NSGA3
 from pymoo.core.algorithm import Algorithm
@@ -16,6 +15,7 @@ from pymoo.problems.functional import FunctionalProblem
 from pymoo.problems.multi import ZDT1
 from pymoo.problems.single import Sphere
 from study_support import conduct, harmoo
+from support import needs_new_pymoo
 
 from harmoo import SAMOHS, indicators, study
 from harmoo.problems import model, reference_front
@@ -261,8 +261,11 @@ def test_each_header_of_an_iohexperimenter_file_starts_a_run():
     assert best.tolist() == pytest.approx([float(run[-1].split()[1]) for run in runs])
 
 
-@pytest.mark.parametrize("entry", ["gde3(pop_size=2)", "gde3(pop_size=3)", GDE3(3)])
+@pytest.mark.parametrize("entry", ["gde3(pop_size=2)", "gde3(pop_size=3)", "built"])
 def test_too_small_a_population_is_refused_before_any_run(entry):
+    needs_new_pymoo()
+    if entry == "built":
+        entry = pytest.importorskip("pymoo.algorithms.moo.gde3").GDE3(3)
     with pytest.raises(StudyError, match="pop_size of 4 or more"):
         Plan(Study([entry], "zdt1"))
     assert trial("gde3(pop_size=4)", evals=20).n_eval == 20

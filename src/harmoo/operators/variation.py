@@ -22,6 +22,8 @@ class _Parents:
     """MOEA/D reads `mating.crossover.n_parents`, and hands over that many neighbours."""
 
     n_parents = 5
+    #: pymoo 0.6.1 reads this too.
+    n_offsprings = 1
 
 
 @generate_init

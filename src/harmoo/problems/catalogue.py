@@ -173,6 +173,8 @@ def get_problem(name: str, **options: Any) -> Problem:
     except Exception as error:
         if str(error) != "Problem not found.":
             raise
+        if name in problem_names():
+            raise ValueError(f"this pymoo has no {name}; upgrade to pymoo 0.6.2") from None
         raise ValueError(f"there is no problem {name!r}{suggest(name, problem_names())}") from None
     # pymoo files unknown keywords under `data`, and goes on with its defaults.
     for option in options.keys() & problem.data.keys():

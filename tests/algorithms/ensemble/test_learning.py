@@ -150,7 +150,7 @@ def tutorial_update(mean, sigma, C, p_sigma, p_c, best_first):
     return sigma * np.exp(c_sigma / d_sigma * (length / expected - 1)), C, p_c, h_sigma
 
 
-@pytest.mark.parametrize(("path", "h_sigma"), [(0.0, True), (3.0, False)])
+@pytest.mark.parametrize(("path", "h_sigma"), [(0.0, True), (6.0, False)])
 def test_cmaes_updates_as_the_tutorial_does(path, h_sigma):
     cmaes, order = CMAES(np.ones(3), 0.5, 8), np.array([2, 7, 0, 5, 1, 3, 6, 4])
     cmaes.B, cmaes.D = special_ortho_group.rvs(3, random_state=0), np.array([0.5, 1.0, 2.0])

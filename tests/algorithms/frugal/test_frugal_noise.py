@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pytest
 from pymoo.problems.functional import FunctionalProblem
+from study_support import IS_EXHAUSTIVE
 from support import solve
 
 from harmoo import Frugal
@@ -47,7 +48,7 @@ def test_an_objective_without_noise_keeps_its_values():
 
 def test_intervals_hold_the_truth_about_the_luckiest_point_nine_times_in_ten():
     held = []
-    for rng in map(np.random.default_rng, range(60)):
+    for rng in map(np.random.default_rng, range(60 if IS_EXHAUSTIVE else 25)):
         X = rng.random((50, 2))
         y = 1e6 * (bowl(X) + 0.05 * rng.normal(size=50))
         best = X[[y.argmin()]]

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from support import needs_new_pymoo
 
 from harmoo import classics
 from harmoo.study import Study, StudyError
@@ -88,6 +89,8 @@ def test_ranges():
     + [name for name in CLASSES if name != "random"],
 )
 def test_every_setting_of_a_stated_space_is_accepted(name):
+    if name == "gde3":
+        needs_new_pymoo()
     is_single = name in ONE_OBJECTIVE or name.startswith("chssga")
     one, plan = entrant(name, "sphere" if is_single else "zdt1")
     assert len(one.space) >= 3 and "pop_size" in one.space

@@ -44,6 +44,7 @@ GROUPS = [
         5000,
         "repair",
     ),
+    (named("uf2 cf4 lircmop4 lircmop8 maf10"), 100_000, "decomposition"),
     (named("cec2017-f5 cec2017-f11 cec2017-f17", n_var=10), 40_000, "differential"),
     (
         named("zdt5") | {f"{x} on a grid": partial(OnAGrid, x) for x in ("shifted-zdt1", "wfg4")},

@@ -71,7 +71,7 @@ def n_runs(toml):
 
 
 def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def blocks(page, language):
     [exhaustive(p) if p.stem in SLOW_PAGES else p for p in PAGES if blocks(p, "python")],
     ids=lambda p: p.name,
 )
-@pytest.mark.usefixtures("no_figures")
+@pytest.mark.usefixtures("no_figures", "no_workers")
 def test_a_pages_snippets_run_in_order(page, tmp_path):
     (tmp_path / "snippets.py").write_text("\n".join(blocks(page, "python")))
     printed_by(tmp_path / "snippets.py", tmp_path)
@@ -97,11 +97,11 @@ def test_the_manuals_toml_is_a_valid_study_as_printed(text, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
+    for path, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
         linked = page.parent / path if path else page
         assert linked.exists(), path
         if anchor:
-            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M)
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
@@ -155,8 +155,8 @@ def test_the_pages_on_slow_models_work_as_printed(tmp_path):
 @pytest.mark.exhaustive
 def test_the_readmes_study_works_as_printed(tmp_path):
     [line] = [text for text in blocks(PAGES[0], "sh") if text.startswith("harmoo")]
-    assert harmoo_process(*line.split()[1:], cwd=tmp_path).returncode == 0
-    assert "moipo" in (tmp_path / "study/report.html").read_text()
+    assert harmoo_process(*shlex.split(line)[1:], cwd=tmp_path).returncode == 0
+    assert "robust" in (tmp_path / "study/report.html").read_text("utf-8")
 
 
 @pytest.mark.usefixtures("no_workers", "here")
@@ -168,12 +168,21 @@ def test_the_page_s_deap_program_enters_a_study():
     assert runs.n_eval.tolist() == [500] * 4 and runs.feasible.all()
 
 
+def test_the_index_has_every_page():
+    index = ROOT / "docs/README.md"
+    linked = {
+        (index.parent / path).resolve()
+        for path in re.findall(r"\]\((.*?)\)", index.read_text("utf-8"))
+    }
+    assert linked | {PAGES[0], index} == set(PAGES)
+
+
 def test_the_page_of_spaces_is_current():
-    assert (reference.FOLDER / "spaces.md").read_text() == reference.spaces()
+    assert (reference.FOLDER / "spaces.md").read_text("utf-8") == reference.spaces()
 
 
 def test_the_citation_is_of_this_version():
-    assert f"\nversion: {harmoo.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+    assert f"\nversion: {harmoo.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_the_example_study_is_valid():
@@ -184,7 +193,7 @@ def test_the_example_study_is_valid():
 def test_the_example_study(tmp_path):
     done = harmoo_process("compare", ROOT / "examples/study.toml", "--out", "here", cwd=tmp_path)
     assert done.returncode == 0
-    assert "MOHS2(par=0.4)" in (tmp_path / "here/report.html").read_text()
+    assert "MOHS2(par=0.4)" in (tmp_path / "here/report.html").read_text("utf-8")
 
 
 @pytest.mark.exhaustive
@@ -216,7 +225,9 @@ def test_docstring_examples():
 def test_the_reference_is_current_and_explains_every_parameter(name):
     module = importlib.import_module(name)
     assert list(reference.unexplained(module)) == []
-    assert reference.path_of(module).read_text() == reference.page(module), "run make reference"
+    assert reference.path_of(module).read_text("utf-8") == reference.page(module), (
+        "run make reference"
+    )
 
 
 def test_importing_harmoo_is_light():

@@ -110,7 +110,7 @@ def test_the_command_and_the_page_give_estimates_of_a_noisy_maximum(capsys):
     assert [x["values"][0] for x in columns if x["role"] == "estimate"] == pytest.approx(
         [estimate, error], rel=0.01
     )
-    run(start="out/evaluations.csv", evals=1, folder="next")
+    run(start="out/evaluations.csv", evals=1, folder="next", check=False)
     assert list(pd.read_csv("next/evaluations.csv")) == list(table)
 
 

@@ -161,10 +161,10 @@ def entrants_of(plan: Plan, spaces: Any, budget: int) -> list[Entrant]:
             if entry.label in plan.layout.stored:
                 raise ValueError("its runs are made already, so it has nothing to tune")
             # A space under the whole label goes before one under the algorithm's name.
-            given = (
-                spaces[x] for x in (entry.label, *spaces) if x in spaces and squashed(x) in own
-            )
-            terms = {"pop_size"} if has_size else set(), next(given, {})
+            keys = [
+                name for name in (entry.label, *spaces) if name in spaces and squashed(name) in own
+            ]
+            terms = {"pop_size"} if has_size else set(), spaces[keys[0]] if keys else {}
             entrants.append(Entrant(plan.algorithms[place], *terms, partial(plan.built, place)))
     if budget < (least := max(map(least_budget, entrants))):
         raise StudyError(

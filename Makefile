@@ -10,9 +10,9 @@ comma := ,
 
 demo: $(VENV)/.installed
 	$(BIN)/harmoo compare --algorithms "$(call both,mohs1 mohs2 samohs moipo fireflyga) nsga2" \
-		--problems shifted-zdt1,heat_pipe --evals 10000 --runs 11 --control nsga2 --out demo
+		--problems shifted-zdt1,heat_pipe --evals 10000 --runs 9 --control nsga2 --out demo
 	$(BIN)/harmoo compare --algorithms "$(call both,chssga) ga" \
-		--problems "shifted-rotated-rastrigin(n_var=10)" --evals 10000 --runs 11 --control ga --out demo/one-objective
+		--problems "shifted-rotated-rastrigin(n_var=10)" --evals 10000 --runs 9 --control ga --out demo/one-objective
 
 # Compiling every file of every package takes as long as installing them. So Python compiles what
 # it imports, and has to cache that, since many tests start it anew.
@@ -61,16 +61,19 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
-	touch $@
+# uv installs in a fifth of pip's time. It reads none of pip's settings, so pip is the fallback.
+define install
+$(BIN)/python -m pip install --quiet uv
+$(BIN)/uv pip install --quiet --python $(BIN)/python --editable "$(1)" \
+	|| $(BIN)/python -m pip install --quiet --no-compile --editable "$(1)"
+touch $@
+endef
 
-# uv installs these in a fifth of pip's time. It reads none of pip's settings, so pip is the fallback.
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(call install,.)
+
 $(VENV)/.installed-test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet uv
-	$(BIN)/uv pip install --quiet --python $(BIN)/python --editable ".[test]" \
-		|| $(BIN)/python -m pip install --quiet --no-compile --editable ".[test]"
-	touch $@
+	$(call install,.[test])
 
 $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"

@@ -60,7 +60,7 @@ def nearest_rows(space: Space, X: Matrix, rows: Indices, best: Matrix, most: int
         return rows
     U, centres = ((x - space.lower) / scale_of(space) for x in (X[rows], best))
     gaps = KDTree(centres[:: 1 + 2 * len(best) // most]).query(U)[0]
-    return rows.take(gaps.argsort(kind="stable")[:most])
+    return rows[np.argsort(gaps, kind="stable")[:most]]
 
 
 def _log_odds(model: Surrogate, y: Vector) -> float:

@@ -36,7 +36,7 @@ class Screened(Wrapper):
     """
 
     read_at_start = ("form", "period", "model")
-    revision = 1
+    revision = 2
     variable_types, proposal_state = MIXED, ("tickets", "passed_over", "expected")
     form, model = option(_SHARES), option("process", "nearest")
     share = Parameter(checks.number, tune=(0.05, 1.0), least=0.001, most=1)

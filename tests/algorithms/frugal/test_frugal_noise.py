@@ -11,7 +11,7 @@ from support import solve
 from harmoo import Frugal
 from harmoo.algorithms.frugal.settings import FOR_COARSE, FOR_ONE
 from harmoo.algorithms.frugal.surrogates.emulator import Emulator
-from harmoo.algorithms.frugal.surrogates.noise import noise_of
+from harmoo.algorithms.frugal.surrogates.noise import noise_of, twin_difference
 from harmoo.core import Space
 from harmoo.problems import get_problem, model
 
@@ -111,7 +111,14 @@ def test_the_search_is_coarse_under_noise_and_among_choices_alone():
     assert turns_of(get_problem("sphere", n_var=2), 28)[0] == set(FOR_ONE)
 
 
-def test_twins_show_that_a_rough_function_has_no_noise():
+def test_a_search_that_suspects_noise_evaluates_twins():
+    rng = np.random.default_rng(0)
+    problem = FunctionalProblem(5, lambda x: bowl(x) + 0.1 * rng.normal(), xl=0.0, xu=1.0)
+    log = turns_of(problem, 48)[1].algorithm.log
+    assert twin_difference(log.X, log.F[:, 0]) > 0.01
+
+
+def test_a_rough_function_is_not_taken_for_noisy():
     def rough(x):
         return bowl(x) + 0.05 * np.sin(60 * x[0] + 1) * np.sin(50 * x[1])
 

@@ -1,7 +1,8 @@
 """The field's hard fronts at 100,000 evaluations, and the rivals' scores on them.
 
 The rivals take seven hours of CPU time, so their scores are kept in `studies/hard_fronts.csv`.
-Delete a row to have it measured again.
+Missing rows are measured and added. Stored rows of `moead-de` can differ from a new measurement as
+other seeds would, since their seeds' points were evaluated together, which changes the rounding.
 """
 
 import csv

@@ -6,7 +6,7 @@ from support import solve
 
 from harmoo import Ensemble
 from harmoo.algorithms.ensemble.learners import decomposition
-from harmoo.algorithms.ensemble.methods.decomposition import Subproblems, directions
+from harmoo.algorithms.ensemble.learners.subproblems import Subproblems, directions
 from harmoo.algorithms.ensemble.searches import USUAL_MOVES
 from harmoo.core import Batch
 from harmoo.problems import get_problem, reference_front

@@ -4,7 +4,7 @@ import numpy as np
 
 from harmoo.algorithms.ensemble.allocation import Priority
 from harmoo.algorithms.ensemble.learners.learner import Learner
-from harmoo.algorithms.ensemble.methods.decomposition import Subproblems
+from harmoo.algorithms.ensemble.learners.subproblems import Subproblems
 from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.core import Batch
 from harmoo.kernels.arrays import Matrix

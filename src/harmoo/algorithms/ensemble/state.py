@@ -70,3 +70,8 @@ class SearchState:
     def best(self) -> Batch:
         """The front, or the one best point."""
         return self.elite if len(self.elite) else self.members[self.ranks == self.ranks.min()]
+
+    @property
+    def is_constrained(self) -> bool:
+        """Whether the problem has inequalities or equalities."""
+        return bool(self.members.GH.shape[1])

@@ -29,7 +29,7 @@ FIRST_TRIALS, SHORTER_TRIALS = np.array([1, 0.3, 0.08, 0.01, 3]), np.array([1, 0
 SPREAD_AT = 0.3
 #: With hundreds of variables, the evaluations for each that it needs, for one objective and more.
 LEAST_BUDGETS = 5, 100
-#: With more variables than this, BFGS has a limited memory.
+#: With more variables than this, BFGS has a limited memory, unless the run is long.
 MOST_DENSE = 100
 #: With discrete variables, the share of fresh starts that are at a neighbour of the best point.
 VARIED = 0.8
@@ -66,6 +66,8 @@ class SQPSearch(Learner):
         if self.d > BLOCK and state.horizon < LEAST_BUDGETS[self.n_obj > 1] * self.d:
             return Priority(0.0, np.inf)
         if self.n_obj == 1:
+            if state.is_constrained:  # CMA-ES's points are seldom feasible, and do not compare.
+                return Priority(2.0, 40)
             # Where CMA-ES does better it only polishes. Where not, restarts are the best hope.
             if state.shared.is_rugged and self.n_episodes > 1:
                 return Priority(0.3, 40)
@@ -94,7 +96,7 @@ class SQPSearch(Learner):
         if self.current is None and not is_varied:
             margin = rng.choice([0.0, 0.2])
             self.u = rng.uniform(margin, 1 - margin, self.d)
-        self.model, self.step = self._new_model(), np.zeros(self.d)
+        self.model, self.step = self._model_kind(state)(self.scalarise, self.n_eq), np.zeros(self.d)
         self.alphas, self.wants_gradient = np.ones(int(self.current is None)), True
         self.decreases: list[float] = []
         self.is_central = self.took_whole_step = False
@@ -144,8 +146,10 @@ class SQPSearch(Learner):
     def _block(self) -> slice:
         return slice(self.n_done, self.n_done + BLOCK)
 
-    def _new_model(self) -> SQPModel:
-        return (SQPModel if self.d <= MOST_DENSE else LimitedMemoryModel)(self.scalarise, self.n_eq)
+    def _model_kind(self, state: SearchState) -> type[SQPModel]:
+        """A whole Hessian takes about `d` steps to learn, of `d` evaluations each."""
+        has_time = self.n_obj == 1 and self.d <= BLOCK and state.horizon >= self.d**2
+        return SQPModel if self.d <= MOST_DENSE or has_time else LimitedMemoryModel
 
     def _with_rules(
         self, outputs: Vector, jacobian: Matrix, region: Region
@@ -215,8 +219,8 @@ class SQPSearch(Learner):
 
     def _has_stalled(self, point: Batch, state: SearchState) -> bool:
         is_restart = self.is_unaided and self.n_episodes > 1 and self.n_obj == 1
-        usual = RESTART_STALL if is_restart else STALL
-        recent, factor = WIDE_STALL if self.d > MOST_DENSE else usual
+        usual = RESTART_STALL if is_restart and not state.is_constrained else STALL
+        recent, factor = WIDE_STALL if isinstance(self.model, LimitedMemoryModel) else usual
         if len(self.decreases) < recent:
             return False
         least = self.stall_tolerance(self.scalarise(point.F)[0], state, factor)
@@ -230,7 +234,7 @@ class SQPSearch(Learner):
         elif self.is_central and self.decreases and self.h > self.least_h:
             self.h = max(self.h / 30, self.least_h)
         elif not self.decreases and self.least_h < COARSE_H:
-            self.model = self._new_model()
+            self.model = type(self.model)(self.scalarise, self.n_eq)
             self.is_central, self.h, self.least_h = True, COARSE_H, COARSE_H
         else:
             self.is_running = False

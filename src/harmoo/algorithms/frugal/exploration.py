@@ -44,12 +44,11 @@ class Exploration:
     def __init__(self, selection: BatchSelection) -> None:
         self.selection, self.builder = selection, selection.builder
         self.space, self.log, self.best = selection.space, selection.log, selection.best[0]
-        self.is_choice = self.builder.is_choice
 
     @cached_property
     def is_due(self) -> bool:
         """Whether the best feasible value has all but stopped falling."""
-        stall = WITH_CHOICES if self.is_choice.any() else WITHOUT_CHOICES
+        stall = WITH_CHOICES if self.builder.is_choice.any() else WITHOUT_CHOICES
         y = np.where(self.log.CV <= 0, self.log.F[:, 0], np.inf)
         d = self._active(self.log.X[[self.best]]).sum()
         window = stall.patience * max(d, FEWEST_VARIABLES)
@@ -96,7 +95,7 @@ class Exploration:
         """
         space, log, known = self.space, self.log, self.selection.known
         active = self._active(space.lower + known * self.builder.scale)
-        choices = np.flatnonzero(self.is_choice & active[self.best])
+        choices = np.flatnonzero(self.builder.is_choice & active[self.best])
         arms = [(j, k) for j in choices for k in range(int(space.span[j]) + 1)]
         if not (arms := [(j, k) for j, k in arms if k != known[self.best, j]]):
             return None

@@ -106,7 +106,7 @@ class Planner:
         self, selection: BatchSelection, exploration: Exploration, settings: AcquisitionSettings
     ) -> Pick | None:
         """Once a fine search has stalled, exploration takes over the turns, but never the first."""
-        if settings in FOR_COARSE:
+        if settings.is_coarse:
             twin = selection.twin() if settings == FOR_COARSE[0] else None
             return twin or selection.choose(settings)
         picked, is_last = None, settings == FOR_ONE[-1]

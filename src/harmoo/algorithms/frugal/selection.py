@@ -6,14 +6,15 @@ import numpy as np
 from numpy.random import Generator
 
 from harmoo.algorithms.frugal.optimizer import AcquisitionOptimizer
-from harmoo.algorithms.frugal.settings import FOR_COARSE, MEANS, AcquisitionSettings
+from harmoo.algorithms.frugal.settings import MEANS, AcquisitionSettings
 from harmoo.algorithms.frugal.surrogates.acquisition import ConfidenceBounds
 from harmoo.algorithms.frugal.surrogates.builder import MOST_POINTS, SurrogateBuilder
 from harmoo.algorithms.frugal.surrogates.noise import (
+    FEWEST_TWINS,
     SHARE_OF_LEAD,
     TWIN_GAP,
     noise_of,
-    twin_difference,
+    twins_in,
 )
 from harmoo.algorithms.frugal.surrogates.surrogate import Surrogate
 from harmoo.core.allowed.region import Region
@@ -69,7 +70,7 @@ class BatchSelection:
         """A point beside the best, until there are enough such to tell noise from roughness."""
         u, builder = self.known[self.best[0]].copy(), self.builder
         free = self.space.active_reals(self.log.X[self.best[0]])
-        if len(free) == 0 or twin_difference(self.known, np.zeros(len(self.known))) is not None:
+        if len(free) == 0 or len(twins_in(self.known)) >= FEWEST_TWINS:
             return None
         u[free] += np.copysign(TWIN_GAP / 2 * self.rng.random(len(free)), 0.5 - u[free])
         return builder.to_unit(builder.from_unit(u[None])[0]), self.front[:0]
@@ -89,7 +90,7 @@ class BatchSelection:
     def choose(self, first: AcquisitionSettings) -> Pick | None:
         """The best point by confidence bounds, which widen once if that point is known."""
         is_one, builder = self.n_obj == 1, self.builder
-        if is_one and first not in FOR_COARSE:
+        if is_one and not first.is_coarse:
             first = first._replace(kappa=first.kappa + CHOICES_KAPPA * builder.is_unordered.mean())
         for settings in (first, first._replace(kappa=first.kappa + 2, constraint_kappa=-1.0)):
             optimizer = self._optimizer(settings)

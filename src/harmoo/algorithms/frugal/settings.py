@@ -10,6 +10,8 @@ class AcquisitionSettings(NamedTuple):
     is_local: bool
     kappa: float
     constraint_kappa: float
+    #: Whether it is one of `FOR_COARSE`, whose kappas are large already.
+    is_coarse: bool = False
 
 
 #: With one objective each gives one point, and with several, four.
@@ -21,10 +23,10 @@ FOR_ONE: tuple[AcquisitionSettings, ...] = (
 )
 #: For one objective where there is no fine work to do: among choices alone, or under noise.
 FOR_COARSE = (
-    AcquisitionSettings(False, 2.0, 1.0),
-    AcquisitionSettings(False, 3.0, 0.5),
-    AcquisitionSettings(False, 3.0, 0.0),
-    AcquisitionSettings(False, 4.0, 0.5),
+    AcquisitionSettings(False, 2.0, 1.0, is_coarse=True),
+    AcquisitionSettings(False, 3.0, 0.5, is_coarse=True),
+    AcquisitionSettings(False, 3.0, 0.0, is_coarse=True),
+    AcquisitionSettings(False, 4.0, 0.5, is_coarse=True),
 )
 FOR_SEVERAL: tuple[AcquisitionSettings, ...] = (
     AcquisitionSettings(False, 1.0, 0.5),

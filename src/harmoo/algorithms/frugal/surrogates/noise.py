@@ -23,14 +23,19 @@ LEAST_TWIN_DIFFERENCE = 0.25
 LEAST_LOG_ODDS = 3.0
 
 
-def twin_difference(U: Matrix, y: Vector) -> float | None:
-    """The median difference between the nearest twins' results; None if there are too few."""
+def twins_in(U: Matrix) -> Indices:
+    """The row of each point that has a twin beside that of its twin, the nearest pairs first."""
     gaps, nearest = KDTree(U).query(U, 2, p=np.inf, distance_upper_bound=TWIN_GAP)
     others = np.where(nearest[:, 0] == np.arange(len(U)), nearest[:, 1], nearest[:, 0])
-    if len(twins := np.argsort(gaps[:, 1])[: np.isfinite(gaps[:, 1]).sum()]) < FEWEST_TWINS:
+    rows = np.argsort(gaps[:, 1])[: np.isfinite(gaps[:, 1]).sum()]
+    return np.column_stack([rows, others[rows]])
+
+
+def twin_difference(U: Matrix, y: Vector) -> float | None:
+    """The median difference between the nearest twins' results; None if there are too few."""
+    if len(pairs := twins_in(U)) < FEWEST_TWINS:
         return None
-    twins = twins[: max(len(twins) // 4, FEWEST_TWINS)]
-    return float(np.median(np.abs(y[twins] - y[others[twins]])))
+    return float(np.median(np.ptp(y[pairs[: max(len(pairs) // 4, FEWEST_TWINS)]], axis=1)))
 
 
 def noise_of(space: Space, X: Matrix, y: Vector, best: Matrix) -> float:

@@ -6,7 +6,7 @@ from support import solve
 
 from harmoo import Ensemble
 from harmoo.algorithms.ensemble.learners import decomposition
-from harmoo.algorithms.ensemble.learners.subproblems import Subproblems, directions
+from harmoo.algorithms.ensemble.learners.subproblems import Subproblems, spread_directions
 from harmoo.algorithms.ensemble.searches import USUAL_MOVES
 from harmoo.core import Batch
 from harmoo.problems import get_problem, reference_front
@@ -22,7 +22,7 @@ def batch(F, CV=0.0):
 def line():
     """21 members on the line from (0, 1) to (1, 0), each in its own direction."""
     rng = np.random.default_rng(0)
-    return Subproblems(batch(directions(2, 21, rng)), rng)
+    return Subproblems(batch(spread_directions(2, 21, rng)), rng)
 
 
 def test_a_child_replaces_at_most_two_of_its_pool_that_it_beats(line):
@@ -45,7 +45,7 @@ def test_a_violation_up_to_epsilon_counts_as_none_and_a_failure_never_wins(line,
 
 
 def test_directions_of_three_objectives_have_the_corners_and_lie_apart():
-    along = directions(3, 100, np.random.default_rng(0))
+    along = spread_directions(3, 100, np.random.default_rng(0))
     gaps = np.linalg.norm(along[:, None] - along, axis=2) + np.eye(100)
     assert along.max(axis=0).tolist() == [1, 1, 1] and gaps.min() > 0.06
 

@@ -24,6 +24,12 @@ def binomial_mask(CR: float | Matrix, shape: tuple[int, ...], rng: Generator) ->
     return is_taken
 
 
+def bounced_back(moved: Matrix, parents: Matrix, box: Box, draws: float | Matrix) -> Matrix:
+    """What has left the box comes back, by these shares of the way from the bound to its parent."""
+    clipped = box.clip(moved)
+    return np.where(moved == clipped, moved, clipped + draws * (parents - clipped))
+
+
 def differential_step(
     X: Matrix, parents: Indices, donors: Indices, rate: float, rng: Generator
 ) -> Matrix:

@@ -1,4 +1,4 @@
-"""Decomposition for long runs: MOEA/D-DE, with push-and-pull search (Fan et al., 2019)."""
+"""MOEA/D-DE (Li and Zhang, 2009) for long runs, with push-and-pull search (Fan et al., 2019)."""
 
 import numpy as np
 
@@ -39,9 +39,8 @@ class Decomposition(Learner):
 
     def priority(self, state: SearchState) -> Priority:
         is_due = state.progress < END and self.d == len(self.space.free) and not state.may_stall
-        least, full = BUDGETS
-        share = min(max((state.horizon - least) / (full - least), 0.0), 1.0)
-        return Priority(WEIGHT * share if is_due else 0.0, 20)
+        weight = float(np.interp(state.horizon, BUDGETS, (0.0, WEIGHT)))
+        return Priority(weight if is_due else 0.0, 20)
 
     def begin(self, state: SearchState) -> None:
         self.choose_origin(state)
@@ -52,7 +51,8 @@ class Decomposition(Learner):
     def ask(self, state: SearchState) -> Matrix:
         if self.subproblems is None:
             return state.rng.random((N_SUBPROBLEMS, self.d))
-        U = self.subproblems.children(self.to_unit(self.subproblems.members.X), state.rng)
+        U = self.to_unit(self.subproblems.members.X)
+        U = self.subproblems.children(U, self.cube, state.rng)
         return self.cube.clip(polynomial_mutation(U, self.cube, 1 / self.d, state.rng))
 
     def tell(self, batch: Batch, state: SearchState) -> None:

@@ -5,8 +5,10 @@ from numpy.random import Generator
 
 from harmoo.core import Batch
 from harmoo.kernels.arrays import Indices, Matrix, Vector
+from harmoo.kernels.box import Box
 from harmoo.kernels.compiled import kernel
 from harmoo.kernels.fronts.neighbours import farthest_points, nearest
+from harmoo.kernels.moves.differential import bounced_back
 
 #: The paper's size of a neighbourhood, chance of mating within it, most members that a child
 #: replaces, and scale of a step.
@@ -15,8 +17,11 @@ T, DELTA, N_R, F_SCALE = 20, 0.9, 2, 0.5
 LEAST_PART, N_DRAWN = 1e-3, 3000
 
 
-def directions(n_obj: int, count: int, rng: Generator) -> Matrix:
-    """So many points that are spread over the unit simplex, with its corners."""
+def spread_directions(n_obj: int, count: int, rng: Generator) -> Matrix:
+    """So many points that are spread over the unit simplex, with its corners.
+
+    pymoo's lattice has only certain sizes, and its energy method takes longer than a whole run.
+    """
     if n_obj == 2:
         return np.linspace([0.0, 1.0], [1.0, 0.0], count)
     drawn = np.vstack([np.eye(n_obj), rng.dirichlet(np.ones(n_obj), N_DRAWN)])
@@ -30,15 +35,15 @@ class Subproblems:
     """
 
     def __init__(self, members: Batch, rng: Generator) -> None:
-        along = directions(members.F.shape[1], len(members), rng)
+        along = spread_directions(members.F.shape[1], len(members), rng)
         self.weights, self.neighbours = (
             1 / np.maximum(along, LEAST_PART),
             nearest(along, along, T)[0],
         )
         self.members, self.ideal, self.epsilon = members, members.F.min(axis=0), np.inf
 
-    def children(self, U: Matrix, rng: Generator) -> Matrix:
-        """A differential step from each member, whose points in the unit cube these are."""
+    def children(self, U: Matrix, cube: Box, rng: Generator) -> Matrix:
+        """A differential step from each member, whose points in the unit `cube` these are."""
         own, shape = rng.permutation(len(U)), self.neighbours.shape
         near, anywhere = (
             rng.permuted(self.neighbours[own], axis=1),
@@ -47,11 +52,7 @@ class Subproblems:
         #: For each child, the members that it may replace. The last two gave its step.
         self.pools = np.where(rng.random((len(U), 1)) < DELTA, near, anywhere)
         moved = U[own] + F_SCALE * (U[self.pools[:, -1]] - U[self.pools[:, -2]])
-        # What leaves the cube comes back to a random place between the parent and the bound.
-        clipped = moved.clip(0.0, 1.0)
-        return np.where(
-            moved == clipped, moved, clipped + rng.random((len(U), 1)) * (U[own] - clipped)
-        )
+        return bounced_back(moved, U[own], cube, rng.random((len(U), 1)))
 
     def offer(self, batch: Batch, are_children: bool) -> float:
         """Let points replace members, and return the mean share by which the values have fallen.

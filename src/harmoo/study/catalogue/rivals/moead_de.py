@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 
 from harmoo.core import NUMERIC, ArrayAlgorithm, Batch, checks, generate_init, parameter
 from harmoo.kernels.arrays import Indices, Matrix
+from harmoo.kernels.moves.differential import bounced_back
 from harmoo.kernels.moves.genetic import polynomial_mutation
 from harmoo.study.catalogue.rivals.pymoo_rivals import directions
 
@@ -63,9 +64,7 @@ class MOEADDE(ArrayAlgorithm):
         self.pool = rng.permutation(self.neighbours[own] if scope < self.delta else len(X))
         parent, step = X[own], self.F * (X[self.pool[-1]] - X[self.pool[-2]])
         child = parent + (step if self.CR == 1 else step * (rng.random(len(step)) < self.CR))
-        # What leaves the box comes back to a random place between the parent and the bound.
-        clipped = space.clip(child)
-        child = np.where(child == clipped, child, clipped + repair * (parent - clipped))
+        child = bounced_back(child, parent, space, repair)
         return polynomial_mutation(child[None], space, 1 / len(step), rng, self.mutation_eta)
 
     def absorb(self, batch: Batch, rows: Indices) -> None:

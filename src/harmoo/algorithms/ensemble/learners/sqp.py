@@ -43,8 +43,8 @@ class SQPSearch(Learner):
     where requests are few, it differentiates at the full step, which is likely to be taken.
 
     With one objective, episodes start in turn from the best point, if that is new, and from a
-    random one. That
-    may be the best point with other discrete values, to which it then fits the real ones.
+    random one. That may be the best point with other discrete values, to which it then fits the
+    real ones.
 
     With several, they go to an end of the front, twice ahead of one of its points,
     and then from a random point down a random weighted sum.
@@ -66,12 +66,12 @@ class SQPSearch(Learner):
         if self.d > BLOCK and state.horizon < LEAST_BUDGETS[self.n_obj > 1] * self.d:
             return Priority(0.0, np.inf)
         if self.n_obj == 1:
-            if state.is_constrained:  # CMA-ES's points are seldom feasible, and do not compare.
-                return Priority(2.0, 40)
             # Where CMA-ES does better it only polishes. Where not, restarts are the best hope.
             if state.shared.is_rugged and self.n_episodes > 1:
                 return Priority(0.3, 40)
-            return Priority(3.0, 1000) if state.shared.cmaes_has_ended else Priority(2.0, 40)
+            # With constraints CMA-ES is slow to end, and SQP does not wait for that.
+            is_trusted = state.shared.cmaes_has_ended or state.is_constrained
+            return Priority(3.0, 1000) if is_trusted else Priority(2.0, 40)
         # Where few variables trade, an early leap to one end would narrow the whole population.
         is_due = state.shared.objectives_conflict or state.progress >= SPREAD_AT
         return Priority(0.5 * is_due, 3)

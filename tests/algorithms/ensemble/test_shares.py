@@ -1,4 +1,4 @@
-"""How L-SRTDE earns its share of a long run, and when SQP keeps a whole Hessian."""
+"""How L-SRTDE and SQP earn their shares of a run, and when SQP keeps a whole Hessian."""
 
 from dataclasses import replace
 
@@ -94,3 +94,10 @@ def test_sqp_keeps_a_whole_hessian_if_there_is_time_to_learn_it(n_var, horizon, 
     [search] = [x.learner for x in run.portfolio.buffers if type(x.learner).__name__ == "SQPSearch"]
     search.begin(replace(run.state(), horizon=horizon))
     assert isinstance(search.model, LimitedMemoryModel) == is_limited
+
+
+def test_with_constraints_sqp_gets_more_of_a_short_run_than_cmaes():
+    portfolio = started("g19", 1500).portfolio
+    names = [type(buffer.learner).__name__ for buffer in portfolio.buffers]
+    spent = dict(zip(names, portfolio.allocator.spent, strict=False))
+    assert spent["SQPSearch"] > 2 * spent["RestartCMAES"]

@@ -1,13 +1,15 @@
 """The field's hard fronts at 100,000 evaluations, and the rivals' scores on them.
 
 The rivals take seven hours of CPU time, so their scores are kept in `studies/hard_fronts.csv`.
-Missing rows are measured and added. Stored rows of `moead-de` can differ from a new measurement as
-other seeds would, since their seeds' points were evaluated together, which changes the rounding.
+Missing rows are measured and added. The stored rows of `moead-de` and `nsga3` come from quicker
+drivers of the same steps, which gave the classes' own results bit for bit in runs of 4,000
+evaluations on seven problems. A new measurement can still differ as other seeds would. The seeds of
+`moead-de` were evaluated together, which changes the rounding, and pymoo's NSGA-III breaks ties
+between violations without its seed.
 """
 
 import csv
 import warnings
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -30,21 +32,14 @@ RIVALS = "smpso", "ccmo", "moead-de", "nsga3"
 STORE = Path(__file__).with_name("studies") / "hard_fronts.csv"
 
 
-@cache
-def _reference(name):
-    return ReferenceFront(reference_front(get_problem(name)))
-
-
-def igd_plus(name, F):
+def igd_plus(problem, F):
     F = np.empty((0, 1)) if F is None else F[nondominated(F)]
-    return _reference(name).scores(F, ["igd_plus"])["igd_plus"]
+    return ReferenceFront(reference_front(problem)).scores(F, ["igd_plus"])["igd_plus"]
 
 
-def score(algorithm, name, seed, evals=EVALS):
+def score(algorithm, problem, seed):
     with warnings.catch_warnings(action="ignore"):
-        return igd_plus(
-            name, minimize(get_problem(name), algorithm, ("n_eval", evals), seed=seed).F
-        )
+        return igd_plus(problem, minimize(problem, algorithm, ("n_eval", EVALS), seed=seed).F)
 
 
 def params_of(rival, name):
@@ -57,7 +52,7 @@ def params_of(rival, name):
 
 def _measured(rival, name):
     problem, params = get_problem(name), params_of(rival, name)
-    return [score(make_algorithm(Recipe(rival, params), problem, s), name, s) for s in SEEDS]
+    return [score(make_algorithm(Recipe(rival, params), problem, s), problem, s) for s in SEEDS]
 
 
 def stored():

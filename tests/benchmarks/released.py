@@ -1,5 +1,6 @@
 """An earlier commit's package beside the working tree's, and paired comparisons of the two."""
 
+import contextlib
 import importlib
 import io
 import re
@@ -11,7 +12,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
-from scipy.stats import bootstrap
+from scipy.stats import bootstrap, t
 
 ROOT = Path(__file__).parents[2]
 
@@ -29,7 +30,8 @@ def package(commit):
             files.extractall(unpacked, filter="data")
         for file in unpacked.rglob("*.py"):
             file.write_text(re.sub(r"\bharmoo\b", name, file.read_text("utf-8")), "utf-8")
-        unpacked.rename(folder / name)
+        with contextlib.suppress(OSError):  # Another worker may have been quicker.
+            unpacked.rename(folder / name)
     sys.path.append(str(folder))
     return importlib.import_module(name)
 
@@ -39,11 +41,16 @@ def paired_ratio(new, old, most=10.0):
 
     Both have a row of errors for each problem, and a column for each seed. A run's ratio counts as
     at most `most` and at least its inverse, so that one exact hit cannot decide. The bootstrap
-    draws each problem's seeds anew, so the interval holds for these problems.
+    draws each problem's seeds anew, so the interval holds for these problems. With under ten seeds
+    it would be too narrow, and the interval is Student's, with Satterthwaite's degrees of freedom.
     """
     new, old = np.asarray(new, float), np.asarray(old, float)
     with np.errstate(invalid="ignore", divide="ignore"):
         logs = np.log(np.where(new == old, 1.0, new / old).clip(1 / most, most))
+    if (n := logs.shape[1]) < 10:
+        parts = logs.var(axis=1, ddof=1) / n / len(logs) ** 2
+        freedom = (n - 1) * parts.sum() ** 2 / (parts @ parts) if parts.any() else 1
+        return np.exp(logs.mean() + t.ppf([0.5, 0.025, 0.975], freedom) * np.sqrt(parts.sum()))
     rows = [*logs, *logs] if len(logs) == 1 else list(logs)
 
     def mean(*samples, axis):

@@ -25,6 +25,7 @@ PARTS = (
     "robust_parts",
     "robust_speed",
     "ensemble",
+    "release",
     "hard_fronts",
     "specialists",
     "ensemble_parts",

@@ -109,3 +109,17 @@ class CocoSuite(Problem):
 
     def _evaluate(self, X, out, *args, **kwargs):
         out["F"] = np.array(list(map(self.coco, X)))
+
+
+class CEC2011(Problem):
+    """One of that contest's 22 real-world problems, as `minionpy` evaluates it."""
+
+    def __init__(self, number):
+        import minionpy
+
+        self.function = minionpy.CEC2011Functions(number)
+        lower, upper = np.array(self.function.bounds, float).T
+        super().__init__(n_var=len(lower), xl=lower, xu=upper)
+
+    def _evaluate(self, X, out, *args, **kwargs):
+        out["F"] = np.array(self.function(X.tolist()))

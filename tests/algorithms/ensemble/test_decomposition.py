@@ -50,6 +50,19 @@ def test_directions_of_three_objectives_have_the_corners_and_lie_apart():
     assert along.max(axis=0).tolist() == [1, 1, 1] and gaps.min() > 0.06
 
 
+@pytest.mark.parametrize(
+    ("fall", "progress", "last", "is_pushing"),
+    [(0, 0.3, np.inf, True), (0, 0.4, np.inf, False), (0.01, 0.5, np.inf, True),
+     (0.01, 0.6, np.inf, False), (0.01, 0.5, 0.2, False)],
+)  # fmt: skip
+def test_it_ignores_constraints_for_longer_while_it_gains(fall, progress, last, is_pushing):
+    run = solve(get_problem("cf1"), Ensemble(moves="decomposition"), 1000).algorithm
+    learner = run.portfolio.buffers[0].learner
+    learner.begin(run.state())
+    learner.fall = fall
+    assert (learner._epsilon(last, True, progress) == np.inf) == is_pushing
+
+
 def test_it_stays_out_of_short_runs():
     found = [
         solve(get_problem("uf1"), Ensemble(moves=moves), 1500).F

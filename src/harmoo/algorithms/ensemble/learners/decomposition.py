@@ -16,6 +16,8 @@ N_SUBPROBLEMS = 100
 BUDGETS, WEIGHT = (30_000, 60_000), 1.2
 #: The progress at which it begins to heed constraints, heeds them fully, and leaves the run.
 PULL_STARTS, PULL_ENDS, END = 0.35, 0.75, 0.9
+#: It puts that off, at most until this progress, while its values fall by this share a generation.
+LATEST_PULL, PUSH_FALL = 0.55, 1e-4
 #: While less than this share of its members is feasible, epsilon falls by a factor a generation.
 FEASIBLE_SHARE, FALL = 0.95, 0.9
 #: From this progress on, it takes in the run's front once in so many generations.
@@ -71,7 +73,8 @@ class Decomposition(Learner):
 
     def _epsilon(self, last: float, is_infeasible: bool, progress: float) -> float:
         """The violation that counts as none, by the paper's improved epsilon method."""
-        if progress < PULL_STARTS:
+        is_pushing = last == np.inf and self.fall > PUSH_FALL and progress < LATEST_PULL
+        if progress < PULL_STARTS or is_pushing:
             return np.inf
         left = max((PULL_ENDS - progress) / (PULL_ENDS - PULL_STARTS), 0.0)
         if is_infeasible and left > 0:

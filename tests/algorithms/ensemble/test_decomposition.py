@@ -63,6 +63,15 @@ def test_it_ignores_constraints_for_longer_while_it_gains(fall, progress, last, 
     assert (learner._epsilon(last, True, progress) == np.inf) == is_pushing
 
 
+def test_some_children_differ_from_their_parent_in_one_coordinate(monkeypatch):
+    monkeypatch.setattr(decomposition, "BUDGETS", (0, 1))
+    run = solve(get_problem("uf1"), Ensemble(moves="decomposition"), 800).algorithm
+    learner = run.portfolio.buffers[0].learner
+    U, own = learner.ask(run.state()), learner.subproblems
+    changed = (U != learner.to_unit(own.members.X)[own.parents]).sum(axis=1)
+    assert (changed[:40] == 1).all() and np.median(changed[40:]) > 20
+
+
 def test_it_stays_out_of_short_runs():
     found = [
         solve(get_problem("uf1"), Ensemble(moves=moves), 1500).F

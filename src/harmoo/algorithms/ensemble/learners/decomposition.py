@@ -9,9 +9,11 @@ from harmoo.algorithms.ensemble.state import SearchState
 from harmoo.core import Batch
 from harmoo.kernels.arrays import Matrix
 from harmoo.kernels.box import Box
+from harmoo.kernels.moves.differential import probe
 from harmoo.kernels.moves.genetic import polynomial_mutation
 
-N_SUBPROBLEMS = 100
+#: The subproblems, and those in a generation whose child changes one coordinate alone.
+N_SUBPROBLEMS, N_PROBES = 100, 40
 #: The run's evaluations at which it begins to compete and has its full weight, and that weight.
 BUDGETS, WEIGHT = (30_000, 60_000), 1.2
 #: The progress at which it begins to heed constraints, heeds them fully, and leaves the run.
@@ -31,6 +33,7 @@ class Decomposition(Learner):
 
     So it follows a curved Pareto set into parts of the front that the population has lost. It first
     ignores constraints, which takes it across infeasible regions, and is then pulled back to them.
+    Some children are probes, since a step in all coordinates seldom leaves a local front.
     """
 
     most_variables, takes_integers = 200, True
@@ -54,8 +57,10 @@ class Decomposition(Learner):
         if self.subproblems is None:
             return state.rng.random((N_SUBPROBLEMS, self.d))
         U = self.to_unit(self.subproblems.members.X)
-        U = self.subproblems.children(U, self.cube, state.rng)
-        return self.cube.clip(polynomial_mutation(U, self.cube, 1 / self.d, state.rng))
+        V = self.subproblems.children(U, self.cube, state.rng)
+        V = self.cube.clip(polynomial_mutation(V, self.cube, 1 / self.d, state.rng))
+        V[:N_PROBES] = probe(U[self.subproblems.parents[:N_PROBES]], self.cube, state.rng)
+        return V
 
     def tell(self, batch: Batch, state: SearchState) -> None:
         if (own := self.subproblems) is None:

@@ -49,6 +49,7 @@ class Subproblems:
             rng.permuted(self.neighbours[own], axis=1),
             rng.integers(len(U), size=shape),
         )
+        self.parents = own
         #: For each child, the members that it may replace. The last two gave its step.
         self.pools = np.where(rng.random((len(U), 1)) < DELTA, near, anywhere)
         moved = U[own] + F_SCALE * (U[self.pools[:, -1]] - U[self.pools[:, -2]])

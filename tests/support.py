@@ -69,6 +69,13 @@ def set_up(problem, algorithm, evals=None, **options):
     return algorithm.setup(problem, **{"termination": ("n_eval", evals), "seed": 1, **options})
 
 
+def spent_by(algorithm, name):
+    """The evaluations that an `Ensemble` has given to its first learner of this class."""
+    portfolio = algorithm.portfolio
+    names = [type(buffer.learner).__name__ for buffer in portfolio.buffers]
+    return portfolio.allocator.spent[names.index(name)]
+
+
 def first_batch(cls, pop_size=12):
     """How many points the first step evaluates."""
     return 4 if cls is harmoo.Frugal else pop_size

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pymoo.core.problem import Problem
 from pymoo.optimize import minimize
-from support import Bowls, set_up, solve
+from support import Bowls, set_up, solve, spent_by
 
 from harmoo import Ensemble
 from harmoo.problems import get_problem
@@ -25,12 +25,6 @@ class Function(Problem):
 
 def median_best(problem, evals, seeds=3, **options):
     return np.median([solve(problem, Ensemble(**options), evals, seed=s).F for s in range(seeds)])
-
-
-def spent_by(algorithm, name):
-    portfolio = algorithm.portfolio
-    names = [type(buffer.learner).__name__ for buffer in portfolio.buffers]
-    return portfolio.allocator.spent[names.index(name)]
 
 
 def test_it_walks_the_plateaus_of_an_ising_torus():

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import solve
+from support import solve, spent_by
 
 from harmoo import Ensemble
 from harmoo.algorithms.ensemble.learners.differential import DifferentialEvolution, lag_of
@@ -97,7 +97,5 @@ def test_sqp_keeps_a_whole_hessian_if_there_is_time_to_learn_it(n_var, horizon, 
 
 
 def test_with_constraints_sqp_gets_more_of_a_short_run_than_cmaes():
-    portfolio = started("g19", 1500).portfolio
-    names = [type(buffer.learner).__name__ for buffer in portfolio.buffers]
-    spent = dict(zip(names, portfolio.allocator.spent, strict=False))
-    assert spent["SQPSearch"] > 2 * spent["RestartCMAES"]
+    run = started("g19", 1500)
+    assert spent_by(run, "SQPSearch") > 2 * spent_by(run, "RestartCMAES")

@@ -112,7 +112,7 @@ class CocoSuite(Problem):
 
 
 class CEC2011(Problem):
-    """One of that contest's 22 real-world problems, as `minionpy` evaluates it."""
+    """One of the 22 real-world problems of Das and Suganthan (2010), as `minionpy` evaluates it."""
 
     def __init__(self, number):
         import minionpy

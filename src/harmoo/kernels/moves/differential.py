@@ -25,7 +25,10 @@ def binomial_mask(CR: float | Matrix, shape: tuple[int, ...], rng: Generator) ->
 
 
 def bounced_back(moved: Matrix, parents: Matrix, box: Box, draws: float | Matrix) -> Matrix:
-    """What has left the box comes back, by these shares of the way from the bound to its parent."""
+    """Bounce-back (Price, Storn and Lampinen, 2005).
+
+    What has left the box comes back, by these shares of the way from the bound to its parent.
+    """
     clipped = box.clip(moved)
     return np.where(moved == clipped, moved, clipped + draws * (parents - clipped))
 

@@ -18,7 +18,7 @@ N_SUBPROBLEMS, N_PROBES = 100, 40
 BUDGETS, WEIGHT = (30_000, 60_000), 1.2
 #: The progress at which it begins to heed constraints, heeds them fully, and leaves the run.
 PULL_STARTS, PULL_ENDS, END = 0.35, 0.75, 0.9
-#: It puts that off, at most until this progress, while its values fall by this share a generation.
+#: The pull waits, at most until this progress, while its values fall by this share a generation.
 LATEST_PULL, PUSH_FALL = 0.55, 1e-4
 #: While less than this share of its members is feasible, epsilon falls by a factor a generation.
 FEASIBLE_SHARE, FALL = 0.95, 0.9

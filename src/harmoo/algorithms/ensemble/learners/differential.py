@@ -56,6 +56,7 @@ class DifferentialEvolution(Learner):
     stall criterion may stop. It is judged by its own population instead. Its gap is how far its
     best point is behind the run's. Its lag is that gap in units of the distance from its best point
     to its median one, on a moving average. Another episode follows only if one leaves no gap.
+    These rules are our own, and not part of L-SRTDE (Stanovov and Semenkin, 2024).
     """
 
     most_variables, takes_integers = 200, True

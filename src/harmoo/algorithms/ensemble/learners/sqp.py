@@ -21,7 +21,8 @@ from harmoo.kernels.arrays import Indices, Mask, Matrix, Vector
 #: The step of differences in the unit cube: at first, at least, and for results with few digits.
 FIRST_H, LEAST_H, COARSE_H = 1e-7, 1e-10, 1e-3
 #: The steps over which an episode's recent gain is judged, and the factor for `stall_tolerance`: as
-#: usual, after one of many random starts, and with a limited memory, which pauses for longer.
+#: usual, after one of many random starts without constraints, and with a limited memory, which
+#: pauses for longer.
 STALL, RESTART_STALL, WIDE_STALL = (5, 100), (3, 10), (10, 1000)
 #: Where requests are few, each tries these multiples of a new step, or of one that was too long.
 FIRST_TRIALS, SHORTER_TRIALS = np.array([1, 0.3, 0.08, 0.01, 3]), np.array([1, 0.2, 0.03, 0.003])
